@@ -1,0 +1,98 @@
+/** Everything that crosses the private channel between the service worker and the key worker. */
+import type { Address, Hex } from 'viem'
+
+/** The owner's base keys, or an agent's by its index. */
+export type KeyHolder = 'owner' | number
+
+/** The wallet's secrets, encrypted under the unlock password. Binary fields are base64. */
+export type SealedVault = {
+  version: 1
+  kdf: { name: 'argon2id'; memoryKiB: number; passes: number; lanes: number; salt: string }
+  nonce: string
+  ciphertext: string
+}
+
+export type OwnerIdentity = {
+  fingerprint: string
+  /** The Ed25519 public key, in hex, that signs policies and certificates. */
+  signingKey: string
+  xidentity: string
+  address: Address
+}
+
+export type AgentIdentity = {
+  index: number
+  id: string
+  publicKey: string
+  xidentity: string
+  address: Address
+}
+
+export type EvmTransaction = {
+  chainId: number
+  nonce: number
+  to?: Address
+  value: bigint
+  data: Hex
+  gas: bigint
+  accessList?: readonly { address: Address; storageKeys: readonly Hex[] }[]
+} & (
+  | { type: 'eip1559'; maxFeePerGas: bigint; maxPriorityFeePerGas: bigint }
+  | { type: 'legacy' | 'eip2930'; gasPrice: bigint }
+)
+
+export type TypedValue = bigint | boolean | string | TypedValue[] | TypedStruct
+export type TypedStruct = { [field: string]: TypedValue }
+
+/** EIP-712 data holding only what its types declare. `types` always includes `EIP712Domain`. */
+export type TypedData = {
+  types: Record<string, { name: string; type: string }[]>
+  primaryType: string
+  domain: TypedStruct
+  message: TypedStruct
+}
+
+/** What can be signed. The worker hashes it; there is no way to hand it a digest. */
+export type Signable =
+  | { kind: 'evm-transaction'; transaction: EvmTransaction }
+  | { kind: 'evm-message'; message: Hex }
+  | { kind: 'evm-typed-data'; typedData: TypedData }
+
+export type Operations = {
+  isUnlocked(input: null): boolean
+  /** Draws a new phrase and passphrase and keeps neither: `restore` turns them into a wallet. */
+  propose(input: null): { phrase: string; passphrase: string }
+  /** Leaves the worker unlocked. */
+  restore(input: { phrase: string; passphrase: string; password: string }): {
+    vault: SealedVault
+    owner: OwnerIdentity
+  }
+  unlock(input: { vault: SealedVault; password: string }): null
+  /** Leaves the worker locked or unlocked, as it was. */
+  checkPassword(input: { vault: SealedVault; password: string }): null
+  changePassword(input: { vault: SealedVault; password: string; newPassword: string }): SealedVault
+  deriveAgent(input: { index: number }): AgentIdentity
+  /** Returns the signature, or for a transaction its signed serialization. */
+  sign(input: { holder: KeyHolder; payload: Signable }): Hex
+}
+
+export type Operation = keyof Operations
+export type Input<Name extends Operation> = Parameters<Operations[Name]>[0]
+export type Output<Name extends Operation> = ReturnType<Operations[Name]>
+
+export type KeyFailure =
+  | 'INVALID_PHRASE'
+  | 'WRONG_PASSPHRASE'
+  | 'WRONG_PASSWORD'
+  | 'VAULT_DAMAGED'
+  | 'INVALID_CONTEXT'
+  | 'WALLET_LOCKED'
+  | 'INTERNAL'
+
+export type KeyRequest<Name extends Operation = Operation> = {
+  [Each in Name]: { id: number; operation: Each; input: Input<Each> }
+}[Name]
+
+/** A failure's message is for people and never quotes a secret. */
+export type KeyReply =
+  { id: number; output: unknown } | { id: number; failure: KeyFailure; message: string }
