@@ -1,0 +1,99 @@
+import type { Address, Hex } from 'viem'
+import type { Asset, Money } from '@/lib/asset/asset'
+
+/** Where a chain shows whether a permission still stands. Deadlines are Unix seconds. */
+export type Permission = { token: Address; spender: Address } & (
+  | { standard: 'erc20' | 'permit2' | 'operator' }
+  | { standard: 'erc721'; tokenId: bigint }
+  | { standard: 'erc2612' | 'permit2-permit' | 'permit2-transfer'; nonce: bigint; deadline: bigint }
+  | { standard: 'eip3009'; nonce: Hex; deadline: bigint }
+)
+
+type Sum = { asset: Asset; amount: bigint }
+
+/**
+ * One consequence of a signature. `to` is whoever can end up with the value: the real payee or
+ * spender, not the token's contract. `validUntil` is in Unix milliseconds.
+ */
+export type Effect = {
+  /** The function that was called, when a call caused this effect. */
+  selector?: Hex
+} & (
+  | ({ kind: 'transfer'; to: string } & Sum)
+  /** A signature that lets `to` be paid once. */
+  | ({ kind: 'authorization'; to: string; validUntil: number; permission: Permission } & Sum)
+  | ({
+      kind: 'allowance'
+      to: string
+      permission: Permission
+      validUntil?: number
+      /** Whether it adds to the spender's allowance or takes its place. */
+      mode: 'set' | 'increase'
+      unlimited: boolean
+      /** The spender is Permit2, which moves nothing without a further, charged permission. */
+      free: boolean
+    } & Sum)
+  | { kind: 'revoke'; to: string; subject: string; permission?: Permission }
+  | { kind: 'nft-transfer'; to: string; collection: string; tokenIds: bigint[] }
+  /** Without a token id it covers the whole collection. */
+  | {
+      kind: 'nft-approval'
+      to: string
+      collection: string
+      tokenId?: bigint
+      permission: Permission
+    }
+  /** A call that the wallet cannot read. Its sum is the coin that goes with it. */
+  | ({ kind: 'call'; to: string; movesTokens: boolean } & Sum)
+  | ({ kind: 'deploy' } & Sum)
+  | { kind: 'sign-in'; domain: string; statement?: string }
+  | { kind: 'message'; text: string; binary: boolean; signInFor?: string }
+  | { kind: 'typed-data'; primaryType: string; domainName?: string; to?: string; order: boolean }
+  /** The signature names no chain, so it may also hold on others. */
+  | { kind: 'any-chain' }
+)
+
+export type EffectOf<Kind extends Effect['kind']> = Extract<Effect, { kind: Kind }>
+
+export type Fee = Sum & {
+  /** The part of `amount` that a rollup charges for posting to L1, and the margin within that. */
+  l1?: { amount: bigint; margin: bigint }
+}
+
+/** All that a request does, in terms that hold on any chain. */
+export type Intent = {
+  /** CAIP-2. */
+  chain: string
+  money: Money
+  effects: Effect[]
+  /** The most that the network can charge. */
+  fee?: Fee
+}
+
+/** What an effect takes from a budget, if anything. */
+export function chargeOf(effect: Effect): Sum | undefined {
+  switch (effect.kind) {
+    case 'transfer':
+    case 'authorization':
+      return effect
+    case 'allowance':
+      return effect.unlimited || effect.free ? undefined : effect
+    case 'call':
+    case 'deploy':
+      return effect.amount > 0n ? effect : undefined
+    default:
+      return undefined
+  }
+}
+
+/** Whoever gains by an effect. */
+export function payeeOf(effect: Effect): string | undefined {
+  if (effect.kind === 'revoke' || (effect.kind === 'allowance' && effect.free)) return undefined
+  return 'to' in effect ? effect.to : undefined
+}
+
+/** Whether an effect leaves a permission that no budget can measure. */
+export function isUncapped(effect: Effect): boolean {
+  if (effect.kind === 'allowance') return effect.unlimited && !effect.free
+  return effect.kind === 'nft-approval'
+}

@@ -1,0 +1,64 @@
+import { formatAmount } from '@/lib/asset/amount'
+import { inline, shortAddress } from '@/lib/text/visible'
+import type { Effect } from './effect'
+
+/** Gives the owner's name for an address, if there is one. */
+export type Names = (address: string) => string | undefined
+
+/** One plain sentence for a whole request. */
+export function sentenceFor(effects: readonly Effect[], names: Names = () => undefined): string {
+  const clauses = effects.flatMap((effect) => clauseFor(effect, names) ?? [])
+  const shown =
+    clauses.length > 3 ? [...clauses.slice(0, 2), `${clauses.length - 2} more`] : clauses
+  const text = new Intl.ListFormat('en').format(shown) || 'do nothing'
+  return text.charAt(0).toUpperCase() + text.slice(1)
+}
+
+function clauseFor(effect: Effect, names: Names): string | undefined {
+  const who = (address: string) => names(address) ?? shortAddress(address)
+  switch (effect.kind) {
+    case 'transfer':
+      return `send ${formatAmount(effect.amount, effect.asset)} to ${who(effect.to)}`
+    case 'authorization':
+      return `authorize a payment of ${formatAmount(effect.amount, effect.asset)} to ${who(effect.to)}`
+    case 'allowance': {
+      const sum = effect.unlimited
+        ? `unlimited ${effect.asset.symbol}`
+        : `up to ${formatAmount(effect.amount, effect.asset)}`
+      const more = effect.mode === 'increase' && !effect.unlimited ? ' more' : ''
+      return `allow ${effect.free ? 'Permit2' : who(effect.to)} to spend ${sum}${more}`
+    }
+    case 'revoke':
+      return `take back what ${who(effect.to)} may spend of ${effect.subject}`
+    case 'nft-transfer':
+      return `send ${items(effect.tokenIds)} of ${who(effect.collection)} to ${who(effect.to)}`
+    case 'nft-approval': {
+      const what = effect.tokenId === undefined ? 'every NFT' : items([effect.tokenId])
+      return `allow ${who(effect.to)} to take ${what} of ${who(effect.collection)}`
+    }
+    case 'call':
+      return `call function ${effect.selector} of ${who(effect.to)}${along(effect)}`
+    case 'deploy':
+      return `create a contract${along(effect)}`
+    case 'sign-in':
+      return `sign in to ${inline(effect.domain, 80)}`
+    case 'message':
+      return 'sign a message'
+    case 'typed-data':
+      return effect.order
+        ? 'sign a marketplace order'
+        : `sign "${inline(effect.primaryType)}" data that Reins cannot read`
+    case 'any-chain':
+      return undefined
+  }
+}
+
+function items(tokenIds: readonly bigint[]): string {
+  return tokenIds.length === 1
+    ? `NFT #${inline(String(tokenIds[0]), 20)}`
+    : `${tokenIds.length} NFTs`
+}
+
+function along({ amount, asset }: Extract<Effect, { kind: 'call' | 'deploy' }>): string {
+  return amount > 0n ? ` with ${formatAmount(amount, asset)}` : ''
+}

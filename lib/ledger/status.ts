@@ -1,0 +1,58 @@
+/** Where a request stands. */
+export type Status =
+  /** Never signed: denied, rejected, expired in review, or stopped by a freeze. */
+  | 'refused'
+  /** Charged and on disk, about to be signed. */
+  | 'reserved'
+  /** Broadcast, and not yet mined. */
+  | 'pending'
+  /** Signed, but the node would not take it. It could still be mined, so it stays charged. */
+  | 'unsent'
+  /** Its nonce is used, but the node shows no receipt. It counts as spent. */
+  | 'unknown'
+  /** A permission that can still be used. */
+  | 'live'
+  /** A signature that leaves nothing to follow, such as a sign-in. */
+  | 'signed'
+  /** Mined, or for a permission, used. */
+  | 'confirmed'
+  | 'reverted'
+  /** Another transaction took its nonce. */
+  | 'replaced'
+  /** A permission that ran out unused. */
+  | 'expired'
+  /** A permission that was taken back. */
+  | 'revoked'
+
+const outcomes = ['pending', 'unknown', 'live', 'confirmed', 'reverted', 'replaced'] as const
+
+const transitions: Record<Status, readonly Status[]> = {
+  reserved: ['pending', 'refused'],
+  pending: [...outcomes, 'unsent', 'refused'],
+  unsent: outcomes,
+  unknown: outcomes,
+  live: ['confirmed', 'expired', 'revoked', 'refused'],
+  signed: ['refused'],
+  refused: [],
+  confirmed: [],
+  reverted: [],
+  replaced: [],
+  expired: [],
+  revoked: [],
+}
+
+export function canMove(from: Status, to: Status): boolean {
+  return from === to || transitions[from].includes(to)
+}
+
+/** Whether a transaction in this state may yet be mined. */
+export function isUnmined(status: Status): boolean {
+  return (
+    status === 'reserved' || status === 'pending' || status === 'unsent' || status === 'unknown'
+  )
+}
+
+/** Whether the request is known to have moved nothing. */
+export function cameToNothing(status: Status): boolean {
+  return ['refused', 'reverted', 'replaced', 'expired', 'revoked'].includes(status)
+}

@@ -1,0 +1,113 @@
+/** What the owner's screens are told. They mirror it and decide nothing. */
+import type { Address, Hex } from 'viem'
+import type { Asset, Money } from '@/lib/asset/asset'
+import type { Network, Token } from '@/lib/chains/network'
+import type { Agent } from '@/lib/identity/agent'
+import type { Effect, Fee } from '@/lib/intent/effect'
+import type { Status } from '@/lib/ledger/status'
+import type { Budget } from '@/lib/policy/budget'
+import type { Finding } from '@/lib/policy/decision'
+import type { Simulation, Urgency, Warning } from '@/lib/review/terms'
+import type { Settings } from '@/lib/storage/settings'
+
+export type WalletView =
+  | { status: 'new'; networks: NetworkView[] }
+  | { status: 'locked'; frozenAll: boolean; reviewCount: number }
+  | UnlockedView
+
+export type UnlockedView = {
+  status: 'unlocked'
+  frozenAll: boolean
+  owner: AccountView & { fingerprint: string }
+  agents: AgentView[]
+  /** By urgency, then age. */
+  reviews: ReviewView[]
+  networks: NetworkView[]
+  tokens: Token[]
+  sites: SiteView[]
+  settings: Settings
+  /** Changes whenever the ledger does: the cue to fetch activity and balances again. */
+  revision: number
+}
+
+/** `id` is an agent's id, or `OWNER`. */
+export type AccountView = { id: string; label: string; address: Address }
+
+export type AgentView = Agent & {
+  /** Why the agent cannot sign, if it cannot. */
+  frozen: 'owner' | 'rejections' | 'all' | undefined
+  /** One for each policy in force. */
+  budgets: Budget[]
+}
+
+export type NetworkView = Network & { builtIn: boolean }
+
+export type SiteView = {
+  id: string
+  origin: string
+  /** Set when the site is a frame inside another site. */
+  embeddedIn?: string | undefined
+  accountId: string
+  chainId: number
+  connectedAt: number
+}
+
+export type ReviewView = {
+  id: string
+  /** The hash of this content. Approving sends it back; a new one re-arms the Approve button. */
+  digest: string
+  createdAt: number
+  deadline: number
+  urgency: Urgency
+  /** Who asks. Absent when the owner started it from the wallet's own screens. */
+  site?: { origin: string; embeddedIn?: string | undefined } | undefined
+  /** Absent until a site is connected. */
+  account?: AccountView | undefined
+  network: { chainId: number; name: string; money: Money }
+  sentence: string
+  warnings: Warning[]
+  /** How many identical requests this stands for. Approve takes one; Reject takes them all. */
+  count: number
+} & (
+  | {
+      kind: 'signing'
+      effects: Effect[]
+      /** Why it was stopped, the deciding rule first. Empty for the owner's own requests. */
+      findings: Finding[]
+      /** The agent's budgets in the assets that this request spends. */
+      budgets: Budget[]
+      fee?: Fee | undefined
+      simulation?: Simulation | undefined
+      /** The exact payload, as indented JSON. */
+      raw: string
+      /**
+       * Present when the amount can be lowered. `sign` signs the lower amount at once. `tell`
+       * refuses the request and tells the caller the amount that it may ask for instead.
+       */
+      modify?: { asset: Asset; amount: bigint; outcome: 'sign' | 'tell' } | undefined
+    }
+  | { kind: 'connect' }
+  | { kind: 'add-network'; proposed: Network }
+  | { kind: 'add-token'; token: Token }
+)
+
+export type ActivityView = {
+  id: number
+  at: number
+  account: AccountView
+  origin?: string | undefined
+  network: { chainId: number; name: string; explorerUrl?: string | undefined }
+  sentence: string
+  effects: Effect[]
+  status: Status
+  /** Who let it through. Absent for a refused request. */
+  approvedBy?: 'policy' | 'owner' | undefined
+  /** The deciding rule, in words. */
+  reason: string
+  hash?: Hex | undefined
+  /** Whether it can still be sped up or cancelled. */
+  replaceable: boolean
+}
+
+/** `amount` is absent when the node could not say. */
+export type BalanceView = { asset: Asset; amount?: bigint }

@@ -1,0 +1,61 @@
+import { type Browser, browser } from 'wxt/browser'
+import { fromFailure, WalletError } from '@/lib/errors/wallet-error'
+import { OWNER_PORT, type OwnerMessage } from '@/lib/owner/channel'
+import type { Command, CommandInput, CommandOutput, Proof } from '@/lib/owner/commands'
+import type { WalletView } from '@/lib/owner/views'
+import { decodeJson, encodeJson } from '@/lib/text/json'
+
+const RECONNECT_DELAY = 100
+
+export type OwnerClient = {
+  /** Rejects with a `WalletError`. `onView` has seen a command's effects before it resolves. */
+  call<Name extends Command>(
+    command: Name,
+    input: CommandInput<Name>,
+    proof?: Proof,
+  ): Promise<CommandOutput<Name>>
+}
+
+/** Connects a screen to the service worker, and again whenever that restarts. */
+export function connectOwner(onView: (view: WalletView) => void): OwnerClient {
+  const calls = new Map<number, PromiseWithResolvers<unknown>>()
+  let lastId = 0
+  let port: Browser.runtime.Port | undefined
+
+  function receive(text: string) {
+    const message = decodeJson(text) as OwnerMessage
+    if ('view' in message) return onView(message.view)
+    const call = calls.get(message.id)
+    calls.delete(message.id)
+    if ('failure' in message) call?.reject(fromFailure(message.failure))
+    else call?.resolve(message.output)
+  }
+
+  // A command is never sent twice: only the owner can tell whether it should be.
+  function lose() {
+    void browser.runtime.lastError
+    port = undefined
+    const message = 'Reins restarted before it answered. Check whether this took effect.'
+    for (const call of calls.values()) call.reject(new WalletError('INTERNAL', message))
+    calls.clear()
+    setTimeout(connected, RECONNECT_DELAY)
+  }
+
+  function connected(): Browser.runtime.Port {
+    if (port) return port
+    port = browser.runtime.connect({ name: OWNER_PORT })
+    port.onMessage.addListener(receive)
+    port.onDisconnect.addListener(lose)
+    return port
+  }
+
+  connected()
+  return {
+    call<Name extends Command>(command: Name, input: CommandInput<Name>, proof?: Proof) {
+      const call = Promise.withResolvers<unknown>()
+      calls.set(++lastId, call)
+      connected().postMessage(encodeJson({ id: lastId, command, input, proof }))
+      return call.promise as Promise<CommandOutput<Name>>
+    },
+  }
+}

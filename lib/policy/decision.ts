@@ -1,0 +1,35 @@
+export type Rule =
+  // The protocol's eight checks, in order. The last has three windows.
+  | 'maxAmountPerTx'
+  | 'timeWindow'
+  | 'allowListAddresses'
+  | 'allowListChains'
+  | 'allowListMethods'
+  | 'requireReviewBeforeFirstPay'
+  | 'minBalanceAfter'
+  | 'maxAmountPerDay'
+  | 'maxAmountPerWeek'
+  | 'maxAmountPerMonth'
+  // Ours.
+  | 'maxAuthorizationSeconds'
+  | 'expiresAt'
+  | 'noPolicy'
+  | 'blockList'
+  | 'feePerTransaction'
+  | 'feePerDay'
+  | 'maxPaymentsPerMinute'
+  | 'alwaysReviewed'
+  | 'ownerAccount'
+
+/** One reason why a request cannot be signed without the owner. */
+export type Finding = {
+  rule: Rule
+  message: string
+  policyId?: string
+  /** For a rolling budget: which total ran out, so that the gate can say when it frees up. */
+  budget?: { pool: string; length: number }
+}
+
+/** `findings` is never empty, and begins with the rule that decided. */
+export type Decision =
+  { verdict: 'allow'; policyIds: string[] } | { verdict: 'review' | 'deny'; findings: Finding[] }

@@ -1,0 +1,30 @@
+import { z } from 'zod'
+import { limitSchema, listOf, payeeSchema } from './fields'
+
+const feeCapSchema = z.strictObject({ perTransaction: limitSchema, perDay: limitSchema })
+
+/** An agent's own limits, which hold whatever its policies say. */
+export const guardsSchema = z.strictObject({
+  blockList: listOf(payeeSchema),
+  /** By the symbol of the coin that pays the fee, in whole units. */
+  feeCaps: z.record(z.string().max(20), feeCapSchema),
+  maxPaymentsPerMinute: z.int().min(1).max(1000).optional(),
+  /** The agent is frozen once the owner has rejected it this many times in an hour. */
+  freezeAfterRejections: z.int().min(1).max(1000),
+})
+
+export type Guards = z.output<typeof guardsSchema>
+export type FeeCap = z.output<typeof feeCapSchema>
+
+const defaultFeeCap: FeeCap = { perTransaction: '0.005', perDay: '0.05' }
+
+export const defaultGuards: Guards = {
+  blockList: [],
+  feeCaps: { ETH: defaultFeeCap, POL: { perTransaction: '1', perDay: '10' } },
+  freezeAfterRejections: 10,
+}
+
+/** A coin without a cap of its own gets Ether's default, so that fees are never unlimited. */
+export function feeCapFor({ feeCaps }: Guards, symbol: string): FeeCap {
+  return (Object.hasOwn(feeCaps, symbol) && feeCaps[symbol]) || defaultFeeCap
+}

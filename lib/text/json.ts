@@ -1,0 +1,14 @@
+const TAG = '$bigint'
+
+/** JSON that carries `bigint`, which extension ports do not. */
+export function encodeJson(value: unknown): string {
+  return JSON.stringify(value, (_, each: unknown) =>
+    typeof each === 'bigint' ? { [TAG]: each.toString() } : each,
+  )
+}
+
+export function decodeJson(text: string): unknown {
+  return JSON.parse(text, (_, each: unknown) =>
+    typeof each === 'object' && each !== null && TAG in each ? BigInt(String(each[TAG])) : each,
+  )
+}

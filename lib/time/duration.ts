@@ -1,0 +1,30 @@
+export const SECOND = 1000
+export const MINUTE = 60 * SECOND
+export const HOUR = 60 * MINUTE
+export const DAY = 24 * HOUR
+export const WEEK = 7 * DAY
+
+/** The latest instant that a `Date` can hold, which stands in for "never". */
+export const NEVER = 8.64e15
+
+/** Unix milliseconds. */
+export type Clock = () => number
+
+export function fromUnixSeconds(seconds: bigint): number {
+  return Math.min(Number(seconds) * SECOND, NEVER)
+}
+
+const units = [
+  [365 * DAY, 'year'],
+  [DAY, 'day'],
+  [HOUR, 'hour'],
+  [MINUTE, 'minute'],
+] as const
+
+/** A rough length of time, such as "90 minutes" or "3 days". */
+export function formatDuration(length: number): string {
+  const fits = (size: number) => length >= 2 * size || length === size
+  const [size, unit] = units.find(([each]) => fits(each)) ?? [SECOND, 'second']
+  const count = Math.max(0, Math.round(length / size))
+  return `${count} ${unit}${count === 1 ? '' : 's'}`
+}
