@@ -1,0 +1,90 @@
+/** EVM signatures. Every digest is computed here, from the structure that the gate judged. */
+import { secp256k1 } from '@noble/curves/secp256k1.js'
+import { hexToBytes } from '@noble/hashes/utils.js'
+import {
+  concatHex,
+  type Hex,
+  hashMessage,
+  hashTypedData,
+  keccak256,
+  numberToHex,
+  type Signature,
+  serializeTransaction,
+  type TransactionSerializable,
+} from 'viem'
+import type { EvmTransaction, Signable, TypedData } from '@/lib/keys/messages'
+
+/** Builds the curve's multiplication table now, so that the first payment does not wait for it. */
+export function warmUp(): void {
+  secp256k1.Point.BASE.precompute(8, false)
+}
+
+/** Returns `r ‖ s ‖ v`, or for a transaction its signed serialization. */
+export function signEvm(key: Uint8Array, payload: Signable): Hex {
+  switch (payload.kind) {
+    case 'evm-transaction': {
+      const transaction = declaredFields(payload.transaction)
+      const digest = keccak256(serializeTransaction(transaction))
+      return serializeTransaction(transaction, signDigest(key, digest))
+    }
+    case 'evm-message':
+      return pack(signDigest(key, hashMessage({ raw: toBytes(payload.message) })))
+    case 'evm-typed-data':
+      return pack(signDigest(key, typedDataDigest(payload.typedData)))
+    default:
+      throw new TypeError('Unknown kind of payload')
+  }
+}
+
+/** viem would also serialize delegations, blobs and a stray `r`, `s` or `v`, so none reach it. */
+function declaredFields(transaction: EvmTransaction): TransactionSerializable {
+  const { chainId, nonce, to, value, data, gas, accessList } = transaction
+  // Without a chain id viem signs a legacy transaction that is valid on every chain.
+  if (!Number.isSafeInteger(chainId) || chainId <= 0) throw new RangeError('Invalid chain id')
+  const common = { chainId, nonce, to, value, data, gas }
+  switch (transaction.type) {
+    case 'legacy':
+      return { ...common, type: 'legacy', gasPrice: transaction.gasPrice }
+    case 'eip2930':
+      return { ...common, type: 'eip2930', gasPrice: transaction.gasPrice, accessList }
+    case 'eip1559': {
+      const { maxFeePerGas, maxPriorityFeePerGas } = transaction
+      return { ...common, type: 'eip1559', maxFeePerGas, maxPriorityFeePerGas, accessList }
+    }
+    default:
+      throw new TypeError('Unknown type of transaction')
+  }
+}
+
+function typedDataDigest(typedData: TypedData): Hex {
+  // Left to itself viem would guess the domain's type from its values.
+  if (!typedData.types.EIP712Domain) throw new TypeError('Undeclared domain type')
+  return hashTypedData<Record<string, unknown>, string>(typedData)
+}
+
+/** Deterministic (RFC 6979) and low-s (EIP-2). Not exported: nothing else may choose a digest. */
+function signDigest(key: Uint8Array, digest: Hex): Signature & { v: bigint } {
+  const bytes = secp256k1.sign(toBytes(digest), key, {
+    prehash: false,
+    lowS: true,
+    extraEntropy: false,
+    format: 'recovered',
+  })
+  const { r, s, recovery } = secp256k1.Signature.fromBytes(bytes, 'recovered')
+  if (recovery !== 0 && recovery !== 1) throw new RangeError('Unrepresentable recovery id')
+  return {
+    r: numberToHex(r, { size: 32 }),
+    s: numberToHex(s, { size: 32 }),
+    v: 27n + BigInt(recovery),
+  }
+}
+
+function pack({ r, s, v }: Signature & { v: bigint }): Hex {
+  return concatHex([r, s, numberToHex(v)])
+}
+
+/** Unlike viem's, noble's decoder refuses an odd number of digits instead of padding it. */
+function toBytes(hex: Hex): Uint8Array {
+  if (!hex.startsWith('0x')) throw new TypeError('Not hex')
+  return hexToBytes(hex.slice(2))
+}

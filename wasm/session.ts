@@ -1,0 +1,86 @@
+/** The operations of the key worker, around its one piece of state: the unlocked root. */
+import type { Input, Operation, Output } from '@/lib/keys/messages'
+import { signEvm, warmUp } from './evm'
+import { KeyError } from './failure'
+import { accountContext, agentIdentity, ownerIdentity } from './identity'
+import { drawRecovery, type Root, recoverRoot, wipeRoot } from './root'
+import { deriveKey } from './tree'
+import { openVault, sealVault } from './vault'
+import { borrow } from './wipe'
+
+export type Session = {
+  [Name in Operation]: (input: Input<Name>) => Output<Name> | Promise<Output<Name>>
+}
+
+/** There is no way to lock a session: locking ends the worker, and its memory with it. */
+export function createSession(): Session {
+  let current: Root | undefined
+  const inTurn = createQueue()
+
+  function unlocked(): Root {
+    if (!current) throw new KeyError('WALLET_LOCKED', 'The wallet is locked.')
+    return current
+  }
+
+  function adopt(root: Root): void {
+    if (current) wipeRoot(current)
+    current = root
+    warmUp()
+  }
+
+  return {
+    isUnlocked: () => current !== undefined,
+
+    propose: drawRecovery,
+
+    restore: ({ phrase, passphrase, password }) =>
+      inTurn(async () => {
+        const root = await recoverRoot({ phrase, passphrase })
+        try {
+          const output = { vault: await sealVault(root, password), owner: ownerIdentity(root) }
+          adopt(root)
+          return output
+        } catch (error) {
+          wipeRoot(root)
+          throw error
+        }
+      }),
+
+    unlock: ({ vault, password }) =>
+      inTurn(async () => {
+        adopt(await openVault(vault, password))
+        return null
+      }),
+
+    checkPassword: ({ vault, password }) =>
+      inTurn(async () => {
+        wipeRoot(await openVault(vault, password))
+        return null
+      }),
+
+    changePassword: ({ vault, password, newPassword }) =>
+      inTurn(async () => {
+        const root = await openVault(vault, password)
+        try {
+          return await sealVault(root, newPassword)
+        } finally {
+          wipeRoot(root)
+        }
+      }),
+
+    deriveAgent: ({ index }) => agentIdentity(unlocked(), index),
+
+    sign: ({ holder, payload }) =>
+      borrow(deriveKey(unlocked(), 'evm', accountContext(holder)), (key) => signEvm(key, payload)),
+  }
+}
+
+/** Password operations take turns: they finish in the order asked, and 64 MiB is held only once. */
+function createQueue() {
+  let last: Promise<unknown> = Promise.resolve()
+  return <Result>(task: () => Promise<Result>): Promise<Result> => {
+    const result = last.then(task)
+    last = Promise.allSettled([result])
+    return result
+  }
+}
