@@ -1,0 +1,177 @@
+import { randomBytes } from 'node:crypto'
+import { rm } from 'node:fs/promises'
+import type { BrowserContext, Page } from '@playwright/test'
+import { type Address, toHex } from 'viem'
+import { requestFromPage, serveAgentPage } from './agent-page'
+import { type Browser, launchBrowser } from './browser'
+import { type Chain, startChain } from './chain'
+import { buildExtension } from './extension'
+import { scratchFolder } from './files.mjs'
+import { SAMPLE_POLICY, withSandboxDefaults } from './policies'
+import { openProfile, type Profile, type ProfileRecord } from './profile'
+import type { Progress } from './progress'
+import { approveConnection, reopenWallet, setUpWallet } from './screens'
+import { type Teardown, withTeardown } from './teardown'
+
+export type SandboxOptions = Progress & {
+  headless?: boolean
+  /** In import form, in place of the sample policy. A kept wallet keeps its own. */
+  policies?: readonly unknown[]
+  /** A folder that keeps the wallet and the chain between runs. */
+  profile?: string
+  /** Restores this wallet instead of creating one. A kept wallet stays as it is. */
+  recovery?: { phrase: string; passphrase: string }
+}
+
+/** The line that `npm start` prints. It is public interface. */
+export type ReadyInfo = {
+  ready: true
+  cdp: string
+  extensionId: string
+  popup: string
+  password: string
+  page: string
+  rpc: string
+  chainId: number
+  usdc: Address
+  owner: Address
+  agent: { id: string; address: Address }
+}
+
+export type Sandbox = {
+  info: ReadyInfo
+  context: BrowserContext
+  /** The agent's page, connected as agent 0. */
+  page: Page
+  chain: Chain
+  /** Resolves with whichever of the two goes first. `stop` is still due. */
+  ended: Promise<'browser' | 'chain'>
+  stop(): Promise<void>
+}
+
+/** `signal` abandons the start. If this rejects, nothing is left running. */
+export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
+  const { headless = false, log, signal } = options
+  return withTeardown(async (teardown) => {
+    const policies = withSandboxDefaults(options.policies ?? [SAMPLE_POLICY])
+    const { record, userDataDir, stateFile, save } = await takeProfile(options.profile, teardown)
+
+    const extension = await buildExtension({ log, signal })
+    teardown.add(extension.remove)
+
+    log?.('Starting the chain…')
+    const chain = await startChain({
+      port: record?.ports.rpc,
+      stateFile: options.profile ? stateFile : undefined,
+    })
+    teardown.add(chain.stop)
+    const site = await serveAgentPage(chain, record?.ports.page)
+    teardown.add(site.stop)
+
+    signal?.throwIfAborted()
+    log?.('Opening Chromium…')
+    const browser = await launchBrowser({
+      extension: extension.path,
+      userDataDir,
+      headless,
+      log,
+      signal,
+    })
+    teardown.add(browser.close)
+    // What follows waits on the browser, so closing that is what interrupts it.
+    const interrupt = () => void browser.close().catch(() => {})
+    signal?.throwIfAborted()
+    signal?.addEventListener('abort', interrupt)
+
+    const wallet = record
+      ? await reopen(browser, chain, record.wallet, options)
+      : await create(browser, chain, { ...options, policies })
+    await save({ wallet, ports: { rpc: portOf(chain.rpcUrl), page: portOf(site.url) } })
+
+    log?.('Connecting the agent page…')
+    const page = await openConnectedPage(browser, site.url, chain.chainId)
+    signal?.removeEventListener('abort', interrupt)
+
+    const { context, cdp, extensionId } = browser
+    const info: ReadyInfo = {
+      ready: true,
+      cdp,
+      extensionId,
+      popup: `chrome-extension://${extensionId}/popup.html`,
+      password: wallet.password,
+      page: site.url,
+      rpc: chain.rpcUrl,
+      chainId: chain.chainId,
+      usdc: chain.usdc,
+      owner: wallet.owner,
+      agent: wallet.agent,
+    }
+    const ended = Promise.race([
+      browser.closed.then(() => 'browser' as const),
+      chain.exited.then(() => 'chain' as const),
+    ])
+    return { info, context, page, chain, ended, stop: teardown.run }
+  })
+}
+
+type Wallet = ProfileRecord['wallet']
+
+async function takeProfile(kept: string | undefined, teardown: Teardown): Promise<Profile> {
+  const folder = kept ?? (await scratchFolder('profile'))
+  if (!kept) teardown.add(() => rm(folder, { recursive: true, maxRetries: 5 }))
+  const profile = await openProfile(folder)
+  teardown.add(profile.release)
+  return profile
+}
+
+async function create(
+  { context, extensionId }: Browser,
+  chain: Chain,
+  { policies, recovery, log }: SandboxOptions & { policies: unknown[] },
+): Promise<Wallet> {
+  log?.('Setting up the wallet…')
+  const password = `play-${randomBytes(8).toString('hex')}`
+  const { chainId, rpcUrl, usdc } = chain
+  const { owner, agent } = await setUpWallet(context, extensionId, {
+    password,
+    recovery,
+    network: { name: 'Sandbox', chainId, rpcUrl, usdc },
+    policies,
+  })
+  await chain.fund(agent.address, { usdc: '10000', eth: '10' })
+  await chain.fund(owner, { usdc: '1000000', eth: '1000' })
+  return { password, owner, agent }
+}
+
+async function reopen(
+  { context, extensionId }: Browser,
+  { chainId, rpcUrl }: Chain,
+  wallet: Wallet,
+  { policies, recovery, log }: SandboxOptions,
+): Promise<Wallet> {
+  if (policies) log?.('The profile keeps its own policies, so those given are not used.')
+  if (recovery) log?.('The profile keeps its own wallet, so the phrase given is not used.')
+  log?.('Unlocking the wallet…')
+  await reopenWallet(context, extensionId, { password: wallet.password, chainId, rpcUrl })
+  return wallet
+}
+
+async function openConnectedPage({ context, extensionId }: Browser, url: string, chainId: number) {
+  const page =
+    context.pages().find((tab) => tab.url() === 'about:blank') ?? (await context.newPage())
+  await page.goto(url)
+  const accounts = await requestFromPage(page, 'eth_accounts')
+  if (!Array.isArray(accounts) || accounts.length === 0) {
+    await Promise.all([
+      requestFromPage(page, 'eth_requestAccounts'),
+      approveConnection(context, extensionId),
+    ])
+  }
+  await requestFromPage(page, 'wallet_switchEthereumChain', [{ chainId: toHex(chainId) }])
+  await page.bringToFront()
+  return page
+}
+
+function portOf(url: string): number {
+  return Number(new URL(url).port)
+}

@@ -1,0 +1,71 @@
+import { resolve } from 'node:path'
+import { parseArgs } from 'node:util'
+import type { SandboxOptions } from './index'
+import { readPolicyFile } from './policies'
+
+export const USAGE = `Usage: npm start -- [--headless] [--policy FILE] [--profile DIR]
+                    [--phrase TEXT --passphrase TEXT]
+
+Opens Chromium with a Reins wallet, a local chain and a page where a funded agent can pay.
+When ready it prints one line of JSON, then runs until it is interrupted.
+
+  --headless         Open no window. Drive the browser through the "cdp" address.
+  --policy FILE      One policy or a list, as JSON, in place of the sample policy
+                     (USDC, 100 per payment, 500 a day).
+  --profile DIR      Keep the wallet and the chain there between runs.
+  --phrase TEXT      Restore this 24-word phrase. Never use one that holds real money.
+  --passphrase TEXT  The passphrase of that phrase.
+  -h, --help         Show this.
+
+Set REINS_CHROMIUM to choose the Chromium executable.`
+
+const FLAGS = {
+  headless: { type: 'boolean' },
+  policy: { type: 'string' },
+  profile: { type: 'string' },
+  phrase: { type: 'string' },
+  passphrase: { type: 'string' },
+  help: { type: 'boolean', short: 'h' },
+} as const
+
+/** Reads the command line and the policy file. Relative paths start from `cwd`. */
+export async function readOptions(args: string[], cwd: string): Promise<SandboxOptions | 'help'> {
+  const { help, headless, policy, profile, phrase, passphrase } = parseFlags(args)
+  if (help) return 'help'
+  if (Boolean(phrase) !== Boolean(passphrase)) {
+    throw misuse('--phrase and --passphrase must be given together.')
+  }
+  return {
+    headless,
+    policies: policy ? await readPolicyFile(resolve(cwd, policy)) : undefined,
+    profile: profile && resolve(cwd, profile),
+    recovery: phrase && passphrase ? { phrase, passphrase } : undefined,
+  }
+}
+
+function parseFlags(args: string[]) {
+  const { values, positionals, tokens } = parseOrExplain(args)
+  // Not quoted back: these are most likely the words of a phrase.
+  if (positionals.length > 0) throw misuse('Unexpected argument. Put quotes around a phrase.')
+  const seen = new Set<string>()
+  for (const token of tokens) {
+    if (token.kind !== 'option') continue
+    if (token.value === '') throw misuse(`--${token.name} cannot be empty.`)
+    if (seen.has(token.name)) throw misuse(`--${token.name} is given twice.`)
+    seen.add(token.name)
+  }
+  return values
+}
+
+function parseOrExplain(args: string[]) {
+  try {
+    return parseArgs({ args, options: FLAGS, allowPositionals: true, tokens: true })
+  } catch (error) {
+    const message = error instanceof Error ? error.message : String(error)
+    throw misuse(message.replace(/ To specify a positional.*/s, ''))
+  }
+}
+
+function misuse(problem: string): Error {
+  return new Error(`${problem}\nRun \`npm start -- --help\` for the options.`)
+}
