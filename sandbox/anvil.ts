@@ -50,9 +50,7 @@ function findBinary(): string {
   const { platform, arch } = process
   const name = `@foundry-rs/anvil-${platform}-${arch === 'x64' ? 'amd64' : arch}`
   try {
-    return createRequire(import.meta.url).resolve(
-      `${name}/bin/anvil${platform === 'win32' ? '.exe' : ''}`,
-    )
+    return createRequire(import.meta.url).resolve(`${name}/bin/anvil`)
   } catch {
     throw new Error(`${name} is missing. Run \`npm ci\` with optional dependencies included.`)
   }

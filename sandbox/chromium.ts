@@ -57,8 +57,6 @@ export async function findChromium(env = process.env): Promise<string | undefine
 
 async function problemWith(path: string): Promise<string | undefined> {
   if (!existsSync(path)) return 'does not exist'
-  // On Windows `--version` opens a window and prints nothing.
-  if (process.platform === 'win32') return undefined
   try {
     const { stdout } = await promisify(execFile)(path, ['--version'], { timeout: 30_000 })
     return /^Google Chrome (?!for Testing)/m.test(stdout)
@@ -70,9 +68,8 @@ async function problemWith(path: string): Promise<string | undefined> {
 }
 
 function onPath(name: string, env = process.env): string[] {
-  const file = process.platform === 'win32' ? `${name}.exe` : name
   const folders = env.PATH?.split(delimiter) ?? []
-  return folders.map((folder) => join(folder, file)).filter((path) => existsSync(path))
+  return folders.map((folder) => join(folder, name)).filter((path) => existsSync(path))
 }
 
 async function installWithApt(signal?: AbortSignal): Promise<void> {

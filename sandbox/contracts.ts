@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import { existsSync, readFileSync } from 'node:fs'
 import { readdir, readFile } from 'node:fs/promises'
 import { createRequire } from 'node:module'
-import { join, sep } from 'node:path'
+import { join } from 'node:path'
 import type { Abi, Hex } from 'viem'
 import { CACHE, ROOT, writeAtomically } from './files.mjs'
 
@@ -48,7 +48,6 @@ async function loadAll(): Promise<Artifacts> {
 async function compilerInput(): Promise<string> {
   const files = (await readdir(SOURCES, { recursive: true }))
     .filter((file) => file.endsWith('.sol'))
-    .map((file) => file.replaceAll(sep, '/'))
     .sort()
   const outputs = { '*': ['abi', 'evm.bytecode.object', 'evm.deployedBytecode.object'] }
   return JSON.stringify({

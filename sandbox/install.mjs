@@ -13,9 +13,7 @@ export function installDependencies(signal) {
     async () => {
       if (!isInstalled(ROOT)) {
         console.error('Installing dependencies…')
-        const args = ['ci', '--include=dev', '--no-audit', '--no-fund']
-        // On Windows npm is a batch file, which only a shell can start.
-        await run('npm', args, { signal, shell: process.platform === 'win32' })
+        await run('npm', ['ci', '--include=dev', '--no-audit', '--no-fund'], { signal })
       }
       // The `@/` alias is defined there, and an install with scripts turned off does not write it.
       if (!existsSync(join(ROOT, '.wxt/tsconfig.json')))

@@ -1,5 +1,3 @@
-import { readFileSync } from 'node:fs'
-
 /**
  * Aborts on Ctrl-C, on a request to end, and when the npm that started this process is gone. From
  * this call on those signals no longer end the process: the caller has to.
@@ -14,19 +12,9 @@ export function watchForInterruption() {
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {})
 
   if (process.env.npm_lifecycle_event) {
-    const original = ancestry()
-    setInterval(() => ancestry() !== original && abort(), 250).unref()
+    // The scripts begin with `exec`, so the parent is npm and not a shell that swallows SIGINT.
+    const npm = process.ppid
+    setInterval(() => process.ppid !== npm && abort(), 250).unref()
   }
   return controller.signal
-}
-
-/** Changes when npm dies. Some shells stay between npm and its script, and outlive npm. */
-function ancestry() {
-  try {
-    const stat = readFileSync(`/proc/${process.ppid}/stat`, 'utf8')
-    const parentOfShell = /^\d+ \((?:ba|da|a|z)?sh\) \S (\d+)/.exec(stat)?.[1]
-    return `${process.ppid} ${parentOfShell}`
-  } catch {
-    return `${process.ppid}`
-  }
 }

@@ -26,7 +26,7 @@ export async function tryLock(path) {
     return () => vacate(path, holder)
   } catch (error) {
     await rm(claim, { recursive: true })
-    if (['ENOTEMPTY', 'EEXIST', 'EPERM'].includes(codeOf(error))) return undefined
+    if (['ENOTEMPTY', 'EEXIST'].includes(codeOf(error))) return undefined
     throw error
   }
 }

@@ -88,7 +88,7 @@ test('the page server serves its folder and its extra files, and nothing beside 
   }
 })
 
-describe.skipIf(process.platform === 'win32')('finding Chromium', () => {
+describe('finding Chromium', () => {
   const browser = (name: string, version: string) =>
     write(name, `#!/bin/sh\necho "${version}"`, 0o755)
 
