@@ -1,0 +1,86 @@
+import { payeeOf } from '@/lib/intent/effect'
+import type { ActivityView } from '@/lib/owner/views'
+import { ActionButton } from '../ui/button'
+import { Fact, Facts } from '../ui/layout'
+import { Badge } from '../ui/notice'
+import { Foreign, FullAddress } from '../ui/text'
+import { Moment } from '../ui/time'
+import { useWallet } from '../wallet/context'
+import { statuses } from './statuses'
+import './activity.css'
+
+type Props = { entry: ActivityView; onReview(reviewId: string): void }
+
+export function ActivityRow({ entry, onReview }: Props) {
+  const { call } = useWallet()
+  const { label, tone, caveat } = statuses[entry.status]
+  const replace = (command: 'activity.speedUp' | 'activity.cancel') => async () =>
+    onReview((await call(command, { entryId: entry.id })).reviewId)
+  return (
+    <li className="stack tight">
+      <details className="activity">
+        <summary>
+          <span className="activity-sentence">
+            <Foreign text={entry.sentence} />
+          </span>
+          <Badge tone={tone}>{label}</Badge>
+          <span className="activity-context note">
+            <Foreign text={entry.account.label} /> · <Moment at={entry.at} />
+            {entry.approvedBy && (entry.approvedBy === 'owner' ? ' · by you' : ' · by policy')}
+          </span>
+        </summary>
+        <Particulars entry={entry} />
+      </details>
+      {caveat && <p className="note">{caveat}</p>}
+      {entry.replaceable && (
+        <div className="row">
+          <ActionButton small onAct={replace('activity.speedUp')}>
+            Speed up
+          </ActionButton>
+          <ActionButton small onAct={replace('activity.cancel')}>
+            Cancel transaction
+          </ActionButton>
+        </div>
+      )}
+    </li>
+  )
+}
+
+function Particulars({ entry: { reason, origin, network, effects, hash } }: Pick<Props, 'entry'>) {
+  const payees = new Set(effects.flatMap((effect) => payeeOf(effect) ?? []))
+  return (
+    <Facts>
+      <Fact label="Deciding rule" wide>
+        <Foreign text={reason} />
+      </Fact>
+      {origin && (
+        <Fact label="Asked by" wide>
+          <Foreign text={origin} />
+        </Fact>
+      )}
+      {[...payees].map((address) => (
+        <Fact key={address} label="To" wide>
+          <FullAddress address={address} />
+        </Fact>
+      ))}
+      <Fact label="Network" wide>
+        <Foreign text={network.name} />
+      </Fact>
+      {hash && (
+        <Fact label="Transaction" wide>
+          {network.explorerUrl ? (
+            <a
+              href={`${network.explorerUrl.replace(/\/$/, '')}/tx/${hash}`}
+              target="_blank"
+              rel="noreferrer"
+            >
+              <FullAddress address={hash} />
+            </a>
+          ) : (
+            <FullAddress address={hash} />
+          )}
+        </Fact>
+      )}
+    </Facts>
+  )
+}

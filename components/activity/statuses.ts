@@ -1,0 +1,26 @@
+import type { Status } from '@/lib/ledger/status'
+import type { Tone } from '../ui/notice'
+
+/** Each status in the owner's words. `caveat` is for those that still cost budget unexpectedly. */
+export const statuses: Record<Status, { label: string; tone: Tone; caveat?: string }> = {
+  refused: { label: 'Refused', tone: 'danger' },
+  reserved: { label: 'Signing', tone: 'caution' },
+  pending: { label: 'Pending', tone: 'caution' },
+  unsent: {
+    label: 'Not sent',
+    tone: 'caution',
+    caveat: 'The node would not take it. It could still be mined, so it counts as spent.',
+  },
+  unknown: {
+    label: 'Outcome unknown',
+    tone: 'caution',
+    caveat: 'The node shows no receipt. It counts as spent.',
+  },
+  live: { label: 'Can be used', tone: 'caution' },
+  signed: { label: 'Signed', tone: 'good' },
+  confirmed: { label: 'Confirmed', tone: 'good' },
+  reverted: { label: 'Failed', tone: 'danger' },
+  replaced: { label: 'Replaced', tone: 'neutral' },
+  expired: { label: 'Expired unused', tone: 'neutral' },
+  revoked: { label: 'Revoked', tone: 'neutral' },
+}

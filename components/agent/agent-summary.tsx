@@ -1,0 +1,48 @@
+import { Snowflake } from 'lucide-react'
+import type { ReactNode } from 'react'
+import type { AgentView } from '@/lib/owner/views'
+import { shortAddress } from '@/lib/text/visible'
+import { FreezeSwitch } from '../freeze/freeze-switch'
+import { Badge } from '../ui/notice'
+import { Foreign } from '../ui/text'
+import { BudgetBars } from './budget-bars'
+
+/** An agent in a list. `name` wraps its name in whatever leads to more about it. */
+export function AgentSummary({
+  agent,
+  name,
+}: {
+  agent: AgentView
+  name(label: ReactNode): ReactNode
+}) {
+  return (
+    <div className="agent stack tight" data-frozen={agent.frozen !== undefined}>
+      <div className="row">
+        <span className="agent-mark" aria-hidden>
+          {agent.frozen ? <Snowflake /> : [...agent.label][0]?.toUpperCase()}
+        </span>
+        <div className="grow">
+          <div className="agent-name row">
+            {name(<Foreign text={agent.label} />)}
+            {agent.frozen && <Badge tone="frost">Frozen</Badge>}
+          </div>
+          <p className="note">
+            {agent.frozen === 'rejections'
+              ? 'You rejected it too many times'
+              : shortAddress(agent.address)}
+          </p>
+        </div>
+        <FreezeSwitch agent={agent} />
+      </div>
+      <Budgets agent={agent} tightestOnly />
+    </div>
+  )
+}
+
+export function Budgets({ agent, tightestOnly }: { agent: AgentView; tightestOnly?: boolean }) {
+  if (agent.budgets.length === 0)
+    return <p className="note">No budget in force. You are asked about every payment.</p>
+  return agent.budgets.map((budget) => (
+    <BudgetBars key={budget.policyId} budget={budget} tightestOnly={tightestOnly} />
+  ))
+}

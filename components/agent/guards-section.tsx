@@ -1,0 +1,41 @@
+import type { AgentView } from '@/lib/owner/views'
+import { DialogButton } from '../ui/dialog-button'
+import { Fact, Facts, Section } from '../ui/layout'
+import { count, Foreign, FullAddress } from '../ui/text'
+import { GuardsForm } from './guards-form'
+
+export function GuardsSection({ agent }: { agent: AgentView }) {
+  const { blockList, feeCaps, maxPaymentsPerMinute, freezeAfterRejections } = agent.guards
+  const edit = (
+    <DialogButton label="Edit guards" small>
+      {(close) => <GuardsForm agent={agent} onSaved={close} />}
+    </DialogButton>
+  )
+  return (
+    <Section title="Guards" actions={edit}>
+      <div className="card padded">
+        <Facts>
+          <Fact label="Block list">
+            {blockList.length === 0 && 'Empty'}
+            {blockList.map((address) => (
+              <div key={address}>
+                <FullAddress address={address} />
+              </div>
+            ))}
+          </Fact>
+          <Fact label="Network fees">
+            {Object.entries(feeCaps).map(([coin, { perTransaction, perDay }]) => (
+              <div key={coin}>
+                <Foreign text={`${perTransaction} ${coin} a transaction, ${perDay} a day`} />
+              </div>
+            ))}
+          </Fact>
+          <Fact label="Payments per minute">{maxPaymentsPerMinute ?? 'No cap'}</Fact>
+          <Fact label="Freezes itself after">
+            {count(freezeAfterRejections, 'rejection')} in an hour
+          </Fact>
+        </Facts>
+      </div>
+    </Section>
+  )
+}

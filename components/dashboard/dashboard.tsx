@@ -1,0 +1,56 @@
+import { LockKeyhole } from 'lucide-react'
+import { useState } from 'react'
+import type { Proof } from '@/lib/owner/commands'
+import { FirstAgent } from '../onboarding/first-agent'
+import { NewWallet } from '../onboarding/new-wallet'
+import { Recover } from '../onboarding/recover'
+import { Frame } from '../shell/frame'
+import { LockScreen } from '../shell/lock-screen'
+import { ActionButton } from '../ui/button'
+import { Loading } from '../ui/states'
+import { useView, useWallet } from '../wallet/context'
+import { type DashboardHost, HostContext } from './host'
+import { go, useRoute } from './route'
+import { Workspace } from './workspace'
+
+export function Dashboard({ host }: { host: DashboardHost }) {
+  const { call } = useWallet()
+  const lock = useView()?.status === 'unlocked' && (
+    <ActionButton variant="quiet" small icon={LockKeyhole} onAct={() => call('wallet.lock', {})}>
+      Lock now
+    </ActionButton>
+  )
+  return (
+    <HostContext value={host}>
+      <Frame tools={lock}>
+        <Stage />
+      </Frame>
+    </HostContext>
+  )
+}
+
+function Stage() {
+  const view = useView()
+  const route = useRoute()
+  /** Present while this tab is setting the wallet up. */
+  const [setUp, setSetUp] = useState<{ proof?: Proof }>()
+  if (setUp && view?.status === 'locked') setSetUp(undefined)
+
+  if (!view) return <Loading what="your wallet" />
+  if (view.status === 'new')
+    return <NewWallet onPassword={(password) => setSetUp({ proof: { password } })} />
+  if (view.status === 'locked')
+    return route.name === 'recover' ? (
+      <Recover onLeave={() => go('agents')} />
+    ) : (
+      <LockScreen reviewCount={view.reviewCount} onForgot={() => go('recover')} />
+    )
+  if (!setUp) return <Workspace />
+  return (
+    <FirstAgent
+      proof={setUp.proof}
+      onProofSpent={() => setSetUp({})}
+      onDone={() => setSetUp(undefined)}
+    />
+  )
+}

@@ -1,0 +1,79 @@
+import type { AgentView } from '@/lib/owner/views'
+import { Budgets } from '../../agent/agent-summary'
+import { GuardsSection } from '../../agent/guards-section'
+import { FreezeSwitch } from '../../freeze/freeze-switch'
+import { PoliciesSection } from '../../policy/policies-section'
+import { Copyable } from '../../ui/copy'
+import { DialogButton } from '../../ui/dialog-button'
+import { TextField } from '../../ui/field'
+import { Form } from '../../ui/form'
+import { Fact, Facts, Section } from '../../ui/layout'
+import { Notice } from '../../ui/notice'
+import { useWallet } from '../../wallet/context'
+import { ActivityFeed } from '../activity-feed'
+import { FundsSection } from '../funds-section'
+import { Page } from '../page'
+
+const freezes = {
+  owner: 'You froze this agent. It can sign nothing new, and you can still take its funds back.',
+  rejections: 'This agent was frozen because you rejected it too many times in an hour.',
+  all: undefined,
+}
+
+export function AgentPage({ agent }: { agent: AgentView }) {
+  const freeze = agent.frozen && freezes[agent.frozen]
+  const actions = (
+    <>
+      <Rename agent={agent} />
+      <FreezeSwitch agent={agent} />
+    </>
+  )
+  return (
+    <Page title={agent.label} actions={actions}>
+      {freeze && <Notice tone="frost">{freeze}</Notice>}
+      <div className="halves">
+        <FundsSection account={agent} />
+        <Section title="Budget">
+          <div className="card padded stack">
+            <Budgets agent={agent} />
+          </div>
+        </Section>
+      </div>
+      <PoliciesSection agent={agent} />
+      <GuardsSection agent={agent} />
+      <Section title="Identity">
+        <div className="card padded">
+          <Facts>
+            <Fact label="Address" wide>
+              <Copyable text={agent.address} what="address" />
+            </Fact>
+            <Fact label="Agent ID" wide>
+              <Copyable text={agent.id} what="agent ID" />
+            </Fact>
+          </Facts>
+        </div>
+      </Section>
+      <Section title="Activity">
+        <ActivityFeed accountId={agent.id} pageSize={10} />
+      </Section>
+    </Page>
+  )
+}
+
+function Rename({ agent }: { agent: AgentView }) {
+  const { call } = useWallet()
+  return (
+    <DialogButton label="Rename" title="Rename agent" variant="quiet" small>
+      {(close) => (
+        <Form
+          submit="Save name"
+          onSubmit={(values) =>
+            call('agent.rename', { agentId: agent.id, label: values('label') }).then(close)
+          }
+        >
+          <TextField label="Agent name" name="label" defaultValue={agent.label} />
+        </Form>
+      )}
+    </DialogButton>
+  )
+}

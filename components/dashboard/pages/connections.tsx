@@ -1,0 +1,62 @@
+import { Plug } from 'lucide-react'
+import type { SiteView } from '@/lib/owner/views'
+import { visible } from '@/lib/text/visible'
+import { ActionButton } from '../../ui/button'
+import { Empty } from '../../ui/states'
+import { Foreign } from '../../ui/text'
+import { Moment } from '../../ui/time'
+import { useAccounts, useUnlocked, useWallet } from '../../wallet/context'
+import { Page } from '../page'
+
+export function ConnectionsPage() {
+  const { sites } = useUnlocked()
+  return (
+    <Page title="Connections" lead="Each site sees only the account that you picked for it.">
+      <div className="card">
+        {sites.length === 0 ? (
+          <Empty icon={Plug} title="No site is connected">
+            Choose Reins on a site’s “Connect wallet” button, then pick the agent that it acts as.
+          </Empty>
+        ) : (
+          <ul className="rows">
+            {sites.map((site) => (
+              <SiteRow key={site.id} site={site} />
+            ))}
+          </ul>
+        )}
+      </div>
+    </Page>
+  )
+}
+
+function SiteRow({ site }: { site: SiteView }) {
+  const { call } = useWallet()
+  const account = useAccounts().find(({ id }) => id === site.accountId)
+  const network = useUnlocked().networks.find(({ chainId }) => chainId === site.chainId)
+  return (
+    <li className="row">
+      <div className="grow">
+        <strong>
+          <Foreign text={site.origin} />
+        </strong>
+        {site.embeddedIn && (
+          <p className="note">
+            in a frame inside <Foreign text={site.embeddedIn} />
+          </p>
+        )}
+        <p className="note">
+          <Foreign text={account?.label ?? 'Unknown account'} /> ·{' '}
+          <Foreign text={network?.name ?? `Chain ${site.chainId}`} /> · since{' '}
+          <Moment at={site.connectedAt} />
+        </p>
+      </div>
+      <ActionButton
+        small
+        aria-label={`Disconnect ${visible(site.origin)}`}
+        onAct={() => call('site.disconnect', { siteId: site.id })}
+      >
+        Disconnect
+      </ActionButton>
+    </li>
+  )
+}

@@ -1,0 +1,28 @@
+import { Plus } from 'lucide-react'
+import { AddNetworkForm } from '../../network/add-network-form'
+import { NetworkRow } from '../../network/network-row'
+import { DialogButton } from '../../ui/dialog-button'
+import { useUnlocked } from '../../wallet/context'
+import { Page } from '../page'
+
+export function NetworksPage() {
+  const { networks } = useUnlocked()
+  const add = (
+    <DialogButton label="Add network" variant="primary" icon={Plus}>
+      {(close) => <AddNetworkForm onAdded={close} />}
+    </DialogButton>
+  )
+  return (
+    <Page
+      title="Networks"
+      lead="Only you can add a network or a token, or change a node."
+      actions={add}
+    >
+      <ul className="card rows">
+        {networks.map((network) => (
+          <NetworkRow key={network.chainId} network={network} />
+        ))}
+      </ul>
+    </Page>
+  )
+}

@@ -1,0 +1,26 @@
+import { useSyncExternalStore } from 'react'
+
+export type PageName =
+  'agents' | 'reviews' | 'account' | 'activity' | 'connections' | 'networks' | 'settings'
+
+/** What follows `#/` in the dashboard's address. */
+export type Route = PageName | `agents/${string}` | 'recover'
+
+export function hrefOf(route: Route): string {
+  return `#/${route}`
+}
+
+export function go(route: Route): void {
+  location.hash = hrefOf(route)
+}
+
+function subscribe(onChange: () => void): () => void {
+  window.addEventListener('hashchange', onChange)
+  return () => window.removeEventListener('hashchange', onChange)
+}
+
+/** The address in two parts, neither checked: anyone can type one. */
+export function useRoute(): { name: string; id: string | undefined } {
+  const [, name = '', id] = useSyncExternalStore(subscribe, () => location.hash).split('/')
+  return { name, id }
+}

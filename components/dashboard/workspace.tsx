@@ -1,0 +1,57 @@
+import { Bot, Globe, History, Inbox, type LucideIcon, Plug, Settings, Wallet } from 'lucide-react'
+import type { ComponentType } from 'react'
+import { FaultBoundary } from '../shell/fault-boundary'
+import { Badge } from '../ui/notice'
+import { useUnlocked } from '../wallet/context'
+import { AccountPage } from './pages/account'
+import { ActivityPage } from './pages/activity'
+import { AgentsPage } from './pages/agents'
+import { ConnectionsPage } from './pages/connections'
+import { NetworksPage } from './pages/networks'
+import { ReviewsPage } from './pages/reviews'
+import { SettingsPage } from './pages/settings'
+import { hrefOf, type PageName, useRoute } from './route'
+import './dashboard.css'
+
+type Entry = { name: PageName; label: string; icon: LucideIcon; Page: ComponentType }
+
+const home: Entry = { name: 'agents', label: 'Agents', icon: Bot, Page: AgentsPage }
+
+/** A new page is one file in `pages/` and one line here. */
+const entries: Entry[] = [
+  home,
+  { name: 'reviews', label: 'Reviews', icon: Inbox, Page: ReviewsPage },
+  { name: 'account', label: 'Your account', icon: Wallet, Page: AccountPage },
+  { name: 'activity', label: 'Activity', icon: History, Page: ActivityPage },
+  { name: 'connections', label: 'Connections', icon: Plug, Page: ConnectionsPage },
+  { name: 'networks', label: 'Networks', icon: Globe, Page: NetworksPage },
+  { name: 'settings', label: 'Settings', icon: Settings, Page: SettingsPage },
+]
+
+export function Workspace() {
+  const { reviews } = useUnlocked()
+  const route = useRoute()
+  const current = entries.find(({ name }) => name === route.name) ?? home
+  return (
+    <div className="workspace">
+      <nav className="workspace-nav" aria-label="Dashboard">
+        {entries.map(({ name, label, icon: Icon }) => (
+          <a
+            key={name}
+            href={hrefOf(name)}
+            aria-current={name === current.name ? 'page' : undefined}
+          >
+            <Icon aria-hidden />
+            <span className="grow">{label}</span>
+            {name === 'reviews' && reviews.length > 0 && (
+              <Badge tone="caution">{reviews.length}</Badge>
+            )}
+          </a>
+        ))}
+      </nav>
+      <FaultBoundary key={`${current.name}/${route.id}`}>
+        <current.Page />
+      </FaultBoundary>
+    </div>
+  )
+}

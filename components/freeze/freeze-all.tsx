@@ -1,0 +1,38 @@
+import { Snowflake } from 'lucide-react'
+import { ActionButton } from '../ui/button'
+import { useView, useWallet } from '../wallet/context'
+
+export function FreezeAllButton() {
+  const { call } = useWallet()
+  return (
+    <ActionButton variant="freeze" small icon={Snowflake} onAct={() => call('freeze', {})}>
+      Freeze all
+    </ActionButton>
+  )
+}
+
+export function FrozenBanner() {
+  const { call } = useWallet()
+  const view = useView()
+  const frozen = view !== undefined && view.status !== 'new' && view.frozenAll
+  return (
+    <div aria-live="assertive">
+      {frozen && (
+        <div className="frozen-banner row">
+          <Snowflake aria-hidden />
+          <p className="grow">
+            <strong>Every agent is frozen.</strong>{' '}
+            {view.status === 'locked'
+              ? 'Unlock to lift the freeze.'
+              : 'None can sign anything new.'}
+          </p>
+          {view.status === 'unlocked' && (
+            <ActionButton small onAct={() => call('unfreeze', {})}>
+              Lift freeze
+            </ActionButton>
+          )}
+        </div>
+      )}
+    </div>
+  )
+}

@@ -1,0 +1,71 @@
+import { readAmount, toDecimal } from '@/lib/asset/amount'
+import type { Asset } from '@/lib/asset/asset'
+import type { BalanceView } from '@/lib/owner/views'
+import { Button } from '../ui/button'
+import { TextField } from '../ui/field'
+import { attempt } from '../ui/problem'
+import { Amount, Foreign } from '../ui/text'
+
+/** What the owner typed, or null for everything. */
+export type Typed = string | null
+
+/** An item of `account.send`, holding the amount exactly as the field echoed it. */
+export function itemOf({ id, decimals = 0 }: Asset, typed: Typed, field = 'amount') {
+  const amount = typed === null ? null : toDecimal(readAmount(typed, decimals, field), decimals)
+  return { assetId: id, amount }
+}
+
+type Props = {
+  label: string
+  name: string
+  balance: BalanceView
+  typed: Typed
+  onChange(typed: Typed): void
+  offersMax?: boolean
+}
+
+/** Says how it read the amount, since "2,450.75" and "2.450,75" are both in use. */
+export function AmountField({ label, name, balance, typed, onChange, offersMax }: Props) {
+  const { asset, amount: held } = balance
+  const { value, problem } = typed?.trim()
+    ? attempt(() => readAmount(typed, asset.decimals ?? 0))
+    : {}
+  const hint = (
+    <>
+      {typed === null && <strong>Everything{!asset.contract && ', less the network fee'}. </strong>}
+      {value !== undefined && (
+        <strong>
+          Sends <Amount amount={value} asset={asset} />.{' '}
+        </strong>
+      )}
+      {held !== undefined && (
+        <>
+          Available: <Amount amount={held} asset={asset} />
+        </>
+      )}
+    </>
+  )
+  return (
+    <TextField
+      {...{ label, name, hint, problem }}
+      inputMode="decimal"
+      placeholder={typed === null ? 'Everything' : '0'}
+      value={typed ?? ''}
+      onChange={(event) => onChange(event.target.value)}
+      suffix={
+        <>
+          <Foreign text={asset.symbol} />
+          {offersMax && (
+            <Button
+              small
+              aria-pressed={typed === null}
+              onClick={() => onChange(typed === null ? '' : null)}
+            >
+              Max
+            </Button>
+          )}
+        </>
+      }
+    />
+  )
+}

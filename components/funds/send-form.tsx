@@ -1,0 +1,51 @@
+import { type ReactNode, useState } from 'react'
+import { shortAddress, visible } from '@/lib/text/visible'
+import { Select, TextField } from '../ui/field'
+import { Form } from '../ui/form'
+import { useNetwork } from '../wallet/context'
+import { AmountField, itemOf, type Typed } from './amount-field'
+import type { TransferFormProps } from './transfer'
+
+/** One asset to one payee, whom the owner types unless `to` is given. */
+export function SendForm({
+  balances,
+  onOrder,
+  to,
+}: TransferFormProps & { to?: string }): ReactNode {
+  const network = useNetwork()
+  const [assetId, setAssetId] = useState<string>()
+  const [typed, setTyped] = useState<Typed>('')
+  const balance = balances.find(({ asset }) => asset.id === assetId) ?? balances[0]
+  if (!balance) return null
+  return (
+    <Form
+      submit="Review"
+      onSubmit={(values) =>
+        onOrder({ to: to ?? values('to'), items: [itemOf(balance.asset, typed)] })
+      }
+    >
+      <Select
+        label="Asset"
+        name="assetId"
+        value={balance.asset.id}
+        onChange={(event) => setAssetId(event.target.value)}
+        hint={`On ${visible(network.name)}, with ${network.money} money.`}
+      >
+        {balances.map(({ asset }) => (
+          <option key={asset.id} value={asset.id}>
+            {visible(asset.symbol)}
+            {asset.contract && !asset.name && ` (${shortAddress(asset.contract)})`}
+          </option>
+        ))}
+      </Select>
+      <AmountField
+        label="Amount"
+        name="amount"
+        {...{ balance, typed }}
+        onChange={setTyped}
+        offersMax
+      />
+      {to === undefined && <TextField label="Payee address" name="to" placeholder="0x" />}
+    </Form>
+  )
+}

@@ -1,0 +1,57 @@
+import { useState } from 'react'
+import { Choices } from '../ui/choices'
+import { Form } from '../ui/form'
+import { Notice } from '../ui/notice'
+import { Amount, Foreign } from '../ui/text'
+import { useNetwork, useUnlocked } from '../wallet/context'
+import { itemOf } from './amount-field'
+import { SendForm } from './send-form'
+import type { TransferFormProps } from './transfer'
+
+const extents = [
+  { value: 'all', label: 'Everything' },
+  { value: 'some', label: 'A chosen amount' },
+] as const
+
+export function TakeBackForm({ balances, onOrder }: TransferFormProps) {
+  const to = useUnlocked().owner.address
+  const network = useNetwork()
+  const [extent, setExtent] = useState<'all' | 'some'>('all')
+  const held = balances.flatMap(({ asset, amount }) => (amount ? [{ asset, amount }] : []))
+  const unknown = balances.some(({ amount }) => amount === undefined)
+  const takeAll = () => onOrder({ to, items: held.map(({ asset }) => itemOf(asset, null)) })
+  return (
+    <div className="stack">
+      <Choices
+        legend="Return to your account"
+        options={extents}
+        value={extent}
+        onChange={setExtent}
+      />
+      {extent === 'some' ? (
+        <SendForm {...{ balances, onOrder, to }} />
+      ) : (
+        <Form submit="Review" onSubmit={takeAll} disabled={held.length === 0}>
+          {held.length > 0 && (
+            <div>
+              {held.map((balance) => (
+                <p key={balance.asset.id}>
+                  <Amount {...balance} />
+                  {!balance.asset.contract && <span className="note">, less network fees</span>}
+                </p>
+              ))}
+            </div>
+          )}
+          {unknown && (
+            <Notice tone="caution">Balances that the node did not give are left out.</Notice>
+          )}
+          {held.length === 0 && !unknown && (
+            <Notice>
+              This agent holds nothing on <Foreign text={network.name} />.
+            </Notice>
+          )}
+        </Form>
+      )}
+    </div>
+  )
+}

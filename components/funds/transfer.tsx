@@ -1,0 +1,37 @@
+import { type ReactNode, useState } from 'react'
+import type { CommandInput } from '@/lib/owner/commands'
+import type { AccountView, BalanceView } from '@/lib/owner/views'
+import { OwnReview } from '../review/own-review'
+import { Loaded } from '../ui/states'
+import { useNetwork, useWallet } from '../wallet/context'
+import { useBalances } from './use-balances'
+
+type Order = Pick<CommandInput<'account.send'>, 'to' | 'items'>
+
+export type TransferFormProps = {
+  /** Those of the account that pays. */
+  balances: BalanceView[]
+  onOrder(order: Order): Promise<void>
+}
+
+type Props = { from: AccountView; onDone(): void; children(form: TransferFormProps): ReactNode }
+
+/** Every way of moving funds: a form, then the wallet's review of it in the same place. */
+export function Transfer({ from, onDone, children }: Props) {
+  const { call } = useWallet()
+  const { chainId } = useNetwork()
+  const query = useBalances(from.id)
+  const [reviewId, setReviewId] = useState<string>()
+
+  async function onOrder(order: Order) {
+    const started = await call('account.send', { accountId: from.id, chainId, ...order })
+    setReviewId(started.reviewId)
+  }
+
+  if (reviewId) return <OwnReview reviewId={reviewId} onGone={onDone} />
+  return (
+    <Loaded query={query} what="balances">
+      {(balances) => children({ balances, onOrder })}
+    </Loaded>
+  )
+}

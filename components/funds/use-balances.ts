@@ -1,0 +1,25 @@
+import { useCallback } from 'react'
+import type { BalanceView } from '@/lib/owner/views'
+import { SECOND } from '@/lib/time/duration'
+import { useNetwork, useWallet } from '../wallet/context'
+import { type Query, useQuery } from '../wallet/use-query'
+
+// Money that arrives leaves no mark in the ledger, so the node has to be asked.
+const POLL_INTERVAL = 5 * SECOND
+
+/** Asks only the chosen network's node: each node that is asked learns the address. */
+export function useBalances(accountId: string): Query<BalanceView[]> {
+  const { call } = useWallet()
+  const { chainId } = useNetwork()
+  const load = useCallback(async () => {
+    const balances = await call('account.balances', { accountId, chainId })
+    return balances.toSorted((a, b) => rank(a) - rank(b))
+  }, [call, accountId, chainId])
+  return useQuery(load, POLL_INTERVAL)
+}
+
+/** USDC, then other tokens, then the coin that pays the fees. */
+function rank({ asset }: BalanceView): number {
+  if (asset.name === 'USDC') return 0
+  return asset.contract ? 1 : 2
+}

@@ -1,0 +1,74 @@
+import type { NetworkView } from '@/lib/owner/views'
+import { visible } from '@/lib/text/visible'
+import { DialogButton } from '../ui/dialog-button'
+import { TextField } from '../ui/field'
+import { Form } from '../ui/form'
+import { Foreign, FullAddress } from '../ui/text'
+import { useUnlocked, useWallet } from '../wallet/context'
+import { nodeHint } from './add-network-form'
+import { MoneyBadge } from './money-badge'
+
+export function NetworkRow({ network }: { network: NetworkView }) {
+  const { call } = useWallet()
+  const { chainId, rpcUrl } = network
+  const name = visible(network.name)
+  const tokens = useUnlocked().tokens.filter((token) => token.chainId === chainId)
+  return (
+    <li className="stack tight">
+      <div className="row wrap">
+        <div className="grow">
+          <div className="row">
+            <h2>
+              <Foreign text={network.name} />
+            </h2>
+            <MoneyBadge money={network.money} />
+          </div>
+          <p className="note">
+            {/* The rest of the address often holds an API key. */}
+            Chain {chainId} · <Foreign text={new URL(rpcUrl).host} />
+          </p>
+        </div>
+        <DialogButton label="Add token" title={`Add a token on ${name}`} variant="quiet" small>
+          {(close) => (
+            <Form
+              submit="Save token"
+              onSubmit={(values) =>
+                call('token.add', { chainId, address: values('address') }).then(close)
+              }
+            >
+              <TextField
+                label="Token contract"
+                name="address"
+                placeholder="0x"
+                hint="Its symbol and decimals are read from the contract."
+              />
+            </Form>
+          )}
+        </DialogButton>
+        <DialogButton label="Change RPC" title={`The node for ${name}`} small>
+          {(close) => (
+            <Form
+              submit="Save address"
+              onSubmit={(values) =>
+                call('network.setNode', { chainId, rpcUrl: values('rpcUrl') }).then(close)
+              }
+            >
+              <TextField
+                label="RPC address"
+                name="rpcUrl"
+                type="url"
+                defaultValue={rpcUrl}
+                hint={nodeHint}
+              />
+            </Form>
+          )}
+        </DialogButton>
+      </div>
+      {tokens.map(({ address, symbol }) => (
+        <p key={address} className="note">
+          <Foreign text={symbol} /> · <FullAddress address={address} />
+        </p>
+      ))}
+    </li>
+  )
+}

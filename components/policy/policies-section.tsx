@@ -1,0 +1,92 @@
+import { Download, ScrollText, Upload } from 'lucide-react'
+import type { AgentView } from '@/lib/owner/views'
+import { formatPolicyFile } from '@/lib/policy/import'
+import { hasExpired, type Policy } from '@/lib/policy/policy'
+import { MoneyBadge } from '../network/money-badge'
+import { Button } from '../ui/button'
+import { DialogButton } from '../ui/dialog-button'
+import { Form } from '../ui/form'
+import { Section } from '../ui/layout'
+import { Badge } from '../ui/notice'
+import { Empty } from '../ui/states'
+import { useWallet } from '../wallet/context'
+import { ImportForm } from './import-form'
+import { PolicyText } from './policy-text'
+
+function exportPolicies({ label, policies }: AgentView): void {
+  const link = document.createElement('a')
+  link.href = URL.createObjectURL(
+    new Blob([formatPolicyFile(policies)], { type: 'application/json' }),
+  )
+  link.download = `${label.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '-')}-policies.json`
+  link.click()
+  URL.revokeObjectURL(link.href)
+}
+
+export function PoliciesSection({ agent }: { agent: AgentView }) {
+  const actions = (
+    <>
+      {agent.policies.length > 0 && (
+        <Button small icon={Download} onClick={() => exportPolicies(agent)}>
+          Export
+        </Button>
+      )}
+      <DialogButton label="Import policy" small icon={Upload}>
+        {(close) => <ImportForm agent={agent} onSaved={close} />}
+      </DialogButton>
+    </>
+  )
+  return (
+    <Section title="Policies" actions={actions}>
+      <div className="card">
+        {agent.policies.length === 0 ? (
+          <Empty icon={ScrollText} title="No policy">
+            This agent can pay nothing by itself. You are asked about every request.
+          </Empty>
+        ) : (
+          <ul className="rows">
+            {agent.policies.map((policy, index) => (
+              <PolicyRow key={policy.id} {...{ agent, policy }} name={`Policy ${index + 1}`} />
+            ))}
+          </ul>
+        )}
+      </div>
+    </Section>
+  )
+}
+
+function PolicyRow({ agent, policy, name }: { agent: AgentView; policy: Policy; name: string }) {
+  const { call } = useWallet()
+  const policies = agent.policies.filter(({ id }) => id !== policy.id)
+  return (
+    <li className="stack tight">
+      <div className="row">
+        <h3>{name}</h3>
+        <MoneyBadge money={policy.extensions.money} />
+        {hasExpired(policy, Date.now()) && <Badge tone="danger">Expired</Badge>}
+        <span className="grow" />
+        <DialogButton
+          label="Remove"
+          aria-label={`Remove ${name}`}
+          title={`Remove ${name}?`}
+          variant="quiet"
+          small
+        >
+          {(close) => (
+            <Form
+              submit="Remove policy"
+              agreesTo={[policy.id]}
+              onSubmit={() => call('agent.setPolicies', { agentId: agent.id, policies })}
+              secondary={<Button onClick={close}>Keep it</Button>}
+            >
+              <div className="policy-preview">
+                <PolicyText terms={policy} />
+              </div>
+            </Form>
+          )}
+        </DialogButton>
+      </div>
+      <PolicyText terms={policy} />
+    </li>
+  )
+}

@@ -1,0 +1,36 @@
+import type { ReviewView } from '@/lib/owner/views'
+import { MoneyBadge } from '../network/money-badge'
+import { Badge } from '../ui/notice'
+import { Foreign } from '../ui/text'
+
+export function Asker({ review }: { review: ReviewView }) {
+  const { site, account, network, urgency, count } = review
+  return (
+    <div className="asker">
+      <div className="row wrap">
+        <strong className="grow">
+          {site ? <Foreign text={site.origin} /> : 'You, from this wallet'}
+        </strong>
+        {urgency === 'critical' && <Badge tone="danger">Critical</Badge>}
+        {urgency === 'high' && <Badge tone="caution">Urgent</Badge>}
+        {count > 1 && <Badge>Asked {count} times</Badge>}
+      </div>
+      {site?.embeddedIn && (
+        <p className="note">
+          in a frame inside <Foreign text={site.embeddedIn} />
+        </p>
+      )}
+      <div className="row wrap">
+        <p className="note">
+          {account && (
+            <>
+              <Foreign text={account.label} /> ·{' '}
+            </>
+          )}
+          <Foreign text={network.name} />
+        </p>
+        <MoneyBadge money={network.money} />
+      </div>
+    </div>
+  )
+}

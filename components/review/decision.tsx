@@ -1,0 +1,80 @@
+import { useState } from 'react'
+import { toDecimal } from '@/lib/asset/amount'
+import type { ReviewView } from '@/lib/owner/views'
+import { ActionButton, Button } from '../ui/button'
+import { ConfirmButton } from '../ui/confirm-button'
+import { Notice } from '../ui/notice'
+import { Foreign } from '../ui/text'
+import { TimeLeft } from '../ui/time'
+import { announce } from '../ui/toasts'
+import { useAction } from '../ui/use-action'
+import { useWallet } from '../wallet/context'
+import { LowerAmountField, readLowerAmount } from './lower-amount'
+import { WarningsLink } from './warnings'
+
+/** The buttons of a review. `accountId` is the account picked for a site that asks to connect. */
+export function Decision({ review, accountId }: { review: ReviewView; accountId?: string }) {
+  const { call } = useWallet()
+  const { busy, problem, run, clear } = useAction()
+  /** Undefined until the owner asks to modify the amount. */
+  const [typed, setTyped] = useState<string>()
+  const shown = { reviewId: review.id, digest: review.digest }
+  const modify = review.kind === 'signing' ? review.modify : undefined
+  const lower = modify && typed !== undefined ? readLowerAmount(typed, modify) : undefined
+  const onlyTells = lower !== undefined && modify?.outcome === 'tell'
+
+  async function approve() {
+    if (!lower) await call('review.approve', { ...shown, ...(accountId && { accountId }) })
+    else if (lower.value !== undefined) {
+      const amount = toDecimal(lower.value, modify?.asset.decimals ?? 0)
+      await call('review.modify', { ...shown, amount })
+    }
+    announce(onlyTells ? 'Nothing was signed. The caller was told your amount.' : 'Approved.')
+  }
+
+  function type(text: string | undefined) {
+    clear()
+    setTyped(text)
+  }
+
+  return (
+    <div className="decision stack tight">
+      {modify && lower && (
+        <LowerAmountField modify={modify} typed={typed ?? ''} reading={lower} onType={type} />
+      )}
+      {problem && (
+        <Notice tone="danger" alert>
+          <Foreign text={problem.message} />
+        </Notice>
+      )}
+      <div className="decision-status row note">
+        <TimeLeft deadline={review.deadline} />
+        <WarningsLink review={review} />
+      </div>
+      <div className="decision-buttons">
+        <ConfirmButton
+          // Approving one of several repeats leaves the rest in place, so the count re-arms too.
+          agreesTo={[review.id, review.digest, review.count, accountId, typed]}
+          disabled={lower !== undefined && lower.value === undefined}
+          busy={busy}
+          onClick={() => run(approve)}
+        >
+          {onlyTells ? 'Modify request' : review.count > 1 ? 'Approve one' : 'Approve'}
+        </ConfirmButton>
+        <RejectButton reviewId={review.id} />
+        {modify && (
+          <Button onClick={() => type(lower ? undefined : '')}>{lower ? 'Undo' : 'Modify'}</Button>
+        )}
+      </div>
+    </div>
+  )
+}
+
+export function RejectButton({ reviewId }: { reviewId: string }) {
+  const { call } = useWallet()
+  return (
+    <ActionButton variant="danger" onAct={() => call('review.reject', { reviewId })}>
+      Reject
+    </ActionButton>
+  )
+}

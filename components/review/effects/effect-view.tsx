@@ -1,0 +1,35 @@
+import type { Effect } from '@/lib/intent/effect'
+import { AnyChain, Call, Deploy, TypedData } from './opaque'
+import { Authorization, NftTransfer, Transfer } from './payments'
+import { Allowance, NftApproval, Revoke } from './permissions'
+import { Message, SignIn } from './statements'
+
+/** The return type makes a kind of effect without a view a compile error. */
+export function EffectView({ effect }: { effect: Effect }): React.JSX.Element {
+  switch (effect.kind) {
+    case 'transfer':
+      return <Transfer {...effect} />
+    case 'authorization':
+      return <Authorization {...effect} />
+    case 'nft-transfer':
+      return <NftTransfer {...effect} />
+    case 'allowance':
+      return <Allowance {...effect} />
+    case 'nft-approval':
+      return <NftApproval {...effect} />
+    case 'revoke':
+      return <Revoke {...effect} />
+    case 'sign-in':
+      return <SignIn {...effect} />
+    case 'message':
+      return <Message {...effect} />
+    case 'call':
+      return <Call {...effect} />
+    case 'deploy':
+      return <Deploy {...effect} />
+    case 'typed-data':
+      return <TypedData {...effect} />
+    case 'any-chain':
+      return <AnyChain />
+  }
+}

@@ -1,0 +1,49 @@
+import { KeyRound, Undo2 } from 'lucide-react'
+import type { EffectOf } from '@/lib/intent/effect'
+import { Fact } from '../../ui/layout'
+import { Amount, Foreign } from '../../ui/text'
+import { EffectCard, Lasts, Party, TokenContract } from './parts'
+
+export function Allowance(effect: EffectOf<'allowance'>) {
+  const { amount, asset, unlimited, free } = effect
+  const value = unlimited ? (
+    <span className={free ? undefined : 'uncapped'}>
+      Unlimited <Foreign text={asset.symbol} />
+    </span>
+  ) : (
+    <Amount {...{ amount, asset }} />
+  )
+  const title = effect.mode === 'increase' ? 'Allowance grows by' : 'Allowance'
+  return (
+    <EffectCard icon={KeyRound} title={title} value={value}>
+      <Party label={free ? 'Spender: Permit2' : 'Spender'} address={effect.to} />
+      <TokenContract asset={asset} />
+      {unlimited && effect.validUntil === undefined ? (
+        <Fact label="Lasts until">Revoked</Fact>
+      ) : (
+        <Lasts until={effect.validUntil} />
+      )}
+      {free && <Fact label="Budget">Charged when a permit draws on it</Fact>}
+    </EffectCard>
+  )
+}
+
+export function NftApproval({ to, collection, tokenId }: EffectOf<'nft-approval'>) {
+  const value =
+    tokenId === undefined ? <span className="uncapped">Every NFT</span> : `NFT #${tokenId}`
+  return (
+    <EffectCard icon={KeyRound} title="Can be taken" value={value}>
+      <Party label="By" address={to} />
+      <Party label="Collection" address={collection} />
+      <Fact label="Lasts until">Revoked</Fact>
+    </EffectCard>
+  )
+}
+
+export function Revoke({ to, subject }: EffectOf<'revoke'>) {
+  return (
+    <EffectCard icon={Undo2} title="Permission ends" value={<Foreign text={subject} />}>
+      <Party label="Spender" address={to} />
+    </EffectCard>
+  )
+}

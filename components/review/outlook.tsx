@@ -1,0 +1,46 @@
+import type { Fee } from '@/lib/intent/effect'
+import type { Simulation } from '@/lib/review/terms'
+import { Fact, Facts } from '../ui/layout'
+import { Badge } from '../ui/notice'
+import { Amount } from '../ui/text'
+
+type Props = { fee: Fee | undefined; simulation: Simulation | undefined }
+
+/** What a transaction may cost, and what a node expects it to do. */
+export function Outlook({ fee, simulation }: Props) {
+  if (!fee && !simulation) return null
+  return (
+    <Facts>
+      {fee && (
+        <Fact label="Network fee, at most">
+          <Amount {...fee} />
+        </Fact>
+      )}
+      {fee?.l1 && (
+        <>
+          <Fact label="L1 fee within that">
+            <Amount amount={fee.l1.amount} asset={fee.asset} />
+          </Fact>
+          <Fact label="Its safety margin">
+            <Amount amount={fee.l1.margin} asset={fee.asset} />
+          </Fact>
+        </>
+      )}
+      <Fact label="Simulation">
+        <Simulated simulation={simulation} />
+      </Fact>
+    </Facts>
+  )
+}
+
+function Simulated({ simulation }: Pick<Props, 'simulation'>) {
+  if (!simulation) return 'Not available'
+  if (simulation.outcome === 'reverts') return <Badge tone="danger">Expected to fail</Badge>
+  if (simulation.changes.length === 0) return 'Succeeds, with no transfer seen'
+  return simulation.changes.map(({ asset, amount }) => (
+    <div key={asset.id}>
+      <Amount amount={amount < 0n ? -amount : amount} asset={asset} />
+      {amount < 0n ? ' leaves' : ' arrives'}
+    </div>
+  ))
+}

@@ -1,0 +1,49 @@
+import { ChevronLeft, ChevronRight } from 'lucide-react'
+import { useEffect, useRef, useState } from 'react'
+import { ActionButton, IconButton } from '../ui/button'
+import { Section } from '../ui/layout'
+import { useUnlocked, useWallet } from '../wallet/context'
+import { Review } from './review'
+
+/** The waiting reviews, one at a time. There is deliberately no way to approve several. */
+export function ReviewQueue() {
+  const { call } = useWallet()
+  const { reviews } = useUnlocked()
+  const [pickedId, pick] = useState<string>()
+  const index = Math.max(
+    0,
+    reviews.findIndex(({ id }) => id === pickedId),
+  )
+  const review = reviews[index]
+  const top = useRef<HTMLDivElement>(null)
+
+  // A review is read from its first line, wherever the one before it was left.
+  useEffect(() => {
+    if (review?.id) top.current?.closest('.dialog-page')?.scrollTo({ top: 0 })
+  }, [review?.id])
+
+  if (!review) return null
+  const several = reviews.length > 1
+  const step = (by: number) => pick(reviews.at((index + by) % reviews.length)?.id)
+  const pager = several && (
+    <>
+      <IconButton icon={ChevronLeft} label="Previous review" onClick={() => step(-1)} />
+      <span className="note figure" aria-live="polite">
+        {index + 1} of {reviews.length}
+      </span>
+      <IconButton icon={ChevronRight} label="Next review" onClick={() => step(1)} />
+    </>
+  )
+  return (
+    <Section title="Waiting for you" actions={pager}>
+      <div ref={top} className="card review-card">
+        <Review key={review.id} review={review} />
+      </div>
+      {several && (
+        <ActionButton variant="danger" onAct={() => call('review.rejectAll', {})}>
+          Reject all
+        </ActionButton>
+      )}
+    </Section>
+  )
+}

@@ -1,0 +1,53 @@
+import { useId } from 'react'
+import type { ReviewView } from '@/lib/owner/views'
+import { FaultBoundary } from '../shell/fault-boundary'
+import { Notice } from '../ui/notice'
+import { Foreign } from '../ui/text'
+import { Asker } from './asker'
+import { ConnectReview } from './connect-review'
+import { Decision, RejectButton } from './decision'
+import { NetworkDetails, TokenDetails } from './proposals'
+import { SigningReview } from './signing-review'
+import { Warnings } from './warnings'
+import './review.css'
+
+/** Who asks, for what, the details of its kind, and the buttons. Give it the review's id as key. */
+export function Review({ review }: { review: ReviewView }) {
+  const id = useId()
+  const unreadable = (
+    <Notice tone="danger" action={<RejectButton reviewId={review.id} />}>
+      Reins could not show this request, so it cannot be approved.
+    </Notice>
+  )
+  return (
+    <article className="review" aria-labelledby={id}>
+      <FaultBoundary fallback={unreadable}>
+        <div className="review-head stack tight">
+          <Asker review={review} />
+          <h3 id={id} className="review-sentence">
+            <Foreign text={review.sentence} />
+          </h3>
+        </div>
+        <Details review={review} />
+      </FaultBoundary>
+    </article>
+  )
+}
+
+function Details({ review }: { review: ReviewView }) {
+  if (review.kind === 'signing') return <SigningReview review={review} />
+  if (review.kind === 'connect') return <ConnectReview review={review} />
+  return (
+    <>
+      <div className="review-body">
+        {review.kind === 'add-network' ? (
+          <NetworkDetails network={review.proposed} />
+        ) : (
+          <TokenDetails token={review.token} />
+        )}
+        <Warnings review={review} />
+      </div>
+      <Decision review={review} />
+    </>
+  )
+}

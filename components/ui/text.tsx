@@ -1,0 +1,41 @@
+import { formatAmount } from '@/lib/asset/amount'
+import type { Asset } from '@/lib/asset/asset'
+import { visible } from '@/lib/text/visible'
+
+/** Text that a page or a chain had a hand in. It can hide nothing, and reorder nothing around it. */
+export function Foreign({ text }: { text: string }) {
+  return <bdi dir="ltr">{visible(text)}</bdi>
+}
+
+/** Always in full: a look-alike address matches the real one at both ends. */
+export function FullAddress({ address }: { address: string }) {
+  return (
+    <span className="mono" translate="no">
+      <Foreign text={address} />
+    </span>
+  )
+}
+
+type AmountProps = { amount: bigint; asset: Pick<Asset, 'symbol' | 'decimals'> }
+
+export function Amount({ amount, asset }: AmountProps) {
+  return (
+    <span className="figure">
+      <Foreign text={formatAmount(amount, asset)} />
+    </span>
+  )
+}
+
+/** Someone else's text of any length, in a box that keeps it apart from the wallet's own words. */
+export function Quotation({ label, text }: { label: string; text: string }) {
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it
+    <section className="quotation" aria-label={label} tabIndex={0}>
+      <Foreign text={text} />
+    </section>
+  )
+}
+
+export function count(number: number, noun: string, plural = `${noun}s`): string {
+  return `${number} ${number === 1 ? noun : plural}`
+}
