@@ -1,0 +1,206 @@
+/** Sets the wallet up as its owner would: through the real screens, by role and label. */
+import type { BrowserContext, Locator, Page } from '@playwright/test'
+import { type Address, getAddress } from 'viem'
+
+type Recovery = { phrase: string; passphrase: string }
+
+export type SetUpOptions = {
+  password: string
+  recovery?: Recovery
+  network: { name: string; chainId: number; rpcUrl: string; usdc: Address }
+  /** In import form. */
+  policies: unknown[]
+}
+
+type Scope = Page | Locator
+
+const button = (scope: Scope, name: string) => scope.getByRole('button', { name, exact: true })
+const field = (scope: Scope, label: string) => scope.getByLabel(label, { exact: true })
+const heading = (page: Page, name: string) => page.getByRole('heading', { name, exact: true })
+
+/** Creates or restores the wallet, with agent 0 on a play-money network under exactly `policies`. */
+export function setUpWallet(
+  context: BrowserContext,
+  extensionId: string,
+  { password, recovery, network, policies }: SetUpOptions,
+): Promise<{ owner: Address; agent: { id: string; address: Address } }> {
+  return onDashboard(context, extensionId, async (page) => {
+    await (recovery ? restore(page, recovery, password) : create(page, password))
+    await addNetwork(page, network)
+    await button(page, 'Create agent').click()
+    await see(page, button(page, 'Finish'))
+    await button(page, 'Finish').click()
+
+    await page.getByRole('link', { name: 'Agent 1' }).click()
+    await replacePolicies(page, policies, password)
+    const agent = {
+      id: await fact(page, 'Agent ID'),
+      address: getAddress(await fact(page, 'Address')),
+    }
+
+    await page.getByRole('link', { name: 'Your account' }).click()
+    await see(page, heading(page, 'Your account'))
+    return { owner: getAddress(await fact(page, 'Address')), agent }
+  })
+}
+
+/** Unlocks a kept wallet, and points the network at `rpcUrl` if its node has moved. */
+export function reopenWallet(
+  context: BrowserContext,
+  extensionId: string,
+  { password, chainId, rpcUrl }: { password: string; chainId: number; rpcUrl: string },
+): Promise<void> {
+  return onDashboard(context, extensionId, async (page) => {
+    const networks = page.getByRole('link', { name: 'Networks' })
+    await see(page, networks.or(button(page, 'Unlock')))
+    if (!(await networks.isVisible())) {
+      await field(page, 'Password').fill(password)
+      await button(page, 'Unlock').click()
+      await see(page, networks)
+    }
+    await networks.click()
+    const row = page.getByRole('listitem').filter({ hasText: `Chain ${chainId} ·` })
+    await button(row, 'Change RPC').click()
+    if ((await field(page, 'RPC address').inputValue()) === rpcUrl) return
+    await field(page, 'RPC address').fill(rpcUrl)
+    await button(page, 'Save address').click()
+    await confirmUntil(page, heading(page, 'Networks'), password)
+  })
+}
+
+/** Approves the waiting request to connect. The review has agent 0 picked already. */
+export async function approveConnection(
+  context: BrowserContext,
+  extensionId: string,
+): Promise<void> {
+  const page = await context.newPage()
+  try {
+    // Not the popup, whose home screen would ask a node for balances.
+    await page.goto(`chrome-extension://${extensionId}/dashboard.html#/reviews`)
+    const picker = page.getByRole('group', { name: 'Connect as' })
+    const next = button(page, 'Next review')
+    // A kept profile may hold older reviews, and the request may not have arrived yet.
+    const deadline = Date.now() + 30_000
+    while (!(await picker.isVisible())) {
+      if (Date.now() > deadline) throw new Error('No request to connect is waiting.')
+      if (await next.isVisible()) await next.click()
+      await page.waitForTimeout(25)
+    }
+    await page
+      .getByRole('article')
+      .filter({ has: picker })
+      .getByRole('button', { name: /^Approve/ })
+      .click()
+    await see(page, page.getByText('Approved.', { exact: true }))
+  } finally {
+    await page.close()
+  }
+}
+
+/** Takes over the tab that the wallet opens on install, or opens one, and leaves none behind. */
+async function onDashboard<Result>(
+  context: BrowserContext,
+  extensionId: string,
+  drive: (page: Page) => Promise<Result>,
+): Promise<Result> {
+  const url = `chrome-extension://${extensionId}/dashboard.html`
+  const dashboards = () => context.pages().filter((page) => page.url().startsWith(url))
+  const page = dashboards()[0] ?? (await context.newPage())
+  try {
+    if (!page.url().startsWith(url)) await page.goto(url)
+    await page.bringToFront()
+    return await drive(page)
+  } finally {
+    await Promise.all([...new Set([page, ...dashboards()])].map((each) => each.close()))
+  }
+}
+
+async function choosePassword(page: Page, password: string): Promise<void> {
+  await field(page, 'New password').fill(password)
+  await field(page, 'Repeat password').fill(password)
+}
+
+async function create(page: Page, password: string): Promise<void> {
+  await button(page, 'Create a wallet').click()
+  await choosePassword(page, password)
+  await button(page, 'Continue').click()
+
+  const phrase = page.getByRole('list', { name: 'Recovery phrase' })
+  await see(page, phrase)
+  const words = await phrase.getByRole('listitem').allTextContents()
+  const passphrase = await fact(page, 'Recovery passphrase')
+  await button(page, 'I have written them down').click()
+
+  await field(page, 'Recovery passphrase').fill(passphrase)
+  for (const label of await page.getByText(/^Word \d+$/).allTextContents())
+    await field(page, label).fill(words[Number(label.split(' ')[1]) - 1] ?? '')
+  await button(page, 'Create wallet').click()
+}
+
+async function restore(
+  page: Page,
+  { phrase, passphrase }: Recovery,
+  password: string,
+): Promise<void> {
+  await button(page, 'Restore from a phrase').click()
+  await field(page, 'Recovery phrase').fill(phrase)
+  await field(page, 'Recovery passphrase').fill(passphrase)
+  await choosePassword(page, password)
+  await button(page, 'Restore wallet').click()
+}
+
+async function addNetwork(page: Page, network: SetUpOptions['network']): Promise<void> {
+  await see(page, button(page, 'Add network'))
+  await button(page, 'Add network').click()
+  await field(page, 'Network name').fill(network.name)
+  await field(page, 'Chain ID').fill(String(network.chainId))
+  await field(page, 'RPC address').fill(network.rpcUrl)
+  await field(page, 'Kind of money').selectOption({ label: 'Play money' })
+  await field(page, 'USDC contract').fill(network.usdc)
+  await button(page, 'Save network').click()
+  await see(page, button(page, 'Create agent'))
+}
+
+async function replacePolicies(page: Page, policies: unknown[], password: string): Promise<void> {
+  await button(page, 'Import policy').click()
+  await page.getByRole('radio', { name: /^Replace/ }).check()
+  await field(page, 'Policy JSON').fill(JSON.stringify(policies))
+  if (await field(page, 'Asset').isVisible()) await field(page, 'Asset').selectOption('USDC')
+  await throwIfRefused(page)
+  await button(page, 'Save policies').click()
+  await confirmUntil(page, heading(page, 'Policies'), password)
+}
+
+/** The value that the screen gives for a term. */
+function fact(page: Page, term: string): Promise<string> {
+  const name = page.getByRole('term').filter({ hasText: new RegExp(`^${term}$`) })
+  return name
+    .locator('+ dd')
+    .innerText()
+    .then((text) => text.trim())
+}
+
+/** Waits for `outcome`, giving the password on the way if the wallet asks for it. */
+async function confirmUntil(page: Page, outcome: Locator, password: string): Promise<void> {
+  const confirm = button(page, 'Confirm')
+  await see(page, outcome.or(confirm))
+  if (!(await confirm.isVisible())) return
+  await field(page, 'Password').fill(password)
+  await confirm.click()
+  await see(page, outcome)
+}
+
+/** Waits for `target`, or throws what the screen says instead. */
+async function see(page: Page, target: Locator): Promise<void> {
+  const either = target.or(page.getByRole('alert')).first()
+  // Playwright's own waiting backs off to half a second, which adds up over a dozen screens.
+  const deadline = Date.now() + 3000
+  while (Date.now() < deadline && !(await either.isVisible())) await page.waitForTimeout(20)
+  await either.waitFor()
+  if (!(await target.first().isVisible())) await throwIfRefused(page)
+}
+
+async function throwIfRefused(page: Page): Promise<void> {
+  const [message] = await page.getByRole('alert').allInnerTexts()
+  if (message !== undefined) throw new Error(message.trim())
+}
