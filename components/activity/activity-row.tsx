@@ -23,11 +23,11 @@ export function ActivityRow({ entry, onReview }: Props) {
           <span className="activity-sentence">
             <Foreign text={entry.sentence} />
           </span>
-          <Badge tone={tone}>{label}</Badge>
-          <span className="activity-context note">
+          <span className="note">
             <Foreign text={entry.account.label} /> · <Moment at={entry.at} />
             {entry.approvedBy && (entry.approvedBy === 'owner' ? ' · by you' : ' · by policy')}
           </span>
+          <Badge tone={tone}>{label}</Badge>
         </summary>
         <Particulars entry={entry} />
       </details>

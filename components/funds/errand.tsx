@@ -1,4 +1,5 @@
 import { ArrowDownLeft, ArrowUpRight, type LucideIcon, Plus, Undo2 } from 'lucide-react'
+import { OWNER } from '@/lib/identity/agent'
 import type { AccountView } from '@/lib/owner/views'
 import { useUnlocked } from '../wallet/context'
 import { FundForm } from './fund-form'
@@ -17,10 +18,10 @@ export const errands: Record<Errand['kind'], { label: string; icon: LucideIcon }
   'take-back': { label: 'Take back', icon: Undo2 },
 }
 
-export function titleOf({ kind, account: { label } }: Errand): string {
+export function titleOf({ kind, account: { id, label } }: Errand): string {
   return {
     send: 'Send',
-    receive: `Receive: ${label}`,
+    receive: id === OWNER ? 'Receive' : `Receive for ${label}`,
     fund: `Fund ${label}`,
     'take-back': `Take funds back from ${label}`,
   }[kind]

@@ -21,12 +21,12 @@ export function ConnectReview({ review }: { review: ReviewView }) {
   return (
     <>
       <div className="review-body">
-        <Choices legend="Connect as" options={options} value={accountId} onChange={setAccountId} />
         <p className="note" aria-live="polite">
           {accountId === owner.id
             ? 'The site will see your address. You are asked before every signature.'
             : 'The site will see this agent’s address, and can spend within its policies without asking you.'}
         </p>
+        <Choices legend="Connect as" options={options} value={accountId} onChange={setAccountId} />
         <Warnings review={review} />
       </div>
       <Decision review={review} accountId={accountId} />

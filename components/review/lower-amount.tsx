@@ -33,7 +33,7 @@ export function LowerAmountField({ modify: { asset, outcome }, typed, reading, o
       problem={reading.problem}
       hint={
         outcome === 'sign' ? (
-          <>Reins signs for {sum} in place of the amount above.</>
+          <>Reins signs for {sum} instead.</>
         ) : (
           <>Nothing is signed. The caller is refused, and told that it may ask for {sum}.</>
         )

@@ -12,16 +12,16 @@ export function Outlook({ fee, simulation }: Props) {
   return (
     <Facts>
       {fee && (
-        <Fact label="Network fee, at most">
+        <Fact label="Highest fee">
           <Amount {...fee} />
         </Fact>
       )}
       {fee?.l1 && (
         <>
-          <Fact label="L1 fee within that">
+          <Fact label="Of which L1 fee">
             <Amount amount={fee.l1.amount} asset={fee.asset} />
           </Fact>
-          <Fact label="Its safety margin">
+          <Fact label="L1 safety margin">
             <Amount amount={fee.l1.margin} asset={fee.asset} />
           </Fact>
         </>

@@ -49,6 +49,8 @@ export function TokenContract({ asset }: { asset: Asset }) {
 
 export function Lasts({ until = NEVER }: { until?: number | undefined }) {
   return (
-    <Fact label="Lasts until">{until >= NEVER ? 'Used or revoked' : <Moment at={until} />}</Fact>
+    <Fact label="Lasts">
+      Until {until >= NEVER ? 'it is used or revoked' : <Moment at={until} />}
+    </Fact>
   )
 }

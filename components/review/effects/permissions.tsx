@@ -19,7 +19,7 @@ export function Allowance(effect: EffectOf<'allowance'>) {
       <Party label={free ? 'Spender: Permit2' : 'Spender'} address={effect.to} />
       <TokenContract asset={asset} />
       {unlimited && effect.validUntil === undefined ? (
-        <Fact label="Lasts until">Revoked</Fact>
+        <Fact label="Lasts">Until it is revoked</Fact>
       ) : (
         <Lasts until={effect.validUntil} />
       )}
@@ -35,7 +35,7 @@ export function NftApproval({ to, collection, tokenId }: EffectOf<'nft-approval'
     <EffectCard icon={KeyRound} title="Can be taken" value={value}>
       <Party label="By" address={to} />
       <Party label="Collection" address={collection} />
-      <Fact label="Lasts until">Revoked</Fact>
+      <Fact label="Lasts">Until it is revoked</Fact>
     </EffectCard>
   )
 }
