@@ -1,3 +1,47 @@
+import { browser } from 'wxt/browser'
 import { defineBackground } from 'wxt/utils/define-background'
+import { report } from '@/lib/errors/report'
+import { serveScreens } from '@/lib/owner/screens'
+import { drawAttention, showReviewWindow } from '@/lib/platform/attention'
+import { connectKeyWorker } from '@/lib/platform/key-worker'
+import { listenForPorts, wakePages } from '@/lib/platform/ports'
+import { openVaultSlots, sessionSlot } from '@/lib/platform/slots'
+import { createTimers } from '@/lib/platform/timers'
+import { servePages } from '@/lib/provider/pages'
+import { openWallet } from '@/lib/wallet/wallet'
 
-export default defineBackground(() => {})
+// Chrome starts a stopped service worker only for listeners that are added before any await.
+export default defineBackground(() => {
+  const createTimer = createTimers()
+  const opening = openVaultSlots().then((vaultSlots) =>
+    openWallet({
+      keys: connectKeyWorker(),
+      vaultSlots,
+      sessionSlot: sessionSlot('presence'),
+      clock: Date.now,
+      createTimer,
+    }),
+  )
+
+  listenForPorts(
+    opening.then(async (wallet) => {
+      drawAttention(wallet)
+      wallet.journal.onChange(
+        (stores) => (stores.has('sites') || stores.has('wallet')) && wakePages().catch(report),
+      )
+      return { screens: await serveScreens(wallet), pages: servePages(wallet) }
+    }),
+  )
+
+  browser.commands.onCommand.addListener((command) => {
+    if (command === 'freeze-all')
+      opening.then(({ freezes }) => freezes.freeze(undefined)).catch(report)
+  })
+  browser.notifications.onClicked.addListener(() => void showReviewWindow(true).catch(report))
+  // Starting is all it takes to restore the badge and the timers.
+  browser.runtime.onStartup.addListener(() => {})
+  browser.runtime.onInstalled.addListener(async () => {
+    if ((await opening).keyring.status() === 'new')
+      await browser.tabs.create({ url: browser.runtime.getURL('/dashboard.html') })
+  })
+})

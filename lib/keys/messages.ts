@@ -38,7 +38,8 @@ export type EvmTransaction = {
   accessList?: readonly { address: Address; storageKeys: readonly Hex[] }[]
 } & (
   | { type: 'eip1559'; maxFeePerGas: bigint; maxPriorityFeePerGas: bigint }
-  | { type: 'legacy' | 'eip2930'; gasPrice: bigint }
+  | { type: 'eip2930'; gasPrice: bigint }
+  | { type: 'legacy'; gasPrice: bigint; accessList?: undefined }
 )
 
 export type TypedValue = bigint | boolean | string | TypedValue[] | TypedStruct

@@ -28,7 +28,7 @@ const outcomes = ['pending', 'unknown', 'live', 'confirmed', 'reverted', 'replac
 
 const transitions: Record<Status, readonly Status[]> = {
   reserved: ['pending', 'refused'],
-  pending: [...outcomes, 'unsent', 'refused'],
+  pending: [...outcomes, 'unsent'],
   unsent: outcomes,
   unknown: outcomes,
   live: ['confirmed', 'expired', 'revoked', 'refused'],

@@ -13,6 +13,8 @@ import type { Settings } from '@/lib/storage/settings'
 export type WalletView =
   | { status: 'new'; networks: NetworkView[] }
   | { status: 'locked'; frozenAll: boolean; reviewCount: number }
+  /** The stored data could not be opened. Nothing is signed, and nothing was changed. */
+  | { status: 'broken'; message: string }
   | UnlockedView
 
 export type UnlockedView = {

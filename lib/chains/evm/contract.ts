@@ -1,0 +1,73 @@
+import {
+  type Address,
+  type ContractFunctionArgs,
+  type ContractFunctionName,
+  type ContractFunctionReturnType,
+  decodeFunctionResult,
+  encodeFunctionData,
+  type Hex,
+  parseAbi,
+} from 'viem'
+import type { Asset } from '@/lib/asset/asset'
+import { WalletError } from '@/lib/errors/wallet-error'
+import { type Node, NodeError } from './node'
+
+/** Every view function that the wallet calls. */
+const views = parseAbi([
+  'function symbol() view returns (string)',
+  'function decimals() view returns (uint8)',
+  'function balanceOf(address owner) view returns (uint256)',
+  'function allowance(address owner, address spender) view returns (uint256)',
+  'function nonces(address owner) view returns (uint256)',
+  'function authorizationState(address owner, bytes32 nonce) view returns (bool)',
+  'function supportsInterface(bytes4 id) view returns (bool)',
+  'function getApproved(uint256 id) view returns (address)',
+  'function isApprovedForAll(address owner, address operator) view returns (bool)',
+  // Permit2.
+  'function allowance(address owner, address token, address spender) view returns (uint160, uint48, uint48)',
+  'function nonceBitmap(address owner, uint256 word) view returns (uint256)',
+  // The OP Stack's gas price oracle.
+  'function getL1Fee(bytes transaction) view returns (uint256)',
+])
+
+type Views = typeof views
+export type BlockName = Hex | 'latest' | 'pending'
+
+/** Undefined means that the contract has no answer. A node that has none throws. */
+export async function view<
+  Name extends ContractFunctionName<Views, 'view'>,
+  const Args extends ContractFunctionArgs<Views, 'view', Name>,
+>(
+  node: Node,
+  to: Address,
+  functionName: Name,
+  args: Args,
+  block: BlockName = 'latest',
+): Promise<ContractFunctionReturnType<Views, 'view', Name, Args> | undefined> {
+  const call = { abi: views, functionName, args }
+  const data = encodeFunctionData(call as never)
+  const result = await node
+    .request({ method: 'eth_call', params: [{ to, data }, block] })
+    .catch((error: unknown) => {
+      if (error instanceof NodeError && error.isRevert) return '0x'
+      throw error
+    })
+  try {
+    return decodeFunctionResult({ ...call, data: result } as never) as never
+  } catch {
+    return undefined
+  }
+}
+
+export async function balanceOf(
+  node: Node,
+  owner: Address,
+  asset: Asset,
+  block: BlockName = 'latest',
+) {
+  if (!asset.contract)
+    return BigInt(await node.request({ method: 'eth_getBalance', params: [owner, block] }))
+  const balance = await view(node, asset.contract as Address, 'balanceOf', [owner], block)
+  if (balance !== undefined) return balance
+  throw new WalletError('NODE_REFUSED', `The ${asset.symbol} contract did not give a balance.`)
+}

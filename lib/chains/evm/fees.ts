@@ -1,0 +1,79 @@
+import { type Address, serializeTransaction } from 'viem'
+import { invalidParams } from '@/lib/errors/wallet-error'
+import type { Fee } from '@/lib/intent/effect'
+import type { Call, Draft } from '../request'
+import { view } from './contract'
+import { type Node, NodeError } from './node'
+
+const GAS_PRICE_ORACLE: Address = '0x420000000000000000000000000000000000000F'
+
+/** `baseFee` is absent on a chain without EIP-1559, where `tip` is the whole price. */
+export type Market = { baseFee: bigint | undefined; tip: bigint }
+
+export async function readMarket(node: Node): Promise<Market> {
+  const [block, tip] = await Promise.all([
+    node.request({ method: 'eth_getBlockByNumber', params: ['latest', false] }),
+    node.request({ method: 'eth_maxPriorityFeePerGas' }).catch((error: unknown) => {
+      if (!(error instanceof NodeError)) throw error
+    }),
+  ])
+  const baseFee = block?.baseFeePerGas ? BigInt(block.baseFeePerGas) : undefined
+  if (baseFee !== undefined && tip) return { baseFee, tip: BigInt(tip) }
+  const price = BigInt(await node.request({ method: 'eth_gasPrice' }))
+  return { baseFee, tip: max(price - (baseFee ?? 0n), 0n) }
+}
+
+/** A transaction's type and prices: the caller's where it gave them, and the market's elsewhere. */
+export function priceFor(call: Call, { baseFee, tip }: Market) {
+  const { accessList } = call
+  if (call.gasPrice !== undefined || baseFee === undefined) {
+    const gasPrice = call.gasPrice ?? call.maxFeePerGas ?? tip
+    return accessList
+      ? ({ type: 'eip2930', gasPrice, accessList } as const)
+      : ({ type: 'legacy', gasPrice } as const)
+  }
+  const maxPriorityFeePerGas = call.maxPriorityFeePerGas ?? min(tip, call.maxFeePerGas ?? tip)
+  // Twice the base fee outlasts six full blocks in a row.
+  const maxFeePerGas = call.maxFeePerGas ?? 2n * baseFee + maxPriorityFeePerGas
+  if (maxPriorityFeePerGas > maxFeePerGas)
+    throw invalidParams('maxPriorityFeePerGas', 'is above maxFeePerGas.')
+  return {
+    type: 'eip1559',
+    maxFeePerGas,
+    maxPriorityFeePerGas,
+    ...(accessList && { accessList }),
+  } as const
+}
+
+/** Prices that displace `stuck`: the market's, and above the 10 % rise that nodes demand. */
+export function outbid(
+  stuck: Draft,
+  market: Market,
+): Pick<Call, 'gasPrice' | 'maxFeePerGas' | 'maxPriorityFeePerGas'> {
+  const raise = (price: bigint) => price + price / 8n + 1n
+  const going = (tip: bigint) => 2n * (market.baseFee ?? 0n) + tip
+  if (stuck.type !== 'eip1559') return { gasPrice: max(raise(stuck.gasPrice), going(market.tip)) }
+  const maxPriorityFeePerGas = max(raise(stuck.maxPriorityFeePerGas), market.tip)
+  return {
+    maxPriorityFeePerGas,
+    maxFeePerGas: max(raise(stuck.maxFeePerGas), going(maxPriorityFeePerGas)),
+  }
+}
+
+/** The most that a transaction can cost, with what a rollup charges on top for posting it to L1. */
+export async function feeFor(node: Node, draft: Draft): Promise<Pick<Fee, 'amount' | 'l1'>> {
+  const execution = draft.gas * (draft.type === 'eip1559' ? draft.maxFeePerGas : draft.gasPrice)
+  const quoted = await view(node, GAS_PRICE_ORACLE, 'getL1Fee', [serializeTransaction(draft)])
+  if (!quoted) return { amount: execution }
+  // The L1 price moves between blocks, and a transaction cannot cap it.
+  const margin = quoted / 4n
+  return { amount: execution + quoted + margin, l1: { amount: quoted + margin, margin } }
+}
+
+export function max(a: bigint, b: bigint): bigint {
+  return a > b ? a : b
+}
+
+function min(a: bigint, b: bigint): bigint {
+  return a < b ? a : b
+}

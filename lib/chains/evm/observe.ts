@@ -1,0 +1,67 @@
+import { type Address, type Hex, pad, toHex } from 'viem'
+import { WalletError } from '@/lib/errors/wallet-error'
+import { fromUnixSeconds } from '@/lib/time/duration'
+import type { Observer } from '../observer'
+import { max } from './fees'
+import type { Node } from './node'
+import { type Block, permissionState } from './permission-state'
+import { TRANSFER_TOPIC } from './simulate'
+
+async function readBlock(node: Node, number: bigint): Promise<Block> {
+  const block = await node.request({
+    method: 'eth_getBlockByNumber',
+    params: [toHex(number), false],
+  })
+  if (!block) throw new WalletError('NODE_UNAVAILABLE', 'The node is missing a block.')
+  return { number, timestamp: BigInt(block.timestamp) }
+}
+
+export async function observe(
+  node: Node,
+  account: Address,
+  confirmations: number,
+): Promise<Observer> {
+  const head = BigInt(await node.request({ method: 'eth_blockNumber' }))
+  const settled = await readBlock(node, max(head - BigInt(confirmations), 0n))
+  let count: Promise<Hex> | undefined
+
+  return {
+    async transaction(nonce, hash) {
+      count ??= node.request({
+        method: 'eth_getTransactionCount',
+        params: [account, toHex(settled.number)],
+      })
+      if (Number(await count) <= nonce) return { state: 'waiting' }
+      const receipt = await node.request({ method: 'eth_getTransactionReceipt', params: [hash] })
+      if (!receipt?.blockNumber) return { state: 'displaced' }
+      const { number, timestamp } = await readBlock(node, BigInt(receipt.blockNumber))
+      const l1Fee =
+        'l1Fee' in receipt && typeof receipt.l1Fee === 'string' ? BigInt(receipt.l1Fee) : 0n
+      return {
+        state: 'mined',
+        // Only a plain failure frees budget: a receipt with an odd status does not.
+        succeeded: receipt.status !== '0x0',
+        fee: BigInt(receipt.gasUsed) * BigInt(receipt.effectiveGasPrice) + l1Fee,
+        block: number,
+        at: fromUnixSeconds(timestamp),
+      }
+    },
+
+    permission: (permission) => permissionState(node, account, permission, settled),
+
+    async before(block, permission) {
+      const range = { fromBlock: toHex(block), toBlock: toHex(block) }
+      const [state, logs] = await Promise.all([
+        readBlock(node, block - 1n).then((parent) =>
+          permissionState(node, account, permission, parent),
+        ),
+        node.request({
+          method: 'eth_getLogs',
+          params: [{ address: permission.token, topics: [TRANSFER_TOPIC, pad(account)], ...range }],
+        }),
+      ])
+      const outflow = logs.reduce((sum, { data }) => sum + (data === '0x' ? 1n : BigInt(data)), 0n)
+      return { permission: state, outflow }
+    },
+  }
+}

@@ -1,0 +1,135 @@
+import type { Address } from 'viem'
+import { type Asset, builtInAssets, type Money } from '@/lib/asset/asset'
+import { WalletError } from '@/lib/errors/wallet-error'
+import type { Contract } from '@/lib/intent/evm/context'
+import type { Table } from '@/lib/storage/table'
+import { shortAddress } from '@/lib/text/visible'
+import { builtInNetwork, builtInNetworks } from './built-in'
+import { askContract, type Claim } from './evm/inspect'
+import { connectNode, type Node } from './evm/node'
+import { coinOf, type Network, type Token, tokenId } from './network'
+
+const MAX_REMEMBERED_CLAIMS = 1000
+
+export type Registry = ReturnType<typeof createRegistry>
+
+/** The networks and tokens that the wallet believes in. Only the owner's commands add to them. */
+export function createRegistry(networks: Table<Network>, tokens: Table<Token>) {
+  const nodes = new Map<number, { rpcUrl: string; node: Node }>()
+  const claims = new Map<string, Claim>()
+
+  // Of a built-in network only the node is the owner's, so a release can correct the rest.
+  function find(chainId: number): Network | undefined {
+    const saved = networks.get(String(chainId))
+    const builtIn = builtInNetwork(chainId)
+    return builtIn && saved ? { ...builtIn, rpcUrl: saved.rpcUrl } : (builtIn ?? saved)
+  }
+
+  function network(chainId: number): Network {
+    const found = find(chainId)
+    if (found) return found
+    const message = `Reins does not have chain ${chainId}. Ask to add it with wallet_addEthereumChain.`
+    throw new WalletError('UNKNOWN_CHAIN', message)
+  }
+
+  function all(): Network[] {
+    const ids = [...Object.values(builtInNetworks), ...networks.all()].map(({ chainId }) => chainId)
+    return [...new Set(ids)].map(network)
+  }
+
+  function node(chainId: number): Node {
+    const current = network(chainId)
+    const known = nodes.get(chainId)
+    if (known?.rpcUrl === current.rpcUrl) return known.node
+    const fresh = connectNode(current)
+    nodes.set(chainId, { rpcUrl: current.rpcUrl, node: fresh })
+    return fresh
+  }
+
+  function tokenAsset(
+    { chainId, money }: Network,
+    address: Address,
+    facts: Pick<Asset, 'symbol' | 'decimals' | 'listed' | 'name'>,
+  ): Asset {
+    return { id: tokenId(chainId, address), money, contract: address, ...facts }
+  }
+
+  function listedToken(chain: Network, address: Address): Asset | undefined {
+    if (address === chain.usdc)
+      return tokenAsset(chain, address, {
+        name: 'USDC',
+        symbol: 'USDC',
+        decimals: builtInAssets.USDC,
+        listed: true,
+      })
+    const token = tokens.get(tokenId(chain.chainId, address))
+    return (
+      token &&
+      tokenAsset(chain, address, { symbol: token.symbol, decimals: token.decimals, listed: true })
+    )
+  }
+
+  async function claimOf(chainId: number, address: Address): Promise<Claim | undefined> {
+    const id = tokenId(chainId, address)
+    const claim = claims.get(id) ?? (await askContract(node(chainId), address))
+    if (claims.size >= MAX_REMEMBERED_CLAIMS) claims.clear()
+    if (claim) claims.set(id, claim)
+    return claim
+  }
+
+  function unlistedToken(chain: Network, address: Address, claim?: Claim): Asset {
+    const said = claim?.standard === 'erc20' ? claim : undefined
+    const symbol = said?.symbol ?? `token ${shortAddress(address)}`
+    return tokenAsset(chain, address, { symbol, decimals: said?.decimals, listed: false })
+  }
+
+  async function inspect(chain: Network, address: Address): Promise<Contract> {
+    const listed = listedToken(chain, address)
+    if (listed) return { standard: 'erc20', asset: listed }
+    const claim = await claimOf(chain.chainId, address)
+    if (claim?.standard === 'nft') return claim
+    return { standard: claim ? 'erc20' : 'unknown', asset: unlistedToken(chain, address, claim) }
+  }
+
+  async function token(chain: Network, address: Address): Promise<Asset> {
+    const contract = await inspect(chain, address)
+    return contract.standard === 'nft' ? unlistedToken(chain, address) : contract.asset
+  }
+
+  /** The coin, then the listed tokens. */
+  function assets(chain: Network): Asset[] {
+    const added = tokens.all().filter(({ chainId }) => chainId === chain.chainId)
+    const addresses = new Set([chain.usdc ?? [], added.map(({ address }) => address)].flat())
+    return [
+      coinOf(chain),
+      ...[...addresses].flatMap((address) => listedToken(chain, address) ?? []),
+    ]
+  }
+
+  /** An asset that a policy's `asset` stands for, if the wallet knows one. It never asks a node. */
+  function named(name: string, money: Money): Asset | undefined {
+    const chains = all().filter((chain) => chain.money === money)
+    const listed = chains.flatMap(assets).find((asset) => asset.name === name || asset.id === name)
+    if (listed) return listed
+    const [, chainId, address] = /^eip155:(\d+)\/erc20:(.+)$/.exec(name) ?? []
+    const chain = chains.find((each) => each.chainId === Number(chainId))
+    return chain && claims.has(name)
+      ? unlistedToken(chain, address as Address, claims.get(name))
+      : undefined
+  }
+
+  return {
+    find,
+    network,
+    all,
+    node,
+    inspect,
+    token,
+    listedToken,
+    assets,
+    named,
+    tokens: tokens.all,
+    saveNetwork: (next: Network) => networks.set(String(next.chainId), next),
+    saveToken: (next: Token) => tokens.set(tokenId(next.chainId, next.address), next),
+  }
+}

@@ -1,0 +1,134 @@
+/** The owner's yes to a review, which takes the order back to step 5. */
+import { formatAmount, readAmount, toDecimal } from '@/lib/asset/amount'
+import { report } from '@/lib/errors/report'
+import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
+import { isUnlimited } from '@/lib/intent/evm/allowance'
+import { withAmount } from '@/lib/intent/evm/lower'
+import type { Decision } from '@/lib/policy/decision'
+import { lowerable } from '@/lib/review/concessions'
+import { changedError } from '@/lib/review/queue'
+import {
+  isSigning,
+  rulesOf,
+  type SigningReview,
+  sawEverything,
+  wholeIntent,
+} from '@/lib/review/review'
+import { denial, withRelief } from './explain'
+import { prepareJudge } from './judge'
+import { type Order, orderOf, type Parts } from './order'
+import type { Reserver } from './reserve'
+import type { Signer } from './sign'
+
+// The owner's approvals are not a burst.
+const unpaced = { paced: false }
+
+export function createApproval(parts: Parts, { inTurn, reserve }: Reserver, { finish }: Signer) {
+  const { journal, queue, concessions, chainOf, clock } = parts
+
+  /** An approval covers the rules that were shown, and no other that has come to fail since. */
+  function isCovered({ subject }: SigningReview, decision: Decision): boolean {
+    if (decision.verdict === 'allow') return true
+    return (
+      decision.verdict === 'review' && sawEverything(rulesOf(subject.findings), decision.findings)
+    )
+  }
+
+  async function carryOut(
+    review: SigningReview,
+    order: Order,
+    ending: 'request_approved' | 'request_modified',
+  ) {
+    const needsNonce = order.steps.some(({ intent }) => intent.fee)
+    await inTurn(order, needsNonce, async () => {
+      const authorize = (decision: Decision) => {
+        queue.shown(review.id, review.digest)
+        if (!isCovered(review, decision)) return undefined
+        queue.remove(review)
+        return 'owner' as const
+      }
+      const { decision, entries } = await reserve(order, authorize, unpaced)
+      if (!entries) throw await reopen(review, decision)
+      const results = finish(order.key, entries)
+      queue.conclude(review, ending, results)
+      void refreshOthers(order.accountId).catch(report)
+      await results
+    })
+  }
+
+  /** Shows the owner what fails now, or ends the review if it is now denied. */
+  async function reopen(review: SigningReview, decision: Decision): Promise<WalletError> {
+    if (decision.verdict === 'allow') return changedError()
+    if (decision.verdict === 'deny') {
+      const error = denial(decision.findings)
+      await queue.refuse(({ id }) => id === review.id, 'request_cancelled', error)
+      return error
+    }
+    const findings = await withRelief(
+      parts,
+      review.accountId,
+      wholeIntent(review.subject.steps),
+      decision.findings,
+    )
+    await journal.commit(() =>
+      queue.revise({ ...review, subject: { ...review.subject, findings } }),
+    )
+    return changedError()
+  }
+
+  /** One approval uses budget that the account's other reviews were counting on. */
+  async function refreshOthers(accountId: string): Promise<void> {
+    for (const review of queue.all().filter(isSigning)) {
+      if (review.accountId !== accountId) continue
+      const decision = (
+        await prepareJudge(parts, orderOf(review), wholeIntent(review.subject.steps), unpaced)
+      )()
+      if (!isCovered(review, decision)) await reopen(review, decision)
+    }
+  }
+
+  /** Signs a transaction for a lower amount. For typed data, tells the caller what it may ask for. */
+  async function modify(review: SigningReview, typed: string): Promise<void> {
+    const [step, ...others] = review.subject.steps
+    const effect = step && others.length === 0 ? lowerable(step.intent) : undefined
+    if (!step || !effect) throw invalidParams('amount', 'cannot be changed in this request.')
+    const decimals = effect.asset.decimals ?? 0
+    const amount = readAmount(typed, decimals)
+    if (
+      amount === 0n ||
+      amount >= effect.amount ||
+      (effect.kind === 'allowance' && isUnlimited(amount))
+    )
+      throw invalidParams('amount', 'must be above 0 and lower than the amount asked for.')
+
+    if (step.payload.kind !== 'evm-transaction') {
+      const error = new WalletError(
+        'MODIFIED',
+        `The owner would accept up to ${formatAmount(amount, effect.asset)}. Ask again for that amount.`,
+        { acceptableAmount: toDecimal(amount, decimals), acceptableUnits: amount.toString() },
+      )
+      await queue.refuse(
+        ({ id }) => id === review.id,
+        'request_modified',
+        error,
+        (ended) => {
+          if (ended.length > 0) concessions.grant(review, amount, clock())
+        },
+      )
+      return
+    }
+    const lowered = withAmount(step.payload.transaction, amount)
+    if (!lowered) throw invalidParams('amount', 'cannot be changed in this request.')
+    const payload = { ...step.payload, transaction: { ...step.payload.transaction, ...lowered } }
+    const intent = await chainOf(review.accountId, review.chainId).decode(
+      { payload, fee: step.intent.fee },
+      review.site?.origin,
+    )
+    await carryOut(review, { ...orderOf(review), steps: [{ payload, intent }] }, 'request_modified')
+  }
+
+  return {
+    modify,
+    approve: (review: SigningReview) => carryOut(review, orderOf(review), 'request_approved'),
+  }
+}

@@ -1,0 +1,47 @@
+import type { Finding } from '@/lib/policy/decision'
+import { wholeIntent } from '@/lib/review/review'
+import type { Simulation } from '@/lib/review/terms'
+import { warningsFor } from '@/lib/review/warnings'
+import { withRelief } from './explain'
+import { assertMaySign, type Order, type Parts } from './order'
+
+/** Puts an order before the owner, with all that helps to judge it. */
+export async function escalate(parts: Parts, order: Order, findings: readonly Finding[]) {
+  const { queue, accounts, ledger } = parts
+  const { key, site, accountId, chainId, steps, charged, purpose } = order
+  queue.assertRoom(order)
+  const intent = wholeIntent(steps)
+  const simulation = await simulationOf(parts, order)
+  const listed = accounts
+    .agents()
+    .flatMap(({ policies }) =>
+      policies.flatMap(({ conditions }) => conditions.allowListAddresses ?? []),
+    )
+  const named = [...accounts.all().map(({ address }) => address), ...listed]
+  const warnings = await warningsFor(intent.effects, simulation, {
+    named,
+    resembling: ledger.resembling,
+  })
+  const subject = {
+    kind: 'signing',
+    steps,
+    charged,
+    purpose,
+    simulation,
+    findings: await withRelief(parts, accountId, intent, findings),
+  } as const
+  return queue.open({ key, site, accountId, chainId, subject, warnings }, () =>
+    assertMaySign(parts, order),
+  )
+}
+
+async function simulationOf(
+  { chainOf }: Parts,
+  { accountId, chainId, steps }: Order,
+): Promise<Simulation | undefined> {
+  const changes = await chainOf(accountId, chainId)
+    .simulate(steps.map(({ payload }) => payload))
+    .catch(() => undefined)
+  if (!changes) return undefined
+  return changes === 'reverts' ? { outcome: 'reverts' } : { outcome: 'succeeds', changes }
+}

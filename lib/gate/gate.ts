@@ -1,0 +1,180 @@
+/**
+ * The one path to a signature.
+ *
+ * 1. Identify  the caller, from what the browser reports (`sites/site.ts`), and check that it may sign.
+ * 2. Parse     the request into the exact payload, fees included (`chains/`).
+ * 3. Decode    the payload into effects (`intent/`).
+ * 4. Decide    allow, review or deny (`judge.ts`, `policy/decide.ts`).
+ * 5. Reserve   the amounts, atomically with the decision (`reserve.ts`).
+ * 6. Sign      in the key worker (`sign.ts`).
+ * 7. Record    and broadcast (`sign.ts`), then follow the outcome (`ledger/follower.ts`).
+ */
+import type { Ask } from '@/lib/chains/request'
+import { report } from '@/lib/errors/report'
+import type { WalletError } from '@/lib/errors/wallet-error'
+import type { Intent } from '@/lib/intent/effect'
+import type { Decision, Finding } from '@/lib/policy/decision'
+import type { Results } from '@/lib/review/queue'
+import { wholeIntent } from '@/lib/review/review'
+import type { Site } from '@/lib/sites/site'
+import { MINUTE } from '@/lib/time/duration'
+import { createRateLimit } from '@/lib/time/rate-limit'
+import { createApproval } from './approval'
+import { escalate } from './escalate'
+import { denial, withRelief } from './explain'
+import { prepareJudge } from './judge'
+import { assertMaySign, type Order, type Parts, type Sender } from './order'
+import { refusalOf } from './refusal'
+import { createReserver } from './reserve'
+import { createSigner } from './sign'
+
+const RECORDED_DENIALS_PER_MINUTE = 60
+
+export type Request = {
+  site: Site
+  /** The caller's name for this request. A retry under the same name gets the first result. */
+  name: string
+  /** A first attempt skips the search for an earlier one. Lying gains nothing: it is charged anew. */
+  mayBeRetry: boolean
+  ask: Ask
+}
+
+export type Gate = Awaited<ReturnType<typeof openGate>>
+
+export function requestKey({ id, accountId }: Site, name: string): string {
+  return `${id} ${accountId} ${name}`
+}
+
+export async function openGate(parts: Parts) {
+  const { journal, ledger, queue, concessions, chainOf, clock } = parts
+  const reserver = createReserver(parts)
+  const signer = createSigner(parts)
+  const running = new Map<string, Promise<Results>>()
+  const mayRecordDenial = createRateLimit(RECORDED_DENIALS_PER_MINUTE, MINUTE, clock)
+
+  async function pass(sender: Sender, ask: Ask): Promise<Results> {
+    assertMaySign(parts, sender)
+    // Parsing starts now, side by side with other requests; only the nonce waits its turn.
+    const parsing = parseAndDecode(sender, ask)
+    parsing.catch(() => {})
+
+    const outcome = await reserver.inTurn(sender, ask.kind === 'evm-calls', async () => {
+      const order = await parsing
+      const { decision, entries } = await reserver.reserve(order, (made) =>
+        authorityFor(order, made),
+      )
+      return entries ? signer.finish(order.key, entries) : { order, decision }
+    })
+    if (Array.isArray(outcome)) return outcome
+
+    const { order, decision } = outcome
+    const findings = decision.verdict === 'allow' ? [] : decision.findings
+    if (decision.verdict !== 'review') throw await deny(order, wholeIntent(order.steps), findings)
+    return (await escalate(parts, order, findings)).outcome
+  }
+
+  async function parseAndDecode(sender: Sender, ask: Ask): Promise<Order> {
+    const chain = chainOf(sender.accountId, sender.chainId)
+    const origin = sender.site?.origin
+    const prepared = await chain.prepare(ask).catch(async (error: unknown) => {
+      // A caller whose request the policy forbids should hear that, not that it lacks the funds.
+      if (ask.kind === 'evm-calls')
+        await denyIfForbidden(sender, await chain.decodeUnprepared(ask.calls, origin))
+      throw error
+    })
+    const steps = await Promise.all(
+      prepared.map(async (each) => ({
+        payload: each.payload,
+        intent: await chain.decode(each, origin),
+      })),
+    )
+    return { ...sender, steps }
+  }
+
+  function authorityFor({ site, accountId, steps }: Order, decision: Decision) {
+    if (decision.verdict === 'allow') return 'policy'
+    const isConceded =
+      decision.verdict === 'review' &&
+      concessions.take(site?.id, accountId, wholeIntent(steps), decision.findings, clock())
+    return isConceded ? 'owner' : undefined
+  }
+
+  async function denyIfForbidden(sender: Sender, intent: Intent): Promise<void> {
+    const decision = (await prepareJudge(parts, sender, intent))()
+    if (decision.verdict === 'deny') throw await deny(sender, intent, decision.findings)
+  }
+
+  async function deny(sender: Sender, intent: Intent, found: Finding[]): Promise<WalletError> {
+    const findings = await withRelief(parts, sender.accountId, intent, found)
+    const error = denial(findings)
+    if (mayRecordDenial(sender.accountId))
+      await journal
+        .commit(() => ledger.add(refusalOf(sender, intent, findings, error)))
+        .catch(report)
+    return error
+  }
+
+  /** The outcome of an earlier attempt that a stop of the service worker cut off, if there was one. */
+  function resume(key: string): Promise<Results | undefined> {
+    const review = queue.all().find((each) => each.key === key)
+    return review ? queue.outcome(review) : signer.repeat(key)
+  }
+
+  /** A site's request. It resolves when it is signed, however long the owner takes. */
+  function submit({ site, name, mayBeRetry, ask }: Request): Promise<Results> {
+    const key = requestKey(site, name)
+    const earlier = running.get(key)
+    if (earlier) return earlier
+    const { id, origin, embeddedIn, accountId } = site
+    const sender = {
+      key,
+      site: { id, origin, embeddedIn },
+      accountId,
+      chainId: ask.chainId,
+      charged: true,
+    }
+    const results = mayBeRetry
+      ? resume(key).then((first) => first ?? pass(sender, ask))
+      : pass(sender, ask)
+    const forget = () => running.delete(key)
+    running.set(key, results)
+    results.then(forget, forget)
+    return results
+  }
+
+  /** The owner's own request. It becomes a review, so that they approve exactly what is signed. */
+  async function propose(
+    from: Pick<Sender, 'accountId' | 'charged' | 'purpose'>,
+    ask: Ask,
+  ): Promise<string> {
+    const sender = { ...from, key: crypto.randomUUID(), site: undefined, chainId: ask.chainId }
+    assertMaySign(parts, sender)
+    const { review } = await escalate(parts, await parseAndDecode(sender, ask), [])
+    return review.id
+  }
+
+  /** Whether a request by this name is under way, waits for the owner, or is on record. */
+  async function knows(key: string): Promise<boolean> {
+    return (
+      running.has(key) ||
+      queue.all().some((review) => review.key === key) ||
+      (await ledger.byKey(key)).length > 0
+    )
+  }
+
+  // Transactions that were reserved when the service worker stopped are signed now, or released.
+  const reserved = (await ledger.open('transaction')).filter(({ status }) => status === 'reserved')
+  for (const [key, entries] of Map.groupBy(reserved, (entry) => entry.key)) {
+    const [first] = entries
+    const results = signer.finish(key, entries).catch(report)
+    if (first) void reserver.inTurn(first, true, () => results)
+  }
+
+  return {
+    submit,
+    propose,
+    knows,
+    isRunning: (key: string) => running.has(key),
+    ...createApproval(parts, reserver, signer),
+  }
+}

@@ -1,0 +1,61 @@
+import type { Chain } from '@/lib/chains/evm/adapter'
+import type { Accounts } from '@/lib/identity/accounts'
+import type { KeyChannel } from '@/lib/keys/channel'
+import type { Keyring } from '@/lib/keys/keyring'
+import type { Purpose } from '@/lib/ledger/entry'
+import type { Follower } from '@/lib/ledger/follower'
+import type { Ledger } from '@/lib/ledger/ledger'
+import type { Concessions } from '@/lib/review/concessions'
+import type { Freezes } from '@/lib/review/freezes'
+import type { Queue } from '@/lib/review/queue'
+import type { SigningReview, Step } from '@/lib/review/review'
+import type { Origin } from '@/lib/sites/site'
+import { notConnected, type Sites } from '@/lib/sites/sites'
+import type { Journal } from '@/lib/storage/journal'
+import type { Clock } from '@/lib/time/duration'
+
+/** What the gate stands on. Nothing else in the wallet is handed `signer`. */
+export type Parts = {
+  signer: KeyChannel<'sign'>
+  keyring: Keyring
+  journal: Journal
+  accounts: Accounts
+  sites: Sites
+  ledger: Ledger
+  follower: Follower
+  queue: Queue
+  freezes: Freezes
+  concessions: Concessions
+  clock: Clock
+  chainOf(accountId: string, chainId: number): Chain
+}
+
+/** Who asks, and from which account. */
+export type Sender = {
+  key: string
+  /** Absent when the owner asks, from the wallet's own screens. */
+  site: Origin | undefined
+  accountId: string
+  chainId: number
+  /** False for the owner's own sends, sweeps and revokes, which no budget counts and no freeze stops. */
+  charged: boolean
+  purpose?: Purpose | undefined
+}
+
+/** A request that has been parsed and decoded. */
+export type Order = Sender & { steps: Step[] }
+
+export function orderOf({ key, site, accountId, chainId, subject }: SigningReview): Order {
+  const { steps, charged, purpose } = subject
+  return { key, site, accountId, chainId, charged, purpose, steps }
+}
+
+/** Throws unless the sender may have something signed at this very moment. */
+export function assertMaySign(
+  { sites, freezes, keyring }: Parts,
+  { site, accountId, charged }: Pick<Sender, 'site' | 'accountId' | 'charged'>,
+): void {
+  if (site && sites.find(site)?.accountId !== accountId) throw notConnected()
+  if (charged) freezes.assertNotFrozen(accountId)
+  keyring.assertUnlocked()
+}

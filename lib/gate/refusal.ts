@@ -1,0 +1,39 @@
+import { toFailure, type WalletError } from '@/lib/errors/wallet-error'
+import type { Effect, Intent } from '@/lib/intent/effect'
+import type { NewEntry } from '@/lib/ledger/entry'
+import type { Finding } from '@/lib/policy/decision'
+import type { Sender } from './order'
+
+const KEPT_CHARACTERS = 500
+
+/** The entry for a request that was never signed. It holds nothing, and answers any retry. */
+export function refusalOf(
+  sender: Sender,
+  intent: Intent,
+  findings: Finding[],
+  error: WalletError,
+): NewEntry {
+  const { key, accountId, chainId, site, purpose } = sender
+  return {
+    key,
+    accountId,
+    chainId,
+    purpose,
+    origin: site?.origin,
+    intent: { ...intent, effects: intent.effects.map(shortened) },
+    status: 'refused',
+    failure: toFailure(error),
+    findings,
+    payers: [],
+    policyIds: [],
+    holds: [],
+  }
+}
+
+// Refusals cost a caller nothing, so they must not be a way to fill the disk.
+function shortened(effect: Effect): Effect {
+  if (effect.kind === 'message') return { ...effect, text: effect.text.slice(0, KEPT_CHARACTERS) }
+  if (effect.kind === 'nft-transfer')
+    return { ...effect, tokenIds: effect.tokenIds.slice(0, KEPT_CHARACTERS) }
+  return effect
+}

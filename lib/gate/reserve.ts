@@ -1,0 +1,90 @@
+import { createLanes } from '@/lib/concurrency/lanes'
+import { OWNER } from '@/lib/identity/agent'
+import type { Signable } from '@/lib/keys/messages'
+import { type Entry, holdsFor, nonceOf } from '@/lib/ledger/entry'
+import { policiesPaidBy } from '@/lib/policy/decide'
+import type { Decision } from '@/lib/policy/decision'
+import { countPayments } from '@/lib/policy/guard-checks'
+import { wholeIntent } from '@/lib/review/review'
+import { prepareJudge } from './judge'
+import { assertMaySign, type Order, type Parts, type Sender } from './order'
+
+/** Says, inside the atomic step, on whose word a decision lets the order through, if anyone's. */
+export type Authorize = (decision: Decision) => Entry['approvedBy']
+
+export type Reserver = ReturnType<typeof createReserver>
+
+export function createReserver(parts: Parts) {
+  const { journal, ledger, accounts, freezes, clock, chainOf } = parts
+  const inLane = createLanes<string>()
+
+  /** An account's transactions take their nonces one request at a time, in order of arrival. */
+  function inTurn<Result>(
+    { accountId, chainId }: Pick<Sender, 'accountId' | 'chainId'>,
+    needsNonce: boolean,
+    task: () => Promise<Result>,
+  ) {
+    return needsNonce ? inLane(`${accountId} ${chainId}`, task) : task()
+  }
+
+  async function withNonces({ accountId, chainId, steps }: Order): Promise<Signable[]> {
+    const payloads = steps.map(({ payload }) => payload)
+    if (payloads.every((payload) => payload.kind !== 'evm-transaction')) return payloads
+    // A transaction that the wallet will not send again gives up its nonce, should the node lose it.
+    const isKept = ({ status, payers }: Entry) =>
+      status === 'pending' && !payers.some(freezes.causeOf)
+    const open = await ledger.open('transaction', accountId, chainId)
+    const taken = new Set(open.filter(isKept).flatMap((entry) => nonceOf(entry) ?? []))
+    return chainOf(accountId, chainId).sequence(payloads, taken)
+  }
+
+  /** Steps 4 and 5. The freeze check, the decision and the charge are one atomic, durable step. */
+  async function reserve(order: Order, authorize: Authorize, options?: { paced: boolean }) {
+    const payloads = await withNonces(order)
+    const judge = await prepareJudge(parts, order, wholeIntent(order.steps), options)
+    return journal.commit(() => {
+      assertMaySign(parts, order)
+      const decision = judge()
+      const approvedBy = authorize(decision)
+      return { decision, entries: approvedBy && charge(order, payloads, decision, approvedBy) }
+    })
+  }
+
+  function charge(
+    order: Order,
+    payloads: Signable[],
+    decision: Decision,
+    approvedBy: Entry['approvedBy'],
+  ): Entry[] {
+    const { key, site, accountId, chainId, purpose, steps } = order
+    const agent = order.charged && accountId !== OWNER ? accounts.agent(accountId) : undefined
+    if (agent?.guards.maxPaymentsPerMinute)
+      ledger.totals.notePayments(accountId, countPayments(wholeIntent(steps)), clock())
+    return steps.map(({ intent }, index) => {
+      const holds = holdsFor(intent)
+      const payload = payloads[index]
+      return ledger.add({
+        key,
+        accountId,
+        chainId,
+        origin: site?.origin,
+        intent,
+        purpose,
+        payload,
+        holds,
+        // Signing is deterministic, so a signature needs no second write: the payload is its record.
+        status:
+          payload?.kind === 'evm-transaction' ? 'reserved' : holds.length > 0 ? 'live' : 'signed',
+        payers: agent ? [agent.id] : [],
+        approvedBy,
+        policyIds:
+          decision.verdict === 'allow'
+            ? decision.policyIds
+            : policiesPaidBy(intent, agent?.policies ?? []),
+        findings: decision.verdict === 'allow' ? [] : decision.findings,
+      })
+    })
+  }
+
+  return { inTurn, reserve }
+}

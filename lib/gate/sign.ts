@@ -1,0 +1,103 @@
+import type { Hex } from 'viem'
+import { fromFailure, hasReason, toFailure } from '@/lib/errors/wallet-error'
+import type { Entry } from '@/lib/ledger/entry'
+import { unsent, withdrawn } from '@/lib/ledger/settle'
+import type { Results } from '@/lib/review/queue'
+import type { Parts } from './order'
+
+export type Signer = ReturnType<typeof createSigner>
+
+/** Steps 6 and 7. It signs only the payloads of entries, which are on disk and charged. */
+export function createSigner({ signer, keyring, ledger, accounts, freezes, chainOf }: Parts) {
+  const underway = new Map<string, Promise<Results>>()
+
+  function assertNotFrozen({ accountId, origin, payers }: Entry): void {
+    if (origin !== undefined || payers.length > 0) freezes.assertNotFrozen(accountId)
+  }
+
+  async function sign(entry: Entry): Promise<Hex> {
+    const { accountId, payload } = entry
+    if (!payload) throw new Error('The entry has nothing to sign')
+    assertNotFrozen(entry)
+    keyring.assertUnlocked()
+    try {
+      const signature = await signer.call('sign', {
+        holder: accounts.get(accountId).holder,
+        payload,
+      })
+      // A freeze that came while the worker was signing still keeps the signature in.
+      assertNotFrozen(entry)
+      return signature
+    } catch (error) {
+      if (hasReason(error, 'WALLET_LOCKED')) keyring.noticeLocked()
+      throw error
+    }
+  }
+
+  /** A transaction is on disk before any node sees it, so that its outcome can always be found. */
+  async function signAndRecord(entry: Entry): Promise<{ result: Hex; raw?: Hex }> {
+    const raw = await sign(entry)
+    if (entry.status !== 'reserved') return { result: raw }
+    const hash = chainOf(entry.accountId, entry.chainId).hashOf(raw)
+    await ledger.update(entry.id, (latest) => {
+      assertNotFrozen(latest)
+      return { ...latest, status: 'pending', signed: { raw, hash } }
+    })
+    return { result: hash, raw }
+  }
+
+  /** A batch stops at its first failure. If part of it is out by then, that part is the result. */
+  async function signInOrder(entries: readonly Entry[]): Promise<Results> {
+    const results: Results = []
+    let released = 0
+    try {
+      for (const entry of entries) {
+        const { result, raw } = await signAndRecord(entry)
+        released += 1
+        if (raw) await broadcast(entry, raw)
+        results.push(result)
+      }
+    } catch (error) {
+      for (const { id } of entries.slice(released))
+        await ledger.update(id, (entry) => withdrawn(entry, toFailure(error)))
+      if (results.length === 0) throw error
+    }
+    return results
+  }
+
+  async function broadcast({ id, accountId, chainId }: Entry, raw: Hex): Promise<void> {
+    try {
+      await chainOf(accountId, chainId).broadcast(raw)
+    } catch (error) {
+      await ledger.update(id, (entry) => unsent(entry, toFailure(error)))
+      throw error
+    }
+  }
+
+  /** Signs, records and broadcasts one request's entries. */
+  function finish(key: string, entries: readonly Entry[]): Promise<Results> {
+    const results = signInOrder(entries)
+    const forget = () => underway.delete(key)
+    underway.set(key, results)
+    results.then(forget, forget)
+    return results
+  }
+
+  /** The first result of a request that already has entries, or undefined if it has none. */
+  async function repeat(key: string): Promise<Results | undefined> {
+    let entries = await ledger.byKey(key)
+    if (entries.length === 0) return undefined
+    if (underway.has(key) || entries.some(({ status }) => status === 'reserved')) {
+      await underway.get(key)?.catch(() => {})
+      entries = await ledger.byKey(key)
+    }
+    const [first] = entries
+    if (first?.failure) throw fromFailure(first.failure)
+    if (first && first.payload?.kind !== 'evm-transaction') return [await sign(first)]
+    const hashes = entries.flatMap(({ signed, failure }) => (signed && !failure ? signed.hash : []))
+    if (hashes.length === 0) throw new Error('The transaction was reserved and never signed')
+    return hashes
+  }
+
+  return { finish, repeat }
+}

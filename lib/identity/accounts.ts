@@ -1,0 +1,42 @@
+import type { Address } from 'viem'
+import { sameAddress } from '@/lib/asset/address'
+import { WalletError } from '@/lib/errors/wallet-error'
+import type { KeyHolder, OwnerIdentity } from '@/lib/keys/messages'
+import type { Table } from '@/lib/storage/table'
+import { type Agent, OWNER } from './agent'
+
+export type Account = { id: string; label: string; address: Address; holder: KeyHolder }
+
+export type Accounts = ReturnType<typeof createAccounts>
+
+/** The owner's account and the agents', by id. */
+export function createAccounts(table: Table<Agent>, owner: () => OwnerIdentity) {
+  function agent(id: string): Agent {
+    const found = table.get(id)
+    if (!found) throw new WalletError('NOT_FOUND', 'There is no such agent.')
+    return found
+  }
+
+  function get(id: string): Account {
+    if (id === OWNER)
+      return { id, label: 'Your account', address: owner().address, holder: 'owner' }
+    const { label, address, index } = agent(id)
+    return { id, label, address, holder: index }
+  }
+
+  const agents = () => table.all().sort((a, b) => a.index - b.index)
+  const all = () => [OWNER, ...agents().map(({ id }) => id)].map(get)
+
+  return {
+    get,
+    agent,
+    agents,
+    all,
+    save: (next: Agent) => table.set(next.id, next),
+    /** The owner's name for one of the wallet's own addresses. */
+    nameOf(address: string): string | undefined {
+      if (sameAddress(address, owner().address)) return 'your account'
+      return table.all().find((each) => sameAddress(each.address, address))?.label
+    },
+  }
+}

@@ -1,0 +1,20 @@
+import type { Address } from 'viem'
+import type { Asset } from '@/lib/asset/asset'
+
+export const PERMIT2: Address = '0x000000000022D473030F116dDEE9F6B43aC78BA3'
+
+export type Contract =
+  | { standard: 'nft' }
+  /** `unknown` may still be a token. Its asset has no decimals, so no policy can cover it. */
+  | { standard: 'erc20' | 'unknown'; asset: Asset }
+
+/** What a decoder may know besides the bytes. */
+export type DecodeContext = {
+  account: Address
+  /** The origin of the site that asks, if a site does. */
+  origin: string | undefined
+  coin: Asset
+  /** Answers for the wallet's own tokens without asking the node. */
+  inspect(address: Address): Promise<Contract>
+  token(address: Address): Promise<Asset>
+}

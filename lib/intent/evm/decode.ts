@@ -1,0 +1,64 @@
+/** Turns what will be signed into effects. A new standard is one file and one line in a list. */
+import { type Address, type Hex, slice } from 'viem'
+import { addressSchema } from '@/lib/asset/address'
+import type { TypedData } from '@/lib/keys/messages'
+import type { Effect } from '../effect'
+import type { CallDecoder, ContractCall } from './calldata'
+import { type DecodeContext, PERMIT2 } from './context'
+import { decodeEip3009 } from './eip3009'
+import { decodeErc20 } from './erc20'
+import { decodeNft } from './nft'
+import { decodePermit } from './permit'
+import { decodePermit2, decodePermit2Call } from './permit2'
+import type { TypedDataDecoder } from './struct'
+
+const callDecoders: CallDecoder[] = [decodeErc20, decodeNft, decodePermit2Call]
+const typedDataDecoders: TypedDataDecoder[] = [decodeEip3009, decodePermit, decodePermit2]
+
+export async function decodeCall(
+  { to, value, data }: { to?: Address | undefined; value: bigint; data: Hex },
+  context: DecodeContext,
+): Promise<Effect[]> {
+  const coin = { asset: context.coin, amount: value }
+  if (!to) return [{ kind: 'deploy', ...coin }]
+  if (data === '0x') return [{ kind: 'transfer', to, ...coin }]
+
+  const selector = slice(data, 0, 4)
+  const effects = await firstReading(callDecoders, { to, data } satisfies ContractCall, context)
+  if (!effects) {
+    // A token or Permit2 moves the account's funds on the account's word alone, with no allowance.
+    const movesTokens = to === PERMIT2 || (await context.inspect(to)).standard !== 'unknown'
+    return [{ kind: 'call', to, selector, movesTokens, ...coin }]
+  }
+  const all: Effect[] = value > 0n ? [...effects, { kind: 'transfer', to, ...coin }] : effects
+  return all.map((effect) => ({ ...effect, selector }))
+}
+
+export async function decodeTypedData(data: TypedData, context: DecodeContext): Promise<Effect[]> {
+  const { name, chainId, verifyingContract } = data.domain
+  const contract = addressSchema.safeParse(verifyingContract).data
+  const effects =
+    contract && (await firstReading(typedDataDecoders, { ...data, contract }, context))
+  if (effects) return chainId === undefined ? [...effects, { kind: 'any-chain' }] : effects
+  return [
+    {
+      kind: 'typed-data',
+      primaryType: data.primaryType,
+      order: /order|listing/i.test(data.primaryType),
+      ...(typeof name === 'string' && { domainName: name.slice(0, 200) }),
+      ...(contract && { to: contract }),
+    },
+  ]
+}
+
+async function firstReading<Subject>(
+  decoders: ((subject: Subject, context: DecodeContext) => Promise<Effect[] | undefined>)[],
+  subject: Subject,
+  context: DecodeContext,
+): Promise<Effect[] | undefined> {
+  for (const decode of decoders) {
+    const effects = await decode(subject, context)
+    if (effects) return effects
+  }
+  return undefined
+}

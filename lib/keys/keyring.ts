@@ -1,0 +1,94 @@
+import { createLanes } from '@/lib/concurrency/lanes'
+import { createSignal } from '@/lib/concurrency/signal'
+import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
+import type { KeyChannel } from './channel'
+import type { Input, Operation, OwnerIdentity } from './messages'
+import { createVaultStore, type Slot, type VaultRecord } from './vault-store'
+
+export type Keyring = Awaited<ReturnType<typeof openKeyring>>
+
+export function lockedError(): WalletError {
+  return new WalletError('WALLET_LOCKED', 'Reins is locked. Ask the owner to unlock it.')
+}
+
+/** The wallet's life cycle: restore, lock, unlock, change of password. It cannot sign a payment. */
+export async function openKeyring(
+  channel: KeyChannel<Exclude<Operation, 'sign'>>,
+  slots: readonly Slot[],
+) {
+  const store = createVaultStore(slots)
+  const changed = createSignal()
+  const inLane = createLanes<'vault'>()
+  let [record, unlocked] = await Promise.all([store.load(), channel.call('isUnlocked', null)])
+
+  function stored(): VaultRecord {
+    if (record === 'none') throw new WalletError('WALLET_LOCKED', 'Reins is not set up yet.')
+    if (record === 'damaged')
+      throw new WalletError(
+        'VAULT_DAMAGED',
+        'Both copies of the vault are damaged. Use "Forgot password" and your recovery phrase.',
+      )
+    return record
+  }
+
+  function setUnlocked(value: boolean) {
+    unlocked = value
+    changed.emit()
+  }
+
+  async function save(next: VaultRecord) {
+    await store.save(next)
+    record = next
+  }
+
+  function lock(): Promise<void> {
+    setUnlocked(false)
+    return channel.end()
+  }
+
+  /** `accept` may refuse the wallet that the phrase opens; nothing is saved until it has not. */
+  async function restore(input: Input<'restore'>, accept: (owner: OwnerIdentity) => Promise<void>) {
+    if (unlocked) throw invalidParams('phrase', 'cannot be entered while the wallet is unlocked.')
+    try {
+      const next = await channel.call('restore', input)
+      await accept(next.owner)
+      await save(next)
+    } catch (error) {
+      await lock()
+      throw error
+    }
+    setUnlocked(true)
+  }
+
+  return {
+    status: () => (record === 'none' ? 'new' : unlocked ? 'unlocked' : 'locked'),
+    owner: () => stored().owner,
+    /** The fingerprint in the vault, if one can be read. */
+    fingerprint: () => (typeof record === 'string' ? undefined : record.owner.fingerprint),
+    onChange: changed.subscribe,
+    assertUnlocked(): void {
+      if (!unlocked) throw lockedError()
+    },
+    propose: () => channel.call('propose', null),
+    deriveAgent: (index: number) => channel.call('deriveAgent', { index }),
+    restore: (...input: Parameters<typeof restore>) => inLane('vault', () => restore(...input)),
+    lock: () => inLane('vault', lock),
+    unlock: (password: string) =>
+      inLane('vault', async () => {
+        await channel.call('unlock', { vault: stored().vault, password })
+        setUnlocked(true)
+      }),
+    checkPassword: (password: string) =>
+      inLane('vault', () => channel.call('checkPassword', { vault: stored().vault, password })),
+    changePassword: (password: string, newPassword: string) =>
+      inLane('vault', async () => {
+        const { vault, owner } = stored()
+        await save({
+          owner,
+          vault: await channel.call('changePassword', { vault, password, newPassword }),
+        })
+      }),
+    /** For when the worker is found to be gone. */
+    noticeLocked: () => setUnlocked(false),
+  }
+}

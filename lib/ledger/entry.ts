@@ -1,0 +1,87 @@
+import type { Hex } from 'viem'
+import type { Failure } from '@/lib/errors/wallet-error'
+import { chargeOf, type Effect, type Intent, type Permission } from '@/lib/intent/effect'
+import type { Signable } from '@/lib/keys/messages'
+import type { Finding } from '@/lib/policy/decision'
+import { isUnmined, type Status } from './status'
+
+/** What one effect, or the fee, has taken so far. `held` never ages; `spent` does. */
+export type Hold = { of: number | 'fee'; held: bigint; spent: bigint; open: boolean }
+
+/** Why the owner replaced a waiting transaction. */
+export type Purpose = 'speed-up' | 'cancel'
+
+/** One transaction or signature, from its reservation to its outcome. */
+export type Entry = {
+  id: number
+  at: number
+  /** Names the request, so that its retry finds it. A batch's entries share one. */
+  key: string
+  accountId: string
+  chainId: number
+  origin?: string | undefined
+  intent: Intent
+  purpose?: Purpose | undefined
+  status: Status
+  /** The agents whose budgets it draws on: none for what the owner does from the wallet. */
+  payers: string[]
+  approvedBy?: 'policy' | 'owner' | undefined
+  /** The policies that allowed it, or whose payment the owner's approval made it. */
+  policyIds: string[]
+  /** What sent it to review, or denied it. */
+  findings: Finding[]
+  holds: Hold[]
+  payload?: Signable | undefined
+  signed?: { raw: Hex; hash: Hex } | undefined
+  failure?: Failure | undefined
+  /** Since when its nonce has been used with no receipt to show. */
+  unknownSince?: number | undefined
+  /** When to ask the chain next. Absent once there is nothing left to follow. */
+  dueAt?: number | undefined
+  /** Files it among its account's open entries. See `openAs`. */
+  openAs?: string | undefined
+}
+
+export type NewEntry = Omit<Entry, 'id' | 'at' | 'dueAt' | 'openAs'>
+
+/** Authorizations are kept apart from allowances because there can be a great many of them. */
+export type OpenKind = 'transaction' | 'allowance' | 'authorization'
+
+export function openKindOf({
+  status,
+  intent,
+}: Pick<Entry, 'status' | 'intent'>): OpenKind | undefined {
+  if (isUnmined(status)) return 'transaction'
+  if (status !== 'live') return undefined
+  return intent.effects.some(({ kind }) => kind === 'authorization') ? 'authorization' : 'allowance'
+}
+
+export function openAs(kind: OpenKind, accountId?: string, chainId?: number): string {
+  return [kind, accountId, chainId]
+    .filter((part) => part !== undefined)
+    .map((part) => `${part} `)
+    .join('')
+}
+
+export function grantOf(effect: Effect | undefined): Permission | undefined {
+  return effect && effect.kind !== 'revoke' && 'permission' in effect
+    ? effect.permission
+    : undefined
+}
+
+export function effectOf({ intent }: Entry, hold: Hold): Effect | undefined {
+  return hold.of === 'fee' ? undefined : intent.effects[hold.of]
+}
+
+/** Everything is held in full from the moment that it may be signed. */
+export function holdsFor({ effects, fee }: Intent): Hold[] {
+  const hold = (of: Hold['of'], held = 0n): Hold => ({ of, held, spent: 0n, open: true })
+  const holds = effects.flatMap((effect, index) =>
+    chargeOf(effect) || grantOf(effect) ? hold(index, chargeOf(effect)?.amount) : [],
+  )
+  return fee ? [...holds, hold('fee', fee.amount)] : holds
+}
+
+export function nonceOf({ payload }: Entry): number | undefined {
+  return payload?.kind === 'evm-transaction' ? payload.transaction.nonce : undefined
+}

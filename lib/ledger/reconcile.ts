@@ -1,0 +1,139 @@
+/** Brings one account's open entries on one chain up to date. */
+import type { Chain } from '@/lib/chains/evm/adapter'
+import { type Observer, type PermissionState, slotOf } from '@/lib/chains/observer'
+import { toFailure } from '@/lib/errors/wallet-error'
+import type { Effect, Permission } from '@/lib/intent/effect'
+import { MINUTE } from '@/lib/time/duration'
+import { type Entry, effectOf, grantOf, nonceOf } from './entry'
+import type { Ledger } from './ledger'
+import { mined, observed, overwritten, replaced, unsent } from './settle'
+
+/** How long a node gets to find a receipt before the transaction is taken to have succeeded. */
+const PATIENCE = 10 * MINUTE
+
+export type Subject = {
+  ledger: Ledger
+  chain: Chain
+  accountId: string
+  chainId: number
+  now: number
+  /** Whether the wallet may still push this transaction to the node. */
+  mayResend(entry: Entry): boolean
+}
+
+/**
+ * Transactions go first, at the same block: an allowance that reads zero because one of them
+ * revoked it would otherwise look used.
+ */
+export async function reconcile(subject: Subject, permissions: readonly Entry[]): Promise<void> {
+  const { ledger, chain, accountId, chainId } = subject
+  const observer = await chain.observe()
+  const open = await ledger.open('transaction', accountId, chainId)
+  const byNonce = Map.groupBy(open, (entry) => nonceOf(entry) ?? 0)
+  for (const [nonce, rivals] of [...byNonce].sort(([a], [b]) => a - b))
+    await settleNonce(subject, observer, nonce, rivals)
+  for (const { id } of permissions) await settlePermissions(ledger, observer, id)
+}
+
+async function settleNonce(subject: Subject, observer: Observer, nonce: number, rivals: Entry[]) {
+  const { ledger, now } = subject
+  const signed = rivals.flatMap((entry) => (entry.signed ? { entry, ...entry.signed } : []))
+  const news = await Promise.all(
+    signed.map(async (each) => ({ ...each, is: await observer.transaction(nonce, each.hash) })),
+  )
+
+  for (const { entry, is } of news) {
+    if (is.state !== 'mined') continue
+    // The winner goes last, so that a crash in between leaves it to be found again.
+    for (const loser of signed)
+      if (loser.entry !== entry) await ledger.update(loser.entry.id, replaced)
+    if (is.succeeded) await settleOverwritten(subject, observer, entry, is.block)
+    await ledger.update(entry.id, (latest) => mined(latest, is), is.at)
+    return
+  }
+
+  // A missing receipt is no proof: the node may lag, or have pruned it.
+  for (const { entry } of news.filter(({ is }) => is.state === 'displaced'))
+    await ledger.update(entry.id, (latest) => {
+      const { unknownSince = now } = latest
+      return now - unknownSince < PATIENCE
+        ? { ...latest, status: 'unknown', unknownSince }
+        : mined(latest, { succeeded: true })
+    })
+
+  const newest = news.findLast(
+    ({ entry, is }) => entry.status === 'pending' && is.state === 'waiting',
+  )
+  if (newest && (newest.entry.dueAt ?? 0) <= now && subject.mayResend(newest.entry))
+    await subject.chain
+      .broadcast(newest.raw)
+      .catch((error: unknown) =>
+        ledger.update(newest.entry.id, (latest) => unsent(latest, toFailure(error))),
+      )
+}
+
+function replacedPermission(effect: Effect): Permission | undefined {
+  if (effect.kind === 'allowance') return effect.mode === 'set' ? effect.permission : undefined
+  return effect.kind === 'revoke' || effect.kind === 'nft-approval' ? effect.permission : undefined
+}
+
+/**
+ * Ends the permissions that a mined transaction replaced. Only what still stood before its block,
+ * less all that left the account during it, is known to be unused: a spender can race a revocation.
+ */
+async function settleOverwritten(
+  subject: Subject,
+  observer: Observer,
+  cause: Entry,
+  block: bigint,
+) {
+  const { ledger, accountId, chainId } = subject
+  for (const permission of cause.intent.effects.flatMap(
+    (effect) => replacedPermission(effect) ?? [],
+  )) {
+    const kind =
+      permission.standard === 'eip3009' || permission.standard === 'permit2-transfer'
+        ? 'authorization'
+        : 'allowance'
+    let refunded = 0n
+    for (const entry of (await ledger.open(kind, accountId, chainId)).toReversed()) {
+      for (const [index, grant] of openGrants(entry)) {
+        if (slotOf(grant) !== slotOf(permission)) continue
+        // A node without that block's state leaves the permission to be read as it is now.
+        const past = await observer.before(block, grant).catch(() => undefined)
+        if (past?.permission.state !== 'standing') continue
+        const held = entry.holds[index]?.held ?? 0n
+        const unused = (past.permission.left ?? (held || 1n)) - past.outflow - refunded
+        await ledger.update(entry.id, (latest) =>
+          latest.holds[index]?.open
+            ? overwritten(latest, index, unused > 0n ? unused : 0n)
+            : undefined,
+        )
+        // What is left of an unlimited approval says nothing about the ones that it replaced.
+        refunded += held || unused
+      }
+    }
+  }
+}
+
+function openGrants(entry: Entry): [number, Permission][] {
+  return entry.holds.flatMap((hold, index): [number, Permission][] => {
+    const grant = hold.open ? grantOf(effectOf(entry, hold)) : undefined
+    return grant ? [[index, grant]] : []
+  })
+}
+
+async function settlePermissions(ledger: Ledger, observer: Observer, id: number) {
+  const entry = await ledger.get(id)
+  if (entry?.status !== 'live') return
+  const news = new Map<number, PermissionState>()
+  for (const [index, grant] of openGrants(entry)) news.set(index, await observer.permission(grant))
+  const ends = entry.intent.effects.map((effect) =>
+    effect.kind === 'authorization' ? effect.validUntil : Infinity,
+  )
+  await ledger.update(
+    id,
+    (latest) => (latest.status === 'live' ? observed(latest, news) : undefined),
+    Math.max(...ends),
+  )
+}

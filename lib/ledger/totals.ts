@@ -1,0 +1,114 @@
+/**
+ * Running totals, whose cost does not grow with history. Each pool keeps what is held and the sum
+ * of all that it ever spent; each spend is stored with that sum as it stood before. The spending
+ * since any instant is then one subtraction, after at most one lookup.
+ */
+import type { Used } from '@/lib/policy/budget'
+import type { Journal } from '@/lib/storage/journal'
+import type { Table } from '@/lib/storage/table'
+import { MINUTE } from '@/lib/time/duration'
+import type { Share } from './shares'
+
+type Pool = { held: bigint; spent: bigint; lastSpendAt: number }
+
+export type Tally = {
+  pools: Record<string, Pool>
+  /** The latest time that the account has seen. Nothing is dated before it. */
+  latest: number
+  /** When its payments of the last minute were made, if it has a cap on them. */
+  recent: number[]
+}
+
+type Spend = { at: number; amount: bigint; before: bigint }
+/** `spend` is the first one at or after any instant from `from` to its own. */
+type Mark = { from: number; spend: Spend }
+
+const MARKS_PER_POOL = 8
+const emptyPool: Pool = { held: 0n, spent: 0n, lastSpendAt: 0 }
+const emptyTally: Tally = { pools: {}, latest: 0, recent: [] }
+
+export type Totals = ReturnType<typeof createTotals>
+
+export function createTotals(journal: Journal, tallies: Table<Tally>) {
+  const marks = new Map<string, Mark[]>()
+  const tallyOf = (accountId: string) => tallies.get(accountId) ?? emptyTally
+  const poolOf = (accountId: string, pool: string) => tallyOf(accountId).pools[pool] ?? emptyPool
+
+  /** Adds changes to the totals. What they spend is dated `at`, or later if the pool has a later spend. */
+  function apply(changes: readonly Share[], at: number): void {
+    for (const { accountId, pool, held, spent } of changes) {
+      const tally = tallyOf(accountId)
+      const before = poolOf(accountId, pool)
+      const lastSpendAt = spent > 0n ? Math.max(at, before.lastSpendAt + 1) : before.lastSpendAt
+      if (spent > 0n) {
+        const value: Spend = { at: lastSpendAt, amount: spent, before: before.spent }
+        journal.stage({ store: 'spends', key: [accountId, pool, lastSpendAt], value })
+      }
+      const after = { held: before.held + held, spent: before.spent + spent, lastSpendAt }
+      tallies.set(accountId, {
+        ...tally,
+        latest: Math.max(tally.latest, at),
+        pools: { ...tally.pools, [pool]: after },
+      })
+    }
+  }
+
+  async function firstSpend(
+    accountId: string,
+    pool: string,
+    from: number,
+  ): Promise<Spend | undefined> {
+    const key = `${accountId} ${pool}`
+    const known = marks.get(key)?.find((mark) => mark.from <= from && from <= mark.spend.at)
+    if (known) return known.spend
+    const range = IDBKeyRange.bound([accountId, pool, from], [accountId, pool, Infinity])
+    const spend: Spend | undefined = await (await journal.read()).get('spends', range)
+    if (spend) marks.set(key, [{ from, spend }, ...(marks.get(key) ?? [])].slice(0, MARKS_PER_POOL))
+    return spend
+  }
+
+  /** All that the pool spent before `start`. */
+  async function spentBefore(accountId: string, pool: string, start: number): Promise<bigint> {
+    const { spent, lastSpendAt } = poolOf(accountId, pool)
+    if (lastSpendAt < start) return spent
+    return (await firstSpend(accountId, pool, start))?.before ?? 0n
+  }
+
+  /**
+   * Looks up the past, and returns a synchronous reader of the present. A window has no end, so a
+   * clock set back only widens it; and one that was not asked for counts all time.
+   */
+  async function usage(
+    accountId: string,
+    windows: readonly { pool: string; start: number }[],
+  ): Promise<Used> {
+    const past = new Map<string, bigint>()
+    for (const { pool, start } of windows)
+      past.set(`${pool} ${start}`, await spentBefore(accountId, pool, start))
+    return (pool, start) => {
+      const { held, spent } = poolOf(accountId, pool)
+      return held + spent - (past.get(`${pool} ${start}`) ?? 0n)
+    }
+  }
+
+  const recent = (accountId: string, now: number) =>
+    tallyOf(accountId).recent.filter((at) => at > now - MINUTE)
+
+  return {
+    apply,
+    usage,
+    firstSpend,
+    spentBefore,
+    pool: poolOf,
+    /** The date for something new: now, unless the clock has been set back. */
+    stamp: (accountId: string, now: number) => Math.max(now, tallyOf(accountId).latest),
+    paymentsInLastMinute: (accountId: string, now: number) => recent(accountId, now).length,
+    notePayments(accountId: string, count: number, now: number): void {
+      const made = Array.from({ length: count }, () => now)
+      tallies.set(accountId, {
+        ...tallyOf(accountId),
+        recent: [...recent(accountId, now), ...made],
+      })
+    },
+  }
+}

@@ -1,0 +1,17 @@
+import type { Wallet } from '@/lib/wallet/wallet'
+import type { Command, CommandOutput, ParsedInput, Tier } from './commands'
+import type { Presence } from './presence'
+
+export type Context = {
+  wallet: Wallet
+  presence: Presence
+  /** Throws unless the command came with enough proof of the owner for `tier`. */
+  confirm(tier: Tier): Promise<void>
+}
+
+export type Handlers<Names extends Command = Command> = {
+  [Name in Names]: (context: Context, input: ParsedInput<Name>) => Promise<CommandOutput<Name>>
+}
+
+/** The handlers of all commands that begin with one of the prefixes. */
+export type HandlersOf<Prefix extends string> = Handlers<Extract<Command, `${Prefix}${string}`>>

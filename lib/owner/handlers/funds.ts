@@ -1,0 +1,113 @@
+import { type Address, encodeFunctionData } from 'viem'
+import { formatAmount, readAmount } from '@/lib/asset/amount'
+import type { Asset } from '@/lib/asset/asset'
+import { outbid, readMarket } from '@/lib/chains/evm/fees'
+import type { Call } from '@/lib/chains/request'
+import { hasReason, invalidParams, WalletError } from '@/lib/errors/wallet-error'
+import { erc20Calls } from '@/lib/intent/evm/erc20'
+import type { Purpose } from '@/lib/ledger/entry'
+import type { Wallet } from '@/lib/wallet/wallet'
+import { isReplaceable, listActivity } from '../activity'
+import type { HandlersOf } from '../handler'
+
+/** The call that sends `typed` of an asset, or all of it. There is none for all of nothing. */
+function transferCall(
+  asset: Asset,
+  to: Address,
+  typed: string | null,
+  balance: bigint,
+): Call | undefined {
+  const amount = typed === null ? balance : readAmount(typed, asset.decimals ?? 0)
+  if (amount === 0n && typed !== null) throw invalidParams('amount', 'must be above 0.')
+  if (amount > balance)
+    throw invalidParams(
+      'amount',
+      `is more than the ${formatAmount(balance, asset)} that the account holds.`,
+    )
+  if (amount === 0n) return undefined
+  if (!asset.contract) return { to, value: typed === null ? 'all' : amount, data: '0x' }
+  const data = encodeFunctionData({ abi: erc20Calls, functionName: 'transfer', args: [to, amount] })
+  return { to: asset.contract as Address, value: 0n, data }
+}
+
+/** Outbids a waiting transaction under its own nonce: with itself, or with one that does nothing. */
+async function replace(
+  { ledger, registry, accounts, gate }: Wallet,
+  entryId: number,
+  purpose: Purpose,
+) {
+  const entry = await ledger.get(entryId)
+  if (!entry || !isReplaceable(entry) || entry.payload?.kind !== 'evm-transaction')
+    throw new WalletError('NOT_FOUND', 'This transaction is no longer waiting.')
+  const { accountId, chainId, payers, payload } = entry
+  const { to, value, data, gas, nonce, accessList } = payload.transaction
+  const what =
+    purpose === 'cancel'
+      ? { to: accounts.get(accountId).address, value: 0n, data: '0x' as const }
+      : { to, value, data, gas, accessList }
+  const call = {
+    ...what,
+    nonce,
+    ...outbid(payload.transaction, await readMarket(registry.node(chainId))),
+  }
+  const charged = purpose === 'speed-up' && payers.length > 0
+  return {
+    reviewId: await gate.propose(
+      { accountId, charged, purpose },
+      { kind: 'evm-calls', chainId, calls: [call] },
+    ),
+  }
+}
+
+export const fundsHandlers: HandlersOf<'account.' | 'activity.'> = {
+  'account.balances'({ wallet: { registry, chainOf } }, { accountId, chainId }) {
+    const chain = chainOf(accountId, chainId)
+    const assets = registry.assets(registry.network(chainId))
+    return Promise.all(
+      assets.map((asset) =>
+        chain.balance(asset).then(
+          (amount) => ({ asset, amount }),
+          () => ({ asset }),
+        ),
+      ),
+    )
+  },
+
+  async 'account.send'({ wallet: { registry, chainOf, gate } }, { accountId, chainId, to, items }) {
+    const assets = registry.assets(registry.network(chainId))
+    const planned = await Promise.all(
+      items.map(async ({ assetId, amount }) => {
+        const asset = assets.find(({ id }) => id === assetId)
+        if (!asset) throw invalidParams('assetId', 'is not an asset on this network.')
+        return transferCall(asset, to, amount, await chainOf(accountId, chainId).balance(asset))
+      }),
+    )
+    // The coin goes last, since it pays for the rest.
+    const tokens = planned
+      .filter((call) => call !== undefined)
+      .filter(({ value }) => value !== 'all')
+    const calls = [
+      ...tokens,
+      ...planned.filter((call) => call !== undefined).filter(({ value }) => value === 'all'),
+    ]
+    if (calls.length === 0)
+      throw new WalletError('INSUFFICIENT_FUNDS', 'The account holds nothing to send.')
+    const propose = (chosen: Call[]) =>
+      gate.propose({ accountId, charged: false }, { kind: 'evm-calls', chainId, calls: chosen })
+    const reviewId = await propose(calls).catch((error: unknown) => {
+      // The coin may cover the tokens' fees and still not be worth sending.
+      if (
+        hasReason(error, 'INSUFFICIENT_FUNDS') &&
+        tokens.length > 0 &&
+        tokens.length < calls.length
+      )
+        return propose(tokens)
+      throw error
+    })
+    return { reviewId }
+  },
+
+  'activity.list': ({ wallet }, query) => listActivity(wallet, query),
+  'activity.speedUp': ({ wallet }, { entryId }) => replace(wallet, entryId, 'speed-up'),
+  'activity.cancel': ({ wallet }, { entryId }) => replace(wallet, entryId, 'cancel'),
+}

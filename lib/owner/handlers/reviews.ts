@@ -1,0 +1,79 @@
+import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
+import { OWNER } from '@/lib/identity/agent'
+import { isSigning, likenessOf, type Review } from '@/lib/review/review'
+import { assertNewNetwork, checkNetwork } from '@/lib/wallet/listing'
+import type { Wallet } from '@/lib/wallet/wallet'
+import type { HandlersOf } from '../handler'
+
+/** What approving a review that signs nothing changes, to be run inside its commit. */
+async function grantFor(
+  wallet: Wallet,
+  { subject, site, chainId }: Review,
+  accountId: string | undefined,
+): Promise<() => void> {
+  const { registry, sites, accounts, clock } = wallet
+  if (subject.kind === 'add-token') return () => registry.saveToken(subject.token)
+  if (subject.kind === 'add-network') {
+    // Only now is the node contacted, so that a page cannot make the wallet call any address.
+    await checkNetwork(subject.proposed)
+    return () => {
+      assertNewNetwork(wallet, subject.proposed.chainId)
+      registry.saveNetwork(subject.proposed)
+    }
+  }
+  if (!site || accountId === undefined)
+    throw invalidParams('accountId', 'is missing. Pick an account for this site.')
+  return () =>
+    sites.save({ ...site, accountId: accounts.get(accountId).id, chainId, connectedAt: clock() })
+}
+
+/** However many of an agent's requests one click rejects, it counts once against the agent. */
+async function reject(
+  { queue, freezes }: Wallet,
+  which: (review: Review) => boolean,
+): Promise<void> {
+  const ended = await queue.refuse(
+    which,
+    'request_rejected',
+    new WalletError('REJECTED', 'The owner rejected this request.'),
+  )
+  const agentIds = new Set(
+    ended.flatMap(({ site, accountId }) =>
+      site && accountId && accountId !== OWNER ? accountId : [],
+    ),
+  )
+  await Promise.all([...agentIds].map(freezes.noteRejection))
+}
+
+export const reviewHandlers: HandlersOf<'review.'> = {
+  async 'review.approve'({ wallet, confirm }, { reviewId, digest, accountId }) {
+    const { queue, gate, journal } = wallet
+    const review = queue.shown(reviewId, digest)
+    await confirm('review')
+    if (isSigning(review)) return gate.approve(review)
+    const grant = await grantFor(wallet, review, accountId)
+    await journal.commit(() => {
+      queue.remove(queue.shown(reviewId, digest))
+      grant()
+    })
+    queue.conclude(review, 'request_approved', Promise.resolve([]))
+  },
+
+  async 'review.modify'({ wallet, confirm }, { reviewId, digest, amount }) {
+    const review = wallet.queue.shown(reviewId, digest)
+    if (!isSigning(review)) throw invalidParams('amount', 'cannot be changed in this request.')
+    await confirm('review')
+    await wallet.gate.modify(review, amount)
+  },
+
+  async 'review.reject'({ wallet }, { reviewId }) {
+    const likeness = likenessOf(wallet.queue.shown(reviewId))
+    await reject(
+      wallet,
+      (review) =>
+        review.id === reviewId || (review.site !== undefined && likenessOf(review) === likeness),
+    )
+  },
+
+  'review.rejectAll': ({ wallet }) => reject(wallet, () => true),
+}

@@ -1,0 +1,37 @@
+import { invalidParams } from '@/lib/errors/wallet-error'
+import type { Input } from '@/lib/keys/messages'
+import type { Context, HandlersOf } from '../handler'
+
+/** Stored agents and history belong to one phrase, and no other is ever put over them. */
+async function restore({ wallet, presence }: Context, input: Input<'restore'>): Promise<void> {
+  const { keyring, profile, journal } = wallet
+  await keyring.restore(input, async ({ fingerprint }) => {
+    const isBlank = keyring.status() === 'new' && wallet.accounts.agents().length === 0
+    const known = keyring.fingerprint() ?? profile.fingerprint() ?? fingerprint
+    if (!isBlank && known !== fingerprint)
+      throw invalidParams('phrase', 'belongs to another wallet than the one stored here.')
+    await journal.commit(() => profile.update({ fingerprint }))
+  })
+  await presence.prove()
+}
+
+export const walletHandlers: HandlersOf<'wallet.'> = {
+  'wallet.propose': ({ wallet }) => wallet.keyring.propose(),
+  'wallet.restore': restore,
+  'wallet.recover': restore,
+  async 'wallet.unlock'({ wallet, presence }, { password }) {
+    await wallet.keyring.unlock(password)
+    await presence.prove()
+  },
+  'wallet.lock': ({ wallet }) => wallet.keyring.lock(),
+  'wallet.changePassword': ({ wallet }, { password, newPassword }) =>
+    wallet.keyring.changePassword(password, newPassword),
+  'wallet.touch': ({ presence }) => presence.touch(),
+  async 'wallet.configure'({ wallet, presence, confirm }, change) {
+    const { registry, profile, journal } = wallet
+    if (change.chainId !== undefined) registry.network(change.chainId)
+    if (change.lockAfterMinutes !== undefined) await confirm('review')
+    await journal.commit(() => profile.update({ settings: { ...profile.settings(), ...change } }))
+    await presence.lockIfDue()
+  },
+}

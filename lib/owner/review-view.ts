@@ -1,0 +1,90 @@
+import { chargeOf } from '@/lib/intent/effect'
+import type { Budget } from '@/lib/policy/budget'
+import { lowerable } from '@/lib/review/concessions'
+import { likenessOf, type Review, type Signing, wholeIntent } from '@/lib/review/review'
+import { inline } from '@/lib/text/visible'
+import type { Wallet } from '@/lib/wallet/wallet'
+import { accountView, sentenceOf } from './activity'
+import type { ReviewView } from './views'
+
+// Views are rebuilt often, and a review can be large.
+const likenesses = new WeakMap<Review, string>()
+
+function groupOf(review: Review): string {
+  const likeness = likenesses.get(review) ?? (review.site ? likenessOf(review) : review.id)
+  likenesses.set(review, likeness)
+  return likeness
+}
+
+/** The queue as the owner sees it, with repeats grouped under the first of them. */
+export function reviewViews(
+  wallet: Wallet,
+  budgetsOf: (accountId: string | undefined) => Budget[],
+): ReviewView[] {
+  return [...Map.groupBy(wallet.queue.all(), groupOf).values()].flatMap((group) => {
+    const [review] = group
+    if (!review) return []
+    const { id, digest, createdAt, deadline, urgency, site, accountId, warnings, subject } = review
+    const { chainId, name, money } = wallet.registry.network(review.chainId)
+    const account = accountId === undefined ? undefined : accountView(wallet, accountId)
+    const common = {
+      id,
+      digest,
+      createdAt,
+      deadline,
+      urgency,
+      site,
+      account,
+      warnings,
+      network: { chainId, name, money },
+      count: group.length,
+    }
+    switch (subject.kind) {
+      case 'signing':
+        return {
+          ...common,
+          ...signingView(wallet, subject, subject.charged ? budgetsOf(accountId) : []),
+        }
+      case 'connect':
+        return { ...common, ...subject, sentence: 'Connect this site to an account' }
+      case 'add-network':
+        return { ...common, ...subject, sentence: `Add the network "${subject.proposed.name}"` }
+      default:
+        return {
+          ...common,
+          ...subject,
+          sentence: `Add the token "${inline(subject.token.symbol)}"`,
+        }
+    }
+  })
+}
+
+function signingView(
+  { accounts }: Wallet,
+  { steps, findings, simulation, purpose }: Signing,
+  budgets: Budget[],
+) {
+  const intent = wholeIntent(steps)
+  const assets = intent.effects.flatMap((effect) => chargeOf(effect)?.asset ?? [])
+  const isSpent = ({ assetName, asset }: Budget) =>
+    asset.money === intent.money &&
+    assets.some(({ id, name }) => assetName === id || assetName === name)
+  const payloads = steps.map(({ payload: { kind, ...content } }) => Object.values(content)[0])
+  const outcome: 'sign' | 'tell' = intent.fee ? 'sign' : 'tell'
+  const sum = purpose ? undefined : lowerable(intent)
+  return {
+    kind: 'signing',
+    sentence: sentenceOf(intent, purpose, accounts.nameOf),
+    effects: intent.effects,
+    fee: intent.fee,
+    findings,
+    simulation,
+    budgets: budgets.filter(isSpent),
+    raw: JSON.stringify(
+      payloads.length === 1 ? payloads[0] : payloads,
+      (_, value) => (typeof value === 'bigint' ? String(value) : value),
+      2,
+    ),
+    modify: sum && { asset: sum.asset, amount: sum.amount, outcome },
+  } as const
+}

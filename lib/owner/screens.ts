@@ -1,0 +1,100 @@
+import { coalesce } from '@/lib/concurrency/coalesce'
+import { createLanes } from '@/lib/concurrency/lanes'
+import { parse } from '@/lib/errors/parse'
+import { report } from '@/lib/errors/report'
+import { toFailure, WalletError } from '@/lib/errors/wallet-error'
+import type { Wallet } from '@/lib/wallet/wallet'
+import { callSchema, type OwnerMessage } from './channel'
+import { type Command, commands, type ParsedInput, type Proof } from './commands'
+import type { Handlers } from './handler'
+import { agentHandlers } from './handlers/agents'
+import { fundsHandlers } from './handlers/funds'
+import { networkHandlers } from './handlers/networks'
+import { reviewHandlers } from './handlers/reviews'
+import { walletHandlers } from './handlers/wallet'
+import { openPresence } from './presence'
+import { walletView } from './wallet-view'
+
+const VIEW_PAUSE = 100
+
+const handlers: Handlers = {
+  ...walletHandlers,
+  ...agentHandlers,
+  ...reviewHandlers,
+  ...fundsHandlers,
+  ...networkHandlers,
+}
+
+const whileLocked = new Set<Command>([
+  'wallet.propose',
+  'wallet.restore',
+  'wallet.recover',
+  'wallet.unlock',
+  'wallet.lock',
+  'wallet.touch',
+  'freeze',
+])
+const readOnly = new Set<Command>(['wallet.touch', 'account.balances', 'activity.list'])
+
+type Send = (message: OwnerMessage) => void
+
+function isCommand(name: string): name is Command {
+  return Object.hasOwn(commands, name)
+}
+
+/** Serves the wallet's own screens. Only the platform can tell that a caller is one of them. */
+export async function serveScreens(wallet: Wallet) {
+  const presence = await openPresence(wallet)
+  const screens = new Set<Send>()
+  const inLane = createLanes<'view'>()
+  let revision = wallet.clock()
+
+  // One at a time, so that an older view never arrives after a newer one.
+  const show = () =>
+    inLane('view', async () => {
+      if (screens.size === 0) return
+      const view = await walletView(wallet, revision)
+      for (const send of screens) send({ view })
+    })
+  const showSoon = coalesce(show, VIEW_PAUSE)
+
+  function run<Name extends Command>(name: Name, input: unknown, proof: Proof | undefined) {
+    if (!whileLocked.has(name)) wallet.keyring.assertUnlocked()
+    const context = {
+      wallet,
+      presence,
+      confirm: (tier: Parameters<typeof presence.confirm>[0]) => presence.confirm(tier, proof),
+    }
+    return handlers[name](context, parse(commands[name], input) as ParsedInput<Name>)
+  }
+
+  async function answer(send: Send, message: unknown): Promise<void> {
+    const { id, command, input, proof } = parse(callSchema, message)
+    let reply: OwnerMessage
+    try {
+      if (!isCommand(command))
+        throw new WalletError('UNSUPPORTED_METHOD', 'There is no such command.')
+      reply = { id, output: await run(command, input, proof) }
+    } catch (error) {
+      report(error)
+      reply = { id, failure: toFailure(error) }
+    }
+    if (isCommand(command) && !readOnly.has(command)) await show().catch(report)
+    send(reply)
+  }
+
+  wallet.keyring.onChange(showSoon)
+  wallet.journal.onChange((stores) => {
+    if (stores.has('entries')) revision += 1
+    if (screens.size > 0) showSoon()
+  })
+
+  return function open(send: Send) {
+    screens.add(send)
+    void show().catch(report)
+    return {
+      receive: (message: unknown) => void answer(send, message).catch(report),
+      close: () => void screens.delete(send),
+    }
+  }
+}

@@ -1,0 +1,43 @@
+import { builtInNetwork } from '@/lib/chains/built-in'
+import { OWNER } from '@/lib/identity/agent'
+import { budgetsOf } from '@/lib/wallet/budgets'
+import type { Wallet } from '@/lib/wallet/wallet'
+import { accountView } from './activity'
+import { reviewViews } from './review-view'
+import type { WalletView } from './views'
+
+export async function walletView(wallet: Wallet, revision: number): Promise<WalletView> {
+  const { keyring, registry, freezes, accounts, queue } = wallet
+  const known = keyring.status() === 'unlocked' ? accounts.agents() : []
+  const budgets = new Map(
+    await Promise.all(
+      known.map(async (agent) => [agent.id, await budgetsOf(wallet, agent)] as const),
+    ),
+  )
+  const budgetsFor = (accountId: string | undefined) => budgets.get(accountId ?? OWNER) ?? []
+
+  // All the rest is read in one go, after the waiting, so that it shows a single moment.
+  const status = keyring.status()
+  const frozenAll = freezes.areAllFrozen()
+  const networks = registry
+    .all()
+    .map((network) => ({ ...network, builtIn: builtInNetwork(network.chainId) !== undefined }))
+  if (status === 'new') return { status, networks }
+  if (status === 'locked') return { status, frozenAll, reviewCount: queue.all().length }
+  return {
+    status,
+    frozenAll,
+    networks,
+    revision,
+    owner: { ...accountView(wallet, OWNER), fingerprint: keyring.owner().fingerprint },
+    agents: accounts.agents().map((agent) => ({
+      ...agent,
+      frozen: freezes.causeOf(agent.id),
+      budgets: budgetsFor(agent.id),
+    })),
+    reviews: reviewViews(wallet, budgetsFor),
+    tokens: registry.tokens(),
+    sites: wallet.sites.all(),
+    settings: wallet.profile.settings(),
+  }
+}

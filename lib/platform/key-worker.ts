@@ -1,0 +1,94 @@
+import { browser } from 'wxt/browser'
+import { WalletError } from '@/lib/errors/wallet-error'
+import type { KeyChannel } from '@/lib/keys/channel'
+import { lockedError } from '@/lib/keys/keyring'
+import type { Input, KeyReply, Operation, Output } from '@/lib/keys/messages'
+import { MINUTE, SECOND } from '@/lib/time/duration'
+
+type Client = { url: string; postMessage(message: unknown, transfer: Transferable[]): void }
+declare const clients: { matchAll(options: { includeUncontrolled: boolean }): Promise<Client[]> }
+
+async function findDocument(): Promise<Client | undefined> {
+  const url = browser.runtime.getURL('/offscreen.html')
+  return (await clients.matchAll({ includeUncontrolled: true })).find(
+    (client) => client.url === url,
+  )
+}
+
+/**
+ * The line to the key worker: a MessageChannel handed straight to the offscreen document. Runtime
+ * messages would not do, since a content script can send those to any extension page.
+ */
+export function connectKeyWorker(): KeyChannel {
+  const calls = new Map<number, PromiseWithResolvers<unknown> & { since: number }>()
+  let lastId = 0
+  let port: Promise<MessagePort> | undefined
+  let closing: Promise<void> = Promise.resolve()
+
+  async function handshake(): Promise<MessagePort> {
+    await closing
+    if (!(await findDocument())) {
+      // A document whose process died still counts as the one that an extension may have.
+      await browser.offscreen.closeDocument().catch(() => {})
+      await browser.offscreen.createDocument({
+        url: browser.runtime.getURL('/offscreen.html'),
+        reasons: ['WORKERS'],
+        justification: 'Holds the wallet’s keys in a worker, apart from all other code.',
+      })
+    }
+    const document = await findDocument()
+    if (!document)
+      throw new WalletError('INTERNAL', 'Reins could not start its key worker. Try again.')
+    const { port1, port2 } = new MessageChannel()
+    port1.onmessage = ({ data }: MessageEvent<KeyReply>) => {
+      const call = calls.get(data.id)
+      calls.delete(data.id)
+      if ('failure' in data) call?.reject(new WalletError(data.failure, data.message))
+      else call?.resolve(data.output)
+    }
+    document.postMessage('port', [port2])
+    return port1
+  }
+
+  function hangUp(error: unknown): void {
+    port?.then(
+      (open) => open.close(),
+      () => {},
+    )
+    port = undefined
+    for (const call of calls.values()) call.reject(error)
+    calls.clear()
+  }
+
+  function end(): Promise<void> {
+    const opening = port
+    hangUp(lockedError())
+    closing = Promise.allSettled([closing, opening]).then(() =>
+      browser.offscreen.closeDocument().catch(() => {}),
+    )
+    return closing
+  }
+
+  // A port gives no sign when its other end dies, so a slow answer is looked into.
+  setInterval(async () => {
+    const [oldest] = calls.values()
+    const waited = oldest ? performance.now() - oldest.since : 0
+    if (waited < SECOND || !(await port?.catch(() => undefined))) return
+    if (waited > MINUTE || !(await findDocument())) await end()
+  }, SECOND)
+
+  async function call<Name extends Operation>(
+    operation: Name,
+    input: Input<Name>,
+  ): Promise<Output<Name>> {
+    if (operation === 'isUnlocked' && !port && !(await findDocument())) return false as Output<Name>
+    const id = ++lastId
+    const reply = Promise.withResolvers<unknown>()
+    calls.set(id, { ...reply, since: performance.now() })
+    port ??= handshake()
+    port.then((open) => open.postMessage({ id, operation, input }), hangUp)
+    return reply.promise as Promise<Output<Name>>
+  }
+
+  return { call, end }
+}

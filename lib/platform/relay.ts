@@ -1,0 +1,91 @@
+import { type Browser, browser } from 'wxt/browser'
+import {
+  PAGE_PORT,
+  type PageMessage,
+  type PageRequest,
+  TO_PAGE,
+  TO_WALLET,
+  WAKE,
+} from '@/lib/provider/channel'
+
+const RECONNECT_DELAY = 50
+const MAX_FAILED_CONNECTIONS = 8
+
+/**
+ * Carries requests from a page to the service worker. If that stops, it sends the unanswered ones
+ * again under the same ids, and the wallet picks each up where it left off.
+ */
+export function startRelay(): void {
+  const unanswered = new Map<string, PageRequest>()
+  let port: Browser.runtime.Port | undefined
+  let isInUse = false
+  let failures = 0
+
+  function deliver(message: PageMessage): void {
+    if ('id' in message) unanswered.delete(message.id)
+    dispatchEvent(new CustomEvent(TO_PAGE, { detail: JSON.stringify(message) }))
+  }
+
+  function giveUp(): void {
+    const message =
+      'Reins was stopped or updated before it answered, so the outcome is unknown. Reload the page.'
+    for (const id of [...unanswered.keys()])
+      deliver({ id, error: { code: 4900, message, data: { reason: 'DISCONNECTED' } } })
+    failures = 0
+  }
+
+  function connect(): void {
+    if (port) return
+    try {
+      port = browser.runtime.connect({ name: PAGE_PORT })
+    } catch {
+      giveUp()
+      return
+    }
+    port.onMessage.addListener((message: PageMessage) => {
+      failures = 0
+      deliver(message)
+    })
+    port.onDisconnect.addListener(() => {
+      void browser.runtime.lastError
+      port = undefined
+      // An idle page stays away, or it would keep the service worker running for good.
+      if (unanswered.size === 0) return
+      if (++failures > MAX_FAILED_CONNECTIONS) giveUp()
+      else setTimeout(connect, RECONNECT_DELAY * 2 ** (failures - 1))
+    })
+    for (const request of unanswered.values()) send(request)
+  }
+
+  function send(request: PageRequest): void {
+    unanswered.set(request.id, { ...request, retry: true })
+    try {
+      port?.postMessage(request)
+    } catch {
+      reconnect()
+    }
+  }
+
+  function reconnect(): void {
+    try {
+      port?.disconnect()
+    } finally {
+      port = undefined
+      setTimeout(connect, RECONNECT_DELAY)
+    }
+  }
+
+  addEventListener(TO_WALLET, (event) => {
+    const { id, body }: Partial<PageRequest> = JSON.parse((event as CustomEvent<string>).detail)
+    if (typeof id !== 'string' || typeof body !== 'string') return
+    isInUse = true
+    if (port) return send({ id, body })
+    unanswered.set(id, { id, body })
+    connect()
+  })
+  browser.runtime.onMessage.addListener((message) => {
+    if (message === WAKE && isInUse) connect()
+  })
+  // The back/forward cache closes a page's ports without telling it.
+  addEventListener('pageshow', ({ persisted }) => persisted && isInUse && reconnect())
+}

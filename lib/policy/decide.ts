@@ -1,0 +1,86 @@
+import { addressKey } from '@/lib/asset/address'
+import { chargeOf, type Effect, type Intent, payeeOf } from '@/lib/intent/effect'
+import { failedChecks } from './checks'
+import type { Decision, Finding } from './decision'
+import { covers, type Demand, demandOf, reasonForOwner } from './demand'
+import { blockedPayees, burst, excessFees } from './guard-checks'
+import { admits, listsOf } from './lists'
+import { hasExpired, type Policy } from './policy'
+import type { Standing } from './standing'
+
+/** How one effect fared: the policy that allows it, or what stands against it. */
+type Ruling = { allowedBy?: Policy; findings: Finding[]; asked: readonly Policy[] }
+
+/** Allow, review or deny. It is pure, and allows only when nothing stands against any effect. */
+export function decide(intent: Intent, standing: Standing, now: number): Decision {
+  const refusals = [...blockedPayees(intent, standing), ...burst(intent, standing)]
+  if (refusals.length > 0) return { verdict: 'deny', findings: distinct(refusals) }
+
+  const rulings = intent.effects.map((effect) => ruleOn(effect, intent, standing, now))
+  const fees: Ruling = { findings: excessFees(intent, standing, now), asked: standing.policies }
+  const against = [...rulings, fees].filter(({ findings }) => findings.length > 0)
+  if (against.length === 0) {
+    const policyIds = new Set(rulings.flatMap(({ allowedBy }) => allowedBy?.id ?? []))
+    return { verdict: 'allow', policyIds: [...policyIds] }
+  }
+  return {
+    verdict: against.some(({ asked }) => blocks(asked, now)) ? 'deny' : 'review',
+    findings: distinct(against.flatMap(({ findings }) => findings)),
+  }
+}
+
+function ruleOn(effect: Effect, intent: Intent, standing: Standing, now: number): Ruling {
+  const { policies } = standing
+  if (effect.kind === 'revoke') return { findings: [], asked: [] }
+
+  const demand = demandOf(effect, intent)
+  const relevant = policies.filter((policy) =>
+    demand.asset ? covers(policy, demand.asset) : policy.extensions.money === intent.money,
+  )
+  const asked = relevant.length > 0 ? relevant : policies
+  const message = reasonForOwner(effect, standing.hasUncapped)
+  if (message) return { findings: [{ rule: 'alwaysReviewed', message }], asked }
+  if (relevant.length === 0) return { findings: [noPolicy(demand, intent)], asked }
+
+  const findings: Finding[] = []
+  for (const policy of relevant) {
+    const failed = failedChecks({ policy, demand, intent, standing, now })
+    if (failed.length === 0) return { allowedBy: policy, findings: [], asked }
+    findings.push(...failed)
+  }
+  return { findings, asked }
+}
+
+/** Asking wins over blocking, and an expired policy has a say only when no other is left. */
+function blocks(policies: readonly Policy[], now: number): boolean {
+  const inForce = policies.filter((policy) => !hasExpired(policy, now))
+  const voices = inForce.length > 0 ? inForce : policies
+  return voices.length > 0 && voices.every(({ escalation }) => escalation === 'block')
+}
+
+function noPolicy({ asset }: Demand, { money }: Intent): Finding {
+  const where = money === 'play' ? 'test networks' : 'real networks'
+  const what = !asset ? where : asset.name ? `${asset.name} on ${where}` : asset.id
+  return { rule: 'noPolicy', message: `No policy of this agent covers ${what}.` }
+}
+
+function distinct(findings: Finding[]): Finding[] {
+  return [...new Map(findings.map((each) => [`${each.policyId} ${each.message}`, each])).values()]
+}
+
+/**
+ * The policies for which a payment that the owner approved is the first: those that could make
+ * such a payment. Approving one payee opens no policy that was written for another.
+ */
+export function policiesPaidBy(intent: Intent, policies: readonly Policy[]): string[] {
+  const paysUnder = (policy: Policy, effect: Effect) => {
+    const charge = chargeOf(effect)
+    const { addresses, chains } = listsOf(policy.conditions)
+    const isListed =
+      admits(addresses, addressKey(payeeOf(effect) ?? '')) && admits(chains, intent.chain)
+    return charge !== undefined && covers(policy, charge.asset) && isListed
+  }
+  return policies
+    .filter((policy) => intent.effects.some((effect) => paysUnder(policy, effect)))
+    .map(({ id }) => id)
+}

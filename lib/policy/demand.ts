@@ -1,0 +1,83 @@
+import type { Asset } from '@/lib/asset/asset'
+import { chargeOf, type Effect, type Intent, payeeOf } from '@/lib/intent/effect'
+import { poolOf } from './budget'
+import type { Method } from './fields'
+import type { Policy } from './policy'
+
+/** What one effect asks of a policy. */
+export type Demand = {
+  /** Absent for a call that the wallet cannot read, which a policy must list by its function. */
+  method: Method | undefined
+  selector: string | undefined
+  payee: string | undefined
+  /** The policy must name this asset. Without one, any policy may answer. */
+  asset: Asset | undefined
+  /** The sum over the whole request, so that splitting a payment gains nothing. */
+  amount: bigint | undefined
+  validUntil: number | undefined
+}
+
+const methodByKind: Partial<Record<Effect['kind'], Method>> = {
+  transfer: 'transfer',
+  authorization: 'transfer',
+  allowance: 'approve',
+  'sign-in': 'sign_in',
+}
+
+export function demandOf(effect: Effect, { effects }: Intent): Demand {
+  const charge = chargeOf(effect)
+  return {
+    method: methodByKind[effect.kind],
+    selector: effect.selector,
+    payee: payeeOf(effect),
+    asset: effect.kind === 'allowance' ? effect.asset : charge?.asset,
+    amount: charge && totalOf(effects, (asset) => poolOf(asset) === poolOf(charge.asset)),
+    validUntil: 'validUntil' in effect ? effect.validUntil : undefined,
+  }
+}
+
+export function totalOf(effects: readonly Effect[], counts: (asset: Asset) => boolean): bigint {
+  return effects.reduce((sum, effect) => {
+    const charge = chargeOf(effect)
+    return charge && counts(charge.asset) ? sum + charge.amount : sum
+  }, 0n)
+}
+
+/** Whether a policy speaks of this asset at all. Without decimals, no limit can be applied. */
+export function covers({ extensions }: Policy, asset: Asset): boolean {
+  const isNamed = extensions.asset === asset.name || extensions.asset === asset.id
+  return isNamed && extensions.money === asset.money && asset.decimals !== undefined
+}
+
+/** Why only the owner can allow an effect, whatever the policies say. */
+export function reasonForOwner(effect: Effect, hasUncapped: boolean): string | undefined {
+  switch (effect.kind) {
+    case 'allowance':
+      return effect.unlimited ? 'An unlimited approval always needs the owner.' : undefined
+    case 'call':
+      if (effect.movesTokens)
+        return 'Reins cannot read this call, and it goes to a contract that can move tokens directly.'
+      // Routers often draw through another contract, so any such permission counts.
+      return hasUncapped
+        ? 'Reins cannot read this call, and it could draw on an unlimited approval that the agent has given on this chain.'
+        : undefined
+    case 'nft-transfer':
+    case 'nft-approval':
+      return 'No budget covers NFTs, so they always need the owner.'
+    case 'deploy':
+      return 'Creating a contract always needs the owner.'
+    case 'message':
+      return 'A message needs the owner, unless it is a plain sign-in to the site that asks.'
+    case 'typed-data':
+      return effect.order
+        ? 'A marketplace order always needs the owner.'
+        : 'Data that Reins cannot read always needs the owner.'
+    case 'any-chain':
+      return 'The signature names no chain, so it could be used on others too.'
+    case 'transfer':
+    case 'authorization':
+    case 'revoke':
+    case 'sign-in':
+      return undefined
+  }
+}

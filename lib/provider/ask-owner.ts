@@ -1,0 +1,41 @@
+import { WalletError } from '@/lib/errors/wallet-error'
+import { likenessOf, type Question, type Subject } from '@/lib/review/review'
+import type { Warning } from '@/lib/review/terms'
+import { chainIdOf, type Invocation } from './method'
+
+const MAX_WAITING_PER_SITE = 3
+
+/** Asks the owner about something that signs nothing. Asking again joins the question that waits. */
+export async function askOwner(
+  invocation: Invocation,
+  subject: Subject,
+  warnings: Warning[] = [],
+): Promise<void> {
+  const { wallet, caller, id } = invocation
+  const { queue, sites, freezes, keyring } = wallet
+  if (keyring.status() === 'new')
+    throw new WalletError('WALLET_LOCKED', 'Reins is not set up yet. Open it to create a wallet.')
+  const accountId = sites.find(caller)?.accountId
+  if (accountId) freezes.assertNotFrozen(accountId)
+
+  const question: Question = {
+    key: `${caller.id} ${id}`,
+    site: caller,
+    accountId,
+    chainId: chainIdOf(invocation),
+    subject,
+    warnings,
+  }
+  const waiting = queue
+    .all()
+    .filter((review) => review.site?.id === caller.id && review.subject.kind !== 'signing')
+  const same = waiting.find(
+    (review) => likenessOf({ ...review, chainId: question.chainId }) === likenessOf(question),
+  )
+  if (!same && waiting.length >= MAX_WAITING_PER_SITE)
+    throw new WalletError(
+      'REVIEW_QUEUE_FULL',
+      'This site already has questions waiting for the owner.',
+    )
+  await (same ? queue.outcome(same) : (await queue.open(question)).outcome)
+}

@@ -1,0 +1,45 @@
+import { z } from 'zod'
+import { parse } from '@/lib/errors/parse'
+import { report } from '@/lib/errors/report'
+import { codeOf, toFailure, WalletError } from '@/lib/errors/wallet-error'
+import { inline } from '@/lib/text/visible'
+import type { RpcFailure } from './channel'
+import { parseBoundedJson } from './json'
+import type { Invocation } from './method'
+import { accountMethods } from './methods/accounts'
+import { aespMethods } from './methods/aesp'
+import { batchMethods } from './methods/batches'
+import { chainMethods } from './methods/chains'
+import { RelayedError, readMethods } from './methods/reads'
+import { signingMethods } from './methods/signing'
+
+const methods = new Map(
+  [accountMethods, aespMethods, batchMethods, chainMethods, readMethods, signingMethods].flatMap(
+    (group) => Object.entries(group),
+  ),
+)
+
+const bodySchema = z.object(
+  { method: z.string('must be a string'), params: z.unknown().optional() },
+  'must be { method, params }',
+)
+
+/** Answers one request, given as JSON text. */
+export async function dispatch(
+  invocation: Omit<Invocation, 'method'>,
+  body: string,
+): Promise<unknown> {
+  const { method, params } = parse(bodySchema, parseBoundedJson(body, 'request'))
+  const handle = methods.get(method)
+  if (!handle)
+    throw new WalletError('UNSUPPORTED_METHOD', `Reins does not support ${inline(method, 60)}.`)
+  return (await handle({ ...invocation, method }, params)) ?? null
+}
+
+export function toRpcFailure(error: unknown): RpcFailure {
+  if (error instanceof RelayedError)
+    return { code: error.answer.code, message: error.message, data: error.answer.data }
+  report(error)
+  const { reason, message, details } = toFailure(error)
+  return { code: codeOf(reason), message, data: { ...details, reason } }
+}

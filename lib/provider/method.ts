@@ -1,0 +1,71 @@
+import type { Address, Hex } from 'viem'
+import { z } from 'zod'
+import { parse } from '@/lib/errors/parse'
+import type { Origin, Site } from '@/lib/sites/site'
+import { notConnected } from '@/lib/sites/sites'
+import type { Wallet } from '@/lib/wallet/wallet'
+
+/** One request from a page. `caller` comes from the browser, never from the message. */
+export type Invocation = {
+  wallet: Wallet
+  caller: Origin
+  id: string
+  retry: boolean
+  method: string
+}
+
+export type Method = (invocation: Invocation, params: unknown) => unknown
+
+/** A method whose handler gets parsed parameters. */
+export function method<Schema extends z.ZodType>(
+  schema: Schema,
+  handle: (invocation: Invocation, params: z.output<Schema>) => unknown,
+): Method {
+  return (invocation, params) => handle(invocation, parse(schema, params ?? [], 'params'))
+}
+
+/** The caller's connection. If the request names an account, it must be that connection's. */
+export function siteOf({ wallet, caller }: Invocation, from?: Address | null): Site {
+  const site = wallet.sites.connected(caller)
+  if (from && from !== wallet.accounts.get(site.accountId).address) throw notConnected()
+  return site
+}
+
+export function chainIdOf({ wallet, caller }: Pick<Invocation, 'wallet' | 'caller'>): number {
+  return wallet.sites.find(caller)?.chainId ?? wallet.profile.settings().chainId
+}
+
+export function accountsOf({ wallet, caller }: Pick<Invocation, 'wallet' | 'caller'>): Address[] {
+  const site = wallet.sites.find(caller)
+  return site ? [wallet.accounts.get(site.accountId).address] : []
+}
+
+/** A list of parameters. Extra ones are ignored, as nodes ignore them. */
+export function positional<const Items extends [z.ZodType, ...z.ZodType[]]>(...items: Items) {
+  return z.tuple(items, z.unknown(), 'must be a list of this method’s parameters')
+}
+
+const quantityProblem = 'must be a quantity in hex, such as "0x1f4"'
+
+// A string of digits is refused: some programs mean it as decimal, and others as hex.
+export const quantitySchema = z
+  .union(
+    [
+      z.string().regex(/^0x[0-9a-f]{0,64}$/i, quantityProblem),
+      z.int().nonnegative(quantityProblem),
+    ],
+    quantityProblem,
+  )
+  .transform((value) => (typeof value === 'string' && value.length === 2 ? 0n : BigInt(value)))
+
+export const smallQuantitySchema = quantitySchema
+  .refine((value) => value <= Number.MAX_SAFE_INTEGER, 'is too large')
+  .transform(Number)
+
+export const bytesSchema = z
+  .string('must be bytes in hex')
+  .refine(
+    (text) => /^(0x[0-9a-f]*)?$/i.test(text) && text.length % 2 === 0,
+    'must be 0x and whole bytes in hex',
+  )
+  .transform((text): Hex => `0x${text.slice(2).toLowerCase()}`)

@@ -1,0 +1,49 @@
+import { z } from 'zod'
+import { invalidParams } from '@/lib/errors/wallet-error'
+import { disconnect } from '@/lib/wallet/connections'
+import { askOwner } from '../ask-owner'
+import { accountsOf, type Invocation, type Method, method, positional } from '../method'
+
+async function connect(invocation: Invocation): Promise<void> {
+  const { wallet, caller } = invocation
+  if (wallet.sites.find(caller)) return
+  const message = `This site is shown inside ${caller.embeddedIn}, which can steer it.`
+  await askOwner(
+    invocation,
+    { kind: 'connect' },
+    caller.embeddedIn ? [{ level: 'caution', message }] : [],
+  )
+}
+
+/** EIP-2255. The only permission is to see and use one account. */
+function permissionsOf(invocation: Invocation) {
+  const site = invocation.wallet.sites.find(invocation.caller)
+  if (!site) return []
+  const caveats = [{ type: 'restrictReturnedAccounts', value: accountsOf(invocation) }]
+  return [
+    { invoker: site.origin, parentCapability: 'eth_accounts', caveats, date: site.connectedAt },
+  ]
+}
+
+function permissionMethod(handle: (invocation: Invocation) => Promise<unknown>): Method {
+  return method(positional(z.record(z.string(), z.unknown())), (invocation, [requested]) => {
+    if (!('eth_accounts' in requested))
+      throw invalidParams('params[0]', 'must name eth_accounts, the only permission.')
+    return handle(invocation)
+  })
+}
+
+export const accountMethods: Record<string, Method> = {
+  eth_accounts: accountsOf,
+  eth_coinbase: (invocation) => accountsOf(invocation)[0] ?? null,
+  async eth_requestAccounts(invocation) {
+    await connect(invocation)
+    return accountsOf(invocation)
+  },
+  wallet_getPermissions: permissionsOf,
+  wallet_requestPermissions: permissionMethod(async (invocation) => {
+    await connect(invocation)
+    return permissionsOf(invocation)
+  }),
+  wallet_revokePermissions: permissionMethod(({ wallet, caller }) => disconnect(wallet, caller.id)),
+}

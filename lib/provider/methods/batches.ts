@@ -1,0 +1,134 @@
+/** EIP-5792. A batch is judged and reserved as a whole, then sent as separate transactions. */
+import { keccak256, stringToHex, toHex } from 'viem'
+import { z } from 'zod'
+import { addressSchema } from '@/lib/asset/address'
+import { parse } from '@/lib/errors/parse'
+import { WalletError } from '@/lib/errors/wallet-error'
+import { requestKey } from '@/lib/gate/gate'
+import type { Entry } from '@/lib/ledger/entry'
+import {
+  type Invocation,
+  type Method,
+  method,
+  positional,
+  siteOf,
+  smallQuantitySchema,
+} from '../method'
+import { toCall, transactionSchema } from '../transaction'
+
+const MAX_CALLS = 50
+
+const idSchema = z.string().min(1).max(8194)
+const capabilitiesSchema = z
+  .record(z.string(), z.looseObject({ optional: z.boolean().optional() }))
+  .nullish()
+const batchSchema = z.object({
+  id: idSchema.nullish(),
+  from: addressSchema.nullish(),
+  chainId: smallQuantitySchema,
+  atomicRequired: z.boolean().optional(),
+  calls: z.array(z.looseObject({ capabilities: capabilitiesSchema })).min(1, 'is empty'),
+  capabilities: capabilitiesSchema,
+})
+const callsSchema = positional(z.object({ calls: z.array(transactionSchema) }))
+
+const nameOf = (batchId: string) => `batch ${keccak256(stringToHex(batchId))}`
+
+function assertSupported(batch: z.output<typeof batchSchema>, chainId: number): void {
+  if (batch.chainId !== chainId)
+    throw new WalletError(
+      'UNSUPPORTED_CHAIN',
+      `This site is on chain ${chainId}. Switch chains first.`,
+    )
+  if (batch.calls.length > MAX_CALLS)
+    throw new WalletError('BATCH_TOO_LARGE', `A batch may have at most ${MAX_CALLS} calls.`)
+  if (batch.atomicRequired && batch.calls.length > 1)
+    throw new WalletError('ATOMICITY_UNSUPPORTED', 'Reins sends a batch as separate transactions.')
+  const capabilities = [batch, ...batch.calls].flatMap((each) =>
+    Object.values(each.capabilities ?? {}),
+  )
+  if (capabilities.some(({ optional }) => !optional))
+    throw new WalletError(
+      'UNSUPPORTED_CAPABILITY',
+      'Reins supports no capabilities. Mark them as optional.',
+    )
+}
+
+const sendCalls = method(positional(batchSchema), async (invocation, params) => {
+  const [batch] = params
+  const { wallet, retry } = invocation
+  const site = siteOf(invocation, batch.from)
+  assertSupported(batch, site.chainId)
+  const calls = parse(callsSchema, params, 'params')[0].calls.map((call) => ({
+    ...toCall(call, site.chainId),
+    nonce: undefined,
+  }))
+  const id = batch.id ?? keccak256(stringToHex(invocation.id))
+  const key = requestKey(site, nameOf(id))
+  if (batch.id && !retry && ((await wallet.gate.knows(key)) || wallet.gate.isRunning(key)))
+    throw new WalletError('DUPLICATE_BATCH', 'A batch with this id has already been sent.')
+  await wallet.gate.submit({
+    site,
+    name: nameOf(id),
+    mayBeRetry: retry,
+    ask: { kind: 'evm-calls', chainId: site.chainId, calls },
+  })
+  return { id }
+})
+
+async function receiptOf({ wallet }: Invocation, { chainId, signed }: Entry) {
+  const receipt =
+    signed &&
+    (await wallet.registry
+      .node(chainId)
+      .request({ method: 'eth_getTransactionReceipt', params: [signed.hash] }))
+  if (!receipt) return undefined
+  const { status, blockHash, blockNumber, gasUsed, transactionHash } = receipt
+  const logs = receipt.logs.map(({ address, data, topics }) => ({ address, data, topics }))
+  return { logs, status, blockHash, blockNumber, gasUsed, transactionHash }
+}
+
+const getCallsStatus = method(positional(idSchema), async (invocation, [id]) => {
+  const { ledger, gate } = invocation.wallet
+  const site = siteOf(invocation)
+  const key = requestKey(site, nameOf(id))
+  const entries = await ledger.byKey(key)
+  if (entries.length === 0 && !(await gate.knows(key)))
+    throw new WalletError('UNKNOWN_BATCH', 'This site has sent no batch with this id.')
+
+  const found = await Promise.all(entries.map((entry) => receiptOf(invocation, entry)))
+  const receipts = found.filter((receipt) => receipt !== undefined)
+  const hasFailed = ({ status }: Entry) =>
+    status === 'refused' || status === 'unsent' || status === 'replaced'
+  const isPending =
+    entries.length === 0 || entries.some((entry, index) => !found[index] && !hasFailed(entry))
+  const succeeded = receipts.filter(({ status }) => status === '0x1').length
+  const outcome =
+    succeeded === entries.length ? 200 : receipts.length === 0 ? 400 : succeeded === 0 ? 500 : 600
+  const chainId = toHex(entries[0]?.chainId ?? site.chainId)
+  return {
+    version: '2.0.0',
+    id,
+    chainId,
+    status: isPending ? 100 : outcome,
+    atomic: false,
+    receipts,
+  }
+})
+
+export const batchMethods: Record<string, Method> = {
+  wallet_sendCalls: sendCalls,
+  wallet_getCallsStatus: getCallsStatus,
+  wallet_getCapabilities: method(
+    z.tuple([addressSchema.nullish(), z.array(smallQuantitySchema).nullish()], z.unknown()),
+    (invocation, [from, chainIds]) => {
+      siteOf(invocation, from)
+      const asked = invocation.wallet.registry
+        .all()
+        .filter(({ chainId }) => chainIds?.includes(chainId) ?? true)
+      return Object.fromEntries(
+        asked.map(({ chainId }) => [toHex(chainId), { atomic: { status: 'unsupported' } }]),
+      )
+    },
+  ),
+}

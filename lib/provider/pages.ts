@@ -1,0 +1,109 @@
+import { toHex } from 'viem'
+import { z } from 'zod'
+import { report } from '@/lib/errors/report'
+import { WalletError } from '@/lib/errors/wallet-error'
+import type { Origin } from '@/lib/sites/site'
+import type { Wallet } from '@/lib/wallet/wallet'
+import type { PageMessage, SiteState } from './channel'
+import { dispatch, toRpcFailure } from './dispatch'
+import { accountsOf, chainIdOf } from './method'
+
+const MAX_OPEN_REQUESTS = 2000
+
+const requestSchema = z.object({
+  id: z.string().max(100),
+  body: z.string(),
+  retry: z.boolean().default(false),
+})
+
+type Page = { caller: Origin; send(message: PageMessage): void; told?: string }
+
+/** One page's line to the wallet. Whatever it sends is hostile until parsed. */
+export type PageLine = { receive(message: unknown): void; close(): void }
+
+/** Serves the pages that are open, and keeps each told of its own account, chain and reviews. */
+export function servePages(wallet: Wallet) {
+  const pages = new Set<Page>()
+  const openRequests = new Map<string, number>()
+
+  function tell(page: Page): void {
+    const subject = { wallet, caller: page.caller }
+    const state: SiteState = { chainId: toHex(chainIdOf(subject)), accounts: accountsOf(subject) }
+    if (page.told !== JSON.stringify(state)) page.send({ state })
+    page.told = JSON.stringify(state)
+  }
+
+  async function answer(
+    page: Page,
+    { id, body, retry }: z.output<typeof requestSchema>,
+  ): Promise<unknown> {
+    const { caller } = page
+    const count = openRequests.get(caller.id) ?? 0
+    if (count >= MAX_OPEN_REQUESTS)
+      throw new WalletError(
+        'RATE_LIMITED',
+        `A site may have ${MAX_OPEN_REQUESTS} requests open at once. Wait for some to end.`,
+      )
+    openRequests.set(caller.id, count + 1)
+    try {
+      return await dispatch({ wallet, caller, id, retry }, body)
+    } finally {
+      const left = (openRequests.get(caller.id) ?? 1) - 1
+      if (left > 0) openRequests.set(caller.id, left)
+      else openRequests.delete(caller.id)
+      // A request's events reach the page before its result does.
+      tell(page)
+    }
+  }
+
+  /** A request to connect means nothing once its site has no page left. Others outlive their page. */
+  function leave(page: Page): void {
+    pages.delete(page)
+    if ([...pages].some(({ caller }) => caller.id === page.caller.id)) return
+    const error = new WalletError('REVIEW_CANCELLED', 'The page was closed.')
+    wallet.queue
+      .refuse(
+        ({ site, subject }) => site?.id === page.caller.id && subject.kind === 'connect',
+        'request_cancelled',
+        error,
+      )
+      .catch(report)
+  }
+
+  wallet.journal.onChange((stores) => {
+    if (stores.has('sites') || stores.has('wallet')) pages.forEach(tell)
+  })
+  wallet.queue.onEvent(({ type, reviewId, siteId }) => {
+    for (const { caller, send } of pages)
+      if (caller.id === siteId)
+        send({ message: { type: 'aesp_review', data: { event: type, reviewId } } })
+  })
+
+  return function open(caller: Origin | undefined, send: Page['send']): PageLine {
+    const page = caller && { caller, send }
+    if (page) {
+      pages.add(page)
+      tell(page)
+    }
+    return {
+      close: () => page && leave(page),
+      receive(message) {
+        const request = requestSchema.safeParse(message).data
+        if (!request) return
+        const { id } = request
+        const answered = page
+          ? answer(page, request)
+          : Promise.reject(
+              new WalletError(
+                'NOT_CONNECTED',
+                'Reins serves only http and https pages that are not sandboxed.',
+              ),
+            )
+        answered.then(
+          (result) => send({ id, result }),
+          (error: unknown) => send({ id, error: toRpcFailure(error) }),
+        )
+      },
+    }
+  }
+}

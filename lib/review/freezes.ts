@@ -1,0 +1,92 @@
+import { WalletError } from '@/lib/errors/wallet-error'
+import type { Accounts } from '@/lib/identity/accounts'
+import type { Journal } from '@/lib/storage/journal'
+import type { Table } from '@/lib/storage/table'
+import { type Clock, HOUR } from '@/lib/time/duration'
+import type { Concessions } from './concessions'
+import type { Queue } from './queue'
+import type { Review } from './review'
+
+const ALL = 'all'
+
+export type FreezeCause = 'owner' | 'rejections'
+/** Kept under an agent's id, or under `ALL`. */
+export type FreezeRecord = { cause?: FreezeCause | undefined; rejectedAt: number[] }
+
+type Parts = {
+  journal: Journal
+  table: Table<FreezeRecord>
+  accounts: Accounts
+  queue: Queue
+  concessions: Concessions
+  clock: Clock
+}
+
+export type Freezes = ReturnType<typeof createFreezes>
+
+function frozenError(): WalletError {
+  return new WalletError(
+    'AGENT_FROZEN',
+    'The owner has frozen this account. Nothing is signed until they lift the freeze.',
+  )
+}
+
+export function createFreezes({ journal, table, accounts, queue, concessions, clock }: Parts) {
+  // A failed write is rolled back, and a freeze must hold even then.
+  const unsaved = new Map<string, FreezeCause>()
+  const ownCause = (key: string) => unsaved.get(key) ?? table.get(key)?.cause
+
+  /** Freezing all also stops the sites that are connected to the owner's own account. */
+  function causeOf(accountId: string): FreezeCause | 'all' | undefined {
+    return ownCause(ALL) ? 'all' : ownCause(accountId)
+  }
+
+  /** Takes hold before it returns, and resolves once it is on disk. */
+  async function freeze(agentId: string | undefined, cause: FreezeCause = 'owner'): Promise<void> {
+    const key = agentId === undefined ? ALL : accounts.agent(agentId).id
+    const isStopped = ({ site, accountId, subject }: Review) =>
+      accountId !== undefined &&
+      causeOf(accountId) !== undefined &&
+      (site !== undefined || (subject.kind === 'signing' && subject.charged))
+    unsaved.set(key, cause)
+    await queue.refuse(isStopped, 'request_cancelled', frozenError(), () => {
+      table.set(key, { cause, rejectedAt: [] })
+      concessions.withdraw((accountId) => causeOf(accountId) !== undefined)
+    })
+    unsaved.delete(key)
+  }
+
+  /** Lifting one agent out of a freeze of all leaves the others frozen, each on its own. */
+  async function unfreeze(agentId: string | undefined): Promise<void> {
+    const lifted = agentId === undefined ? [ALL] : [ALL, accounts.agent(agentId).id]
+    await journal.commit(() => {
+      if (agentId !== undefined && ownCause(ALL))
+        for (const { id } of accounts.agents())
+          table.set(id, { cause: ownCause(id) ?? 'owner', rejectedAt: [] })
+      for (const key of lifted) {
+        table.delete(key)
+        unsaved.delete(key)
+      }
+    })
+  }
+
+  /** Counts one rejection against an agent, and freezes it at its limit. */
+  async function noteRejection(agentId: string): Promise<void> {
+    const record = table.get(agentId)
+    const rejectedAt = [...(record?.rejectedAt ?? []).filter((at) => at > clock() - HOUR), clock()]
+    if (rejectedAt.length >= accounts.agent(agentId).guards.freezeAfterRejections)
+      await freeze(agentId, 'rejections')
+    else await journal.commit(() => table.set(agentId, { ...record, rejectedAt }))
+  }
+
+  return {
+    freeze,
+    unfreeze,
+    noteRejection,
+    causeOf,
+    areAllFrozen: () => ownCause(ALL) !== undefined,
+    assertNotFrozen(accountId: string): void {
+      if (causeOf(accountId)) throw frozenError()
+    },
+  }
+}

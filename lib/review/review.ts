@@ -1,0 +1,110 @@
+import { sha256, stringToBytes } from 'viem'
+import type { Network, Token } from '@/lib/chains/network'
+import type { Payload } from '@/lib/chains/request'
+import type { Fee, Intent } from '@/lib/intent/effect'
+import type { Purpose } from '@/lib/ledger/entry'
+import type { Finding } from '@/lib/policy/decision'
+import type { Origin } from '@/lib/sites/site'
+import { encodeJson } from '@/lib/text/json'
+import type { Simulation, Urgency, Warning } from './terms'
+
+/** One thing to sign, and what signing it does. */
+export type Step = { payload: Payload; intent: Intent }
+
+export type Signing = {
+  kind: 'signing'
+  steps: Step[]
+  findings: Finding[]
+  /** Whether it is the account's own spending, which budgets count and a freeze stops. */
+  charged: boolean
+  purpose?: Purpose | undefined
+  simulation?: Simulation | undefined
+}
+
+export type Subject =
+  | Signing
+  | { kind: 'connect' }
+  | { kind: 'add-network'; proposed: Network }
+  | { kind: 'add-token'; token: Token }
+
+export type Question<About extends Subject = Subject> = {
+  /** Names the request, so that its retry finds this review. */
+  key: string
+  /** Absent when the owner asks, from the wallet's own screens. */
+  site: Origin | undefined
+  /** Absent until the site is connected. */
+  accountId: string | undefined
+  chainId: number
+  subject: About
+  warnings: Warning[]
+}
+
+export type Review<About extends Subject = Subject> = Question<About> & {
+  id: string
+  digest: string
+  createdAt: number
+  deadline: number
+  urgency: Urgency
+}
+
+export type SigningReview = Review<Signing> & { accountId: string }
+
+export function isSigning(review: Review): review is SigningReview {
+  return review.subject.kind === 'signing' && review.accountId !== undefined
+}
+
+/** The hash of all that the owner is asked to agree to. */
+export function digestOf({ site, accountId, chainId, subject, warnings }: Question): string {
+  // A finding's wording follows the budget from moment to moment; which rules fail is what counts.
+  const shown =
+    subject.kind === 'signing' ? { ...subject, findings: rulesOf(subject.findings) } : subject
+  return sha256(stringToBytes(encodeJson([site?.id, accountId, chainId, shown, warnings])))
+}
+
+export function rulesOf(findings: readonly Finding[]): string[] {
+  return [...new Set(findings.map(({ rule, policyId }) => `${rule} ${policyId}`))]
+}
+
+/** Whether the owner, who agreed in spite of the `shown` rules, has seen all that `findings` raise. */
+export function sawEverything(shown: readonly string[], findings: readonly Finding[]): boolean {
+  // An unlimited approval is never put to the checks. Once the owner caps it, that cap is their answer.
+  const wasCapped =
+    shown.some((rule) => rule.startsWith('alwaysReviewed')) &&
+    findings.every(({ rule }) => rule !== 'alwaysReviewed')
+  return wasCapped || rulesOf(findings).every((rule) => shown.includes(rule))
+}
+
+/** Equal for requests that ask the same thing, even if their fees or nonces differ. */
+export function likenessOf({ site, accountId, chainId, subject }: Question): string {
+  const what =
+    subject.kind !== 'signing'
+      ? subject
+      : subject.steps.map(({ payload, intent }) => {
+          if (payload.kind === 'evm-transaction')
+            return [payload.transaction.to, payload.transaction.value, payload.transaction.data]
+          const [only, ...others] = intent.effects
+          return only?.kind === 'authorization' && others.length === 0
+            ? [only.asset.id, only.amount, only.to]
+            : payload
+        })
+  return sha256(stringToBytes(encodeJson([site?.id, accountId, chainId, what])))
+}
+
+/** A batch as one intent, which is how it is judged and shown. */
+export function wholeIntent(steps: readonly Step[]): Intent {
+  const intents = steps.map(({ intent }) => intent)
+  const [first, second] = intents
+  if (!first) throw new Error('A request has at least one step')
+  if (!second || !first.fee) return first
+  const sum = (part: (fee: Fee) => bigint | undefined) =>
+    intents.reduce((total, { fee }) => total + ((fee && part(fee)) ?? 0n), 0n)
+  const l1 = first.fee.l1 && {
+    amount: sum(({ l1 }) => l1?.amount),
+    margin: sum(({ l1 }) => l1?.margin),
+  }
+  return {
+    ...first,
+    effects: intents.flatMap(({ effects }) => effects),
+    fee: { asset: first.fee.asset, amount: sum(({ amount }) => amount), ...(l1 && { l1 }) },
+  }
+}

@@ -1,0 +1,27 @@
+import { WalletError } from '@/lib/errors/wallet-error'
+import type { Table } from '@/lib/storage/table'
+import type { Origin, Site } from './site'
+
+export type Sites = ReturnType<typeof createSites>
+
+export function notConnected(): WalletError {
+  return new WalletError(
+    'NOT_CONNECTED',
+    'This site is not connected to that account. Call eth_requestAccounts first.',
+  )
+}
+
+/** The sites that the owner has connected. Change them inside `journal.commit`. */
+export function createSites(table: Table<Site>) {
+  return {
+    all: table.all,
+    find: ({ id }: Pick<Origin, 'id'>) => table.get(id),
+    connected({ id }: Origin): Site {
+      const site = table.get(id)
+      if (!site) throw notConnected()
+      return site
+    },
+    save: (site: Site) => table.set(site.id, site),
+    remove: table.delete,
+  }
+}

@@ -1,0 +1,53 @@
+import { type IDBPDatabase, type IDBPTransaction, openDB } from 'idb'
+import { WalletError } from '@/lib/errors/wallet-error'
+
+/** Small stores, which are held in memory in full. */
+export const tableNames = [
+  'wallet',
+  'agents',
+  'freezes',
+  'sites',
+  'networks',
+  'tokens',
+  'reviews',
+  'concessions',
+  'tallies',
+] as const
+
+export type TableName = (typeof tableNames)[number]
+/** The other stores grow with history, and are only ever read by key or by page. */
+export type StoreName = TableName | 'entries' | 'spends' | 'payees'
+
+type Migration = (
+  database: IDBPDatabase,
+  upgrade: IDBPTransaction<unknown, string[], 'versionchange'>,
+) => void
+
+/** Migration n turns version n into n + 1. Once released, a migration never changes. */
+const migrations: Migration[] = [
+  (database) => {
+    const plain =
+      'wallet agents freezes sites networks tokens reviews concessions tallies spends payees'
+    for (const name of plain.split(' ')) database.createObjectStore(name)
+    const entries = database.createObjectStore('entries')
+    for (const field of ['key', 'accountId', 'openAs', 'dueAt']) entries.createIndex(field, field)
+  },
+]
+
+export async function openDatabase(name = 'reins'): Promise<IDBPDatabase> {
+  try {
+    return await openDB(name, migrations.length, {
+      upgrade(database, from, _to, transaction) {
+        for (const migrate of migrations.slice(from)) migrate(database, transaction)
+      },
+    })
+  } catch (error) {
+    const isNewer = error instanceof DOMException && error.name === 'VersionError'
+    throw new WalletError(
+      'STORAGE_FAILED',
+      isNewer
+        ? 'This wallet was saved by a newer Reins. Update the extension; nothing was changed.'
+        : 'Reins could not open its database. Check the free disk space and restart the browser.',
+    )
+  }
+}

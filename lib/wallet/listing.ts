@@ -1,0 +1,38 @@
+/** Checks a network or a token against the chain before the owner's word on it is stored. */
+import type { Address } from 'viem'
+import { builtInAssets } from '@/lib/asset/asset'
+import { askContract } from '@/lib/chains/evm/inspect'
+import { assertServesChain, connectNode } from '@/lib/chains/evm/node'
+import type { Network, Token } from '@/lib/chains/network'
+import { invalidParams } from '@/lib/errors/wallet-error'
+import type { Wallet } from './wallet'
+
+/** The depth at which an added network's outcomes are believed. Test chains often mine only on demand. */
+export const addedConfirmations = { real: 5, play: 0 }
+
+export function assertNewNetwork({ registry }: Wallet, chainId: number): void {
+  const known = registry.find(chainId)
+  if (known) throw invalidParams('chainId', `is already in the wallet, as ${known.name}.`)
+}
+
+export async function checkNetwork(network: Network): Promise<void> {
+  const node = connectNode(network)
+  await assertServesChain(node)
+  const claim = network.usdc && (await askContract(node, network.usdc))
+  if (network.usdc && (claim?.standard !== 'erc20' || claim.decimals !== builtInAssets.USDC))
+    throw invalidParams(
+      'usdc',
+      `is not a token with ${builtInAssets.USDC} decimals on this network.`,
+    )
+}
+
+export async function readToken(
+  { registry }: Wallet,
+  chainId: number,
+  address: Address,
+): Promise<Token> {
+  const claim = await askContract(registry.node(chainId), address)
+  if (claim?.standard !== 'erc20')
+    throw invalidParams('address', `is not an ERC-20 token on ${registry.network(chainId).name}.`)
+  return { chainId, address, decimals: claim.decimals, symbol: claim.symbol ?? 'tokens' }
+}
