@@ -106,11 +106,15 @@ async function onDashboard<Result>(
   const url = `chrome-extension://${extensionId}/dashboard.html`
   const dashboards = () => context.pages().filter((page) => page.url().startsWith(url))
   const page = dashboards()[0] ?? (await context.newPage())
+  // That tab may open late and cover this one, which would then draw only one frame a second.
+  const raise = () => page.bringToFront().catch(() => undefined)
+  context.on('page', raise)
   try {
     if (!page.url().startsWith(url)) await page.goto(url)
     await page.bringToFront()
     return await drive(page)
   } finally {
+    context.off('page', raise)
     await Promise.all([...new Set([page, ...dashboards()])].map((each) => each.close()))
   }
 }
