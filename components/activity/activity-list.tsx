@@ -25,7 +25,7 @@ export function ActivityList({ accountId, pageSize, paged, onReview }: Props) {
     () => call('activity.list', { accountId, before, limit: pageSize + 1 }),
     [call, accountId, before, pageSize],
   )
-  const query = useQuery(load)
+  const query = useQuery(load, { pause: 200 })
   const last = query.data && query.data.length > pageSize ? query.data[pageSize - 1] : undefined
   return (
     <>

@@ -3,7 +3,7 @@ import type { ActivityView } from '@/lib/owner/views'
 import { ActionButton } from '../ui/button'
 import { Fact, Facts } from '../ui/layout'
 import { Badge } from '../ui/notice'
-import { Foreign, FullAddress } from '../ui/text'
+import { Foreign, FullAddress, Sentence } from '../ui/text'
 import { Moment } from '../ui/time'
 import { useWallet } from '../wallet/context'
 import { statuses } from './statuses'
@@ -21,7 +21,7 @@ export function ActivityRow({ entry, onReview }: Props) {
       <details className="activity">
         <summary>
           <span className="activity-sentence">
-            <Foreign text={entry.sentence} />
+            <Sentence text={entry.sentence} />
           </span>
           <span className="note">
             <Foreign text={entry.account.label} /> · <Moment at={entry.at} />

@@ -4,6 +4,7 @@ import type { Proof } from '@/lib/owner/commands'
 import { FirstAgent } from '../onboarding/first-agent'
 import { NewWallet } from '../onboarding/new-wallet'
 import { Recover } from '../onboarding/recover'
+import { BrokenScreen } from '../shell/broken-screen'
 import { Frame } from '../shell/frame'
 import { LockScreen } from '../shell/lock-screen'
 import { ActionButton } from '../ui/button'
@@ -37,6 +38,7 @@ function Stage() {
   if (setUp && view?.status === 'locked') setSetUp(undefined)
 
   if (!view) return <Loading what="your wallet" />
+  if (view.status === 'broken') return <BrokenScreen message={view.message} />
   if (view.status === 'new')
     return <NewWallet onPassword={(password) => setSetUp({ proof: { password } })} />
   if (view.status === 'locked')

@@ -14,7 +14,7 @@ export function FreezeAllButton() {
 export function FrozenBanner() {
   const { call } = useWallet()
   const view = useView()
-  const frozen = view !== undefined && view.status !== 'new' && view.frozenAll
+  const frozen = view !== undefined && 'frozenAll' in view && view.frozenAll
   return (
     <div aria-live="assertive">
       {frozen && (

@@ -15,7 +15,7 @@ export function useBalances(accountId: string): Query<BalanceView[]> {
     const balances = await call('account.balances', { accountId, chainId })
     return balances.toSorted((a, b) => rank(a) - rank(b))
   }, [call, accountId, chainId])
-  return useQuery(load, POLL_INTERVAL)
+  return useQuery(load, { pause: SECOND, interval: POLL_INTERVAL })
 }
 
 /** USDC, then other tokens, then the coin that pays the fees. */

@@ -1,4 +1,5 @@
 import { Maximize2, Wallet } from 'lucide-react'
+import { BrokenScreen } from '../shell/broken-screen'
 import { Frame } from '../shell/frame'
 import { LockScreen } from '../shell/lock-screen'
 import { Panel } from '../shell/panel'
@@ -24,6 +25,7 @@ export function Popup({ host }: { host: PopupHost }) {
     <div className="popup" data-surface={host.surface}>
       <Frame tools={tools}>
         {view === undefined && <Loading what="your wallet" />}
+        {view?.status === 'broken' && <BrokenScreen message={view.message} />}
         {view?.status === 'new' && <Invitation onStart={() => host.openDashboard('agents')} />}
         {view?.status === 'locked' && (
           <LockScreen

@@ -12,7 +12,7 @@ export function Asker({ review }: { review: ReviewView }) {
           {site ? <Foreign text={site.origin} /> : 'You, from this wallet'}
         </strong>
         {urgency === 'critical' && <Badge tone="danger">Critical</Badge>}
-        {urgency === 'high' && <Badge tone="caution">Urgent</Badge>}
+        {site && urgency === 'high' && <Badge tone="caution">Urgent</Badge>}
         {count > 1 && <Badge>Asked {count} times</Badge>}
       </div>
       {site?.embeddedIn && (

@@ -2,7 +2,7 @@ import { useId } from 'react'
 import type { ReviewView } from '@/lib/owner/views'
 import { FaultBoundary } from '../shell/fault-boundary'
 import { Notice } from '../ui/notice'
-import { Foreign } from '../ui/text'
+import { Sentence } from '../ui/text'
 import { Asker } from './asker'
 import { ConnectReview } from './connect-review'
 import { Decision, RejectButton } from './decision'
@@ -24,9 +24,9 @@ export function Review({ review }: { review: ReviewView }) {
       <FaultBoundary fallback={unreadable}>
         <div className="review-head stack tight">
           <Asker review={review} />
-          <h3 id={id} className="review-sentence">
-            <Foreign text={review.sentence} />
-          </h3>
+          <h2 id={id} className="review-sentence">
+            <Sentence text={review.sentence} />
+          </h2>
         </div>
         <Details review={review} />
       </FaultBoundary>

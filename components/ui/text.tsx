@@ -7,6 +7,24 @@ export function Foreign({ text }: { text: string }) {
   return <bdi dir="ltr">{visible(text)}</bdi>
 }
 
+/** Like `Foreign`, and no line ends in the middle of a shortened address. */
+export function Sentence({ text }: { text: string }) {
+  const parts = visible(text).split(/(0x\w{6}…\w{6})/)
+  return (
+    <bdi dir="ltr">
+      {parts.map((part, index) =>
+        index % 2 === 0 ? (
+          part
+        ) : (
+          <span key={index} className="unbroken">
+            {part}
+          </span>
+        ),
+      )}
+    </bdi>
+  )
+}
+
 /** Always in full: a look-alike address matches the real one at both ends. */
 export function FullAddress({ address }: { address: string }) {
   return (

@@ -1,13 +1,10 @@
-import { SECOND } from '@/lib/time/duration'
-
-export const REFRESH_PAUSE = SECOND
-
 /**
  * Runs `load` on demand, one run at a time with a pause between. A busy agent changes the ledger
  * hundreds of times a second, and each run may be a call to a public node.
  */
 export function createRefresher<Data>(
   load: () => Promise<Data>,
+  pause: number,
   listener: { onData(data: Data): void; onError(error: unknown): void },
 ) {
   let wanted = false
@@ -22,7 +19,7 @@ export function createRefresher<Data>(
         (data) => stopped || listener.onData(data),
         (error) => stopped || listener.onError(error),
       )
-      await new Promise((resolve) => setTimeout(resolve, REFRESH_PAUSE))
+      await new Promise((resolve) => setTimeout(resolve, pause))
     }
     running = false
   }

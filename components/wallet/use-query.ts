@@ -7,6 +7,9 @@ import type { WalletState } from './store'
 /** Both are absent while the first answer is awaited. */
 export type Query<Data> = { data?: Data; problem?: Problem; retry(): void }
 
+/** The least time between two loads, and for data that changes unannounced, the most. */
+type Pace = { pause: number; interval?: number }
+
 function revisionOf({ view }: WalletState): number | undefined {
   return view?.status === 'unlocked' ? view.revision : undefined
 }
@@ -16,13 +19,13 @@ function revisionOf({ view }: WalletState): number | undefined {
  * sight. An answer to an earlier `load` is never returned, so one network's balance is never shown
  * under another's name.
  */
-export function useQuery<Data>(load: () => Promise<Data>, interval?: number): Query<Data> {
+export function useQuery<Data>(load: () => Promise<Data>, { pause, interval }: Pace): Query<Data> {
   const { store } = useWallet()
   const [answer, setAnswer] = useState<{ load: unknown; data?: Data; problem?: Problem }>()
   const refresh = useRef<() => void>(undefined)
 
   useEffect(() => {
-    const refresher = createRefresher(load, {
+    const refresher = createRefresher(load, pause, {
       onData: (data) => setAnswer({ load, data }),
       onError: (error) => setAnswer({ load, problem: toProblem(error) }),
     })
@@ -38,7 +41,7 @@ export function useQuery<Data>(load: () => Promise<Data>, interval?: number): Qu
       unsubscribe()
       clearInterval(timer)
     }
-  }, [load, interval, store])
+  }, [load, pause, interval, store])
 
   function retry() {
     setAnswer(undefined)

@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest'
 import { watchArming } from '@/components/ui/arming'
-import { createRefresher, REFRESH_PAUSE } from '@/components/wallet/refresher'
+import { createRefresher } from '@/components/wallet/refresher'
 
 beforeEach(() => vi.useFakeTimers())
 afterEach(() => vi.useRealTimers())
@@ -47,15 +47,15 @@ describe('a confirming button', () => {
 describe('refreshing', () => {
   it('folds a burst of changes into one further load', async () => {
     const load = vi.fn().mockResolvedValue(1)
-    const { refresh } = createRefresher(load, { onData() {}, onError() {} })
+    const { refresh } = createRefresher(load, 1000, { onData() {}, onError() {} })
     for (let change = 0; change < 500; change++) refresh()
-    await vi.advanceTimersByTimeAsync(10 * REFRESH_PAUSE)
+    await vi.advanceTimersByTimeAsync(10_000)
     expect(load).toHaveBeenCalledTimes(2)
   })
 
   it('drops an answer that comes after it was stopped', async () => {
     const onData = vi.fn()
-    const { refresh, stop } = createRefresher(async () => 1, { onData, onError() {} })
+    const { refresh, stop } = createRefresher(async () => 1, 1000, { onData, onError() {} })
     refresh()
     stop()
     await vi.runAllTimersAsync()
