@@ -36,7 +36,13 @@ const domainFields = [
   { name: 'salt', type: 'bytes32' },
 ]
 
-const atomic = /^(?:address|bool|string|bytes|(bytes|u?int)([1-9]\d*))$/
+function isAtomic(type: string): boolean {
+  const [, family, digits] = /^(bytes|u?int)([1-9]\d*)$/.exec(type) ?? []
+  if (!family) return ['address', 'bool', 'string', 'bytes'].includes(type)
+  return family === 'bytes'
+    ? Number(digits) <= 32
+    : Number(digits) <= 256 && Number(digits) % 8 === 0
+}
 
 export function parseTypedData(input: unknown, chainId: number): TypedData {
   const { types: given, primaryType, ...values } = parse(envelopeSchema, input, 'typedData')
@@ -69,6 +75,10 @@ function checkTypes(types: TypedData['types']): void {
       throw invalidParams(`typedData.types.${name}`, 'redefines a built-in type.')
     if (new Set(fields.map((field) => field.name)).size < fields.length)
       throw invalidParams(`typedData.types.${name}`, 'declares a field twice.')
+    const unknown = fields
+      .map(({ type }) => type.replace(/\[.*/, ''))
+      .find((type) => !isAtomic(type) && !Object.hasOwn(types, type))
+    if (unknown) throw invalidParams(`typedData.types.${name}`, `uses the unknown type ${unknown}.`)
   }
 }
 
@@ -101,11 +111,8 @@ function createReader(types: TypedData['types']) {
 }
 
 function atom(type: string, input: unknown, path: string): TypedValue {
-  const [known, family = type, digits] = atomic.exec(type) ?? []
-  const size = Number(digits)
-  const isSound =
-    family === 'bytes' ? !digits || size <= 32 : !digits || (size <= 256 && size % 8 === 0)
-  if (!known || !isSound) throw invalidParams(path, `has the unknown type ${type}.`)
+  const family = type.replace(/\d+$/, '')
+  const size = Number(type.slice(family.length))
   switch (family) {
     case 'address':
       return parse(addressSchema, input, path)

@@ -20,7 +20,11 @@ export const walletHandlers: HandlersOf<'wallet.'> = {
   'wallet.restore': restore,
   'wallet.recover': restore,
   async 'wallet.unlock'({ wallet, presence }, { password }) {
-    await wallet.keyring.unlock(password)
+    const { keyring, profile, journal } = wallet
+    await keyring.unlock(password)
+    // The vault is stored apart, and may have outlived the database.
+    if (!profile.fingerprint())
+      await journal.commit(() => profile.update({ fingerprint: keyring.fingerprint() }))
     await presence.prove()
   },
   'wallet.lock': ({ wallet }) => wallet.keyring.lock(),

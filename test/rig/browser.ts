@@ -1,0 +1,94 @@
+import { IDBFactory } from 'fake-indexeddb'
+import { WalletError } from '@/lib/errors/wallet-error'
+import { serveScreens } from '@/lib/owner/screens'
+import { servePages } from '@/lib/provider/pages'
+import { openWallet } from '@/lib/wallet/wallet'
+import { createKeyServer } from '@/wasm/serve'
+
+export function memorySlot() {
+  const slot = { value: undefined }
+  return Object.assign(slot, {
+    get: async () => structuredClone(slot.value),
+    set: async (value) => {
+      slot.value = structuredClone(value)
+    },
+  })
+}
+
+const never = () => new Promise(() => {})
+
+/**
+ * The browser around the wallet, for tests in Node: the real key server in process, IndexedDB from
+ * fake-indexeddb, a clock that can be moved and timers that run when told to.
+ */
+export function createBrowser() {
+  const connections = []
+  const factory = new IDBFactory()
+  const open = factory.open.bind(factory)
+  factory.open = (...input) => {
+    const request = open(...input)
+    request.addEventListener('success', () => connections.push(request.result))
+    return request
+  }
+  globalThis.indexedDB = factory
+
+  let keyServer = createKeyServer()
+  let life
+  const browser = {
+    vaultSlots: [memorySlot(), memorySlot()],
+    sessionSlot: memorySlot(),
+    offset: 0,
+    now: () => Date.now() + browser.offset,
+    /** Every payload that the key worker was asked to sign. */
+    signed: [],
+    /** Runs before each signature, to let a test act at that very moment. */
+    beforeSigning: undefined,
+
+    /** Starts the service worker, cutting off the one before wherever it was. */
+    async start() {
+      if (life) life.isOver = true
+      for (const connection of connections.splice(0)) connection.close()
+      const mine = { isOver: false, timers: new Map() }
+      life = mine
+      const keys = {
+        async call(operation, input) {
+          if (operation === 'sign') await browser.beforeSigning?.()
+          if (mine.isOver) return never()
+          if (operation === 'sign') browser.signed.push(input.payload)
+          const reply = await keyServer(structuredClone({ id: 1, operation, input }))
+          if ('failure' in reply) throw new WalletError(reply.failure, reply.message)
+          return reply.output
+        },
+        async end() {
+          keyServer = createKeyServer()
+        },
+      }
+      const createTimer = (name, task) => {
+        const timer = { task, time: Infinity }
+        mine.timers.set(name, timer)
+        return { runAt: (time) => Object.assign(timer, { time: Math.min(timer.time, time) }) }
+      }
+      const { vaultSlots, sessionSlot, now } = browser
+      const wallet = await openWallet({ keys, vaultSlots, sessionSlot, clock: now, createTimer })
+      return { wallet, openScreen: await serveScreens(wallet), openPage: servePages(wallet) }
+    },
+
+    /** Ends the key worker and the session, as closing the browser does. Call `start` next. */
+    quit() {
+      keyServer = createKeyServer()
+      browser.sessionSlot.value = undefined
+    },
+
+    /** Moves the clock, and runs the timers that have come due. */
+    async advance(time) {
+      browser.offset += time
+      for (const timer of life.timers.values()) {
+        for (let runs = 0; timer.time <= browser.now() && runs < 20; runs++) {
+          timer.time = Infinity
+          await timer.task()
+        }
+      }
+    },
+  }
+  return browser
+}

@@ -1,0 +1,192 @@
+import { afterAll, beforeAll, expect, onTestFinished, vi } from 'vitest'
+import { fromFailure } from '@/lib/errors/wallet-error'
+import { identify } from '@/lib/sites/site'
+import { startChain } from '@/sandbox/chain'
+import { PASSWORD, recovery } from '@/test/wasm/client'
+import { createBrowser } from './browser'
+import { startProxy } from './node-proxy'
+import { requestsFor } from './requests'
+
+export const proof = { password: PASSWORD }
+export const A = '0x1111111111111111111111111111111111111111'
+export const B = '0x2222222222222222222222222222222222222222'
+export const ORIGIN = 'https://agent.example'
+
+let chain
+let sealed
+
+/** Gives a test file one real chain, which each rig puts back as it found it. */
+export function useChain() {
+  beforeAll(async () => {
+    chain = await startChain()
+  })
+  afterAll(() => chain.stop())
+}
+
+export const policy = (conditions = {}, rest = {}) => ({
+  conditions,
+  ...rest,
+  extensions: { asset: 'USDC', timeZone: 'UTC', ...rest.extensions },
+})
+export const blocking = (conditions, rest) => policy(conditions, { escalation: 'block', ...rest })
+
+/** The error that a request ends in. */
+export const refusal = (request) =>
+  request.then(
+    (result) => expect.unreachable(`It was answered with ${JSON.stringify(result)}`),
+    (error) => error,
+  )
+export const reasonOf = async (request) => {
+  const error = await refusal(request)
+  return error.data?.reason ?? error.reason
+}
+
+/** A wallet with one funded agent (10,000 USDC, 10 ETH), and a page connected to that agent. */
+export async function createRig(...policies) {
+  const snapshot = await chain.client.snapshot()
+  const node = await startProxy(chain.rpcUrl)
+  onTestFinished(async () => {
+    node.stop()
+    await chain.client.setAutomine(true)
+    await chain.client.request({ method: 'anvil_dropAllTransactions' })
+    await chain.client.revert({ id: snapshot })
+  })
+  const browser = createBrowser()
+  const pages = []
+  let lastId = 0
+  let running
+  let screen
+  const answers = new Map()
+
+  const rig = {
+    chain,
+    node,
+    browser,
+    view: undefined,
+    get wallet() {
+      return running.wallet
+    },
+
+    /** Starts the service worker anew. Pages send what is unanswered again, as the relay does. */
+    async restart() {
+      const mine = await browser.start()
+      running = mine
+      screen = mine.openScreen((message) => {
+        if (running !== mine) return
+        if (message.view) rig.view = message.view
+        else answers.get(message.id)(message)
+      })
+      for (const page of pages) page.reconnect()
+      await vi.waitFor(() => expect(rig.view).toBeDefined())
+    },
+
+    async owner(command, input = {}, withProof = undefined) {
+      const { promise, resolve } = Promise.withResolvers()
+      answers.set(++lastId, resolve)
+      screen.receive({ id: lastId, command, input, proof: withProof })
+      const { failure, output } = await promise
+      if (failure) throw fromFailure(failure)
+      return output
+    },
+
+    /** The queue as the screens show it, once it holds `count` requests. */
+    async reviews(count = 1) {
+      const waiting = () => rig.view.reviews.reduce((sum, review) => sum + review.count, 0)
+      await vi.waitFor(() => expect(waiting()).toBe(count), { timeout: 10_000, interval: 10 })
+      return rig.view.reviews
+    },
+    approve: ({ id, digest }, extra, withProof) =>
+      rig.owner('review.approve', { reviewId: id, digest, ...extra }, withProof),
+    async approveNext(extra) {
+      const [review] = await rig.reviews()
+      await rig.approve(review, extra)
+      return review
+    },
+
+    open(origin = ORIGIN, top = origin) {
+      const unanswered = new Map()
+      const page = { events: [], line: undefined }
+      page.reconnect = () => {
+        const mine = running
+        page.line = mine.openPage(identify(origin, top), (sent) => {
+          if (running !== mine) return
+          const message = JSON.parse(JSON.stringify(sent))
+          const call = unanswered.get(message.id)
+          unanswered.delete(message.id)
+          if (!call) page.events.push(message)
+          else if ('error' in message) call.reject(message.error)
+          else call.resolve(message.result)
+        })
+        for (const [id, { body }] of unanswered) page.line.receive({ id, body, retry: true })
+      }
+      page.send = (body, { id = `request-${++lastId}`, retry = false } = {}) => {
+        const call = Promise.withResolvers()
+        unanswered.set(id, { ...call, body })
+        page.line.receive({ id, body, retry })
+        call.promise.catch(() => {})
+        return call.promise
+      }
+      page.request = (method, params, options) =>
+        page.send(JSON.stringify({ method, params }), options)
+      pages.push(page)
+      page.reconnect()
+      return page
+    },
+
+    async connect(accountId, origin) {
+      const page = rig.open(origin)
+      const connecting = page.request('eth_requestAccounts')
+      await rig.approveNext({ accountId })
+      const [address] = await connecting
+      return Object.assign(page, { address }, requestsFor(page, address, rig))
+    },
+
+    async addAgent(label, agentPolicies, origin, extra) {
+      const { agentId } = await rig.owner(
+        'agent.create',
+        { label, policies: agentPolicies, ...extra },
+        proof,
+      )
+      const page = await rig.connect(agentId, origin)
+      await chain.fund(page.address, { usdc: '10000', eth: '10' })
+      return Object.assign(page, { agentId })
+    },
+
+    setGuards: (guards, agentId = rig.page.agentId) =>
+      rig.owner(
+        'agent.setGuards',
+        { agentId, guards: { ...rig.wallet.accounts.agent(agentId).guards, ...guards } },
+        proof,
+      ),
+    activity: () => rig.owner('activity.list', { limit: 200 }),
+    statuses: async () => (await rig.activity()).map(({ status }) => status).reverse(),
+
+    /** Moves the wallet's clock and the chain's together. */
+    async travel(seconds) {
+      await chain.client.increaseTime({ seconds })
+      await chain.client.mine({ blocks: 1 })
+      await browser.advance(seconds * 1000)
+    },
+  }
+
+  // Sealing a vault is slow by design, so a file's tests share one.
+  if (sealed) for (const slot of browser.vaultSlots) slot.value = sealed
+  await rig.restart()
+  if (sealed) await rig.owner('wallet.unlock', proof)
+  else await rig.owner('wallet.restore', { ...recovery, ...proof })
+  sealed = browser.vaultSlots[0].value
+  const { chainId, usdc } = chain
+  await rig.owner('network.add', {
+    chainId,
+    name: 'Local',
+    rpcUrl: node.url,
+    coin: 'ETH',
+    money: 'play',
+    usdc,
+  })
+  await rig.owner('wallet.configure', { chainId })
+  browser.offset =
+    Number((await chain.client.getBlock({ blockTag: 'pending' })).timestamp) * 1000 - Date.now()
+  rig.page = await rig.addAgent('Shopper', policies, ORIGIN)
+  return rig
+}

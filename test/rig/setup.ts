@@ -1,0 +1,27 @@
+import 'fake-indexeddb/auto'
+import { vi } from 'vitest'
+
+// Argon2id is slow by design and tests unlock the same vault over and over, so its real results are kept.
+vi.mock('hash-wasm', async (original) => {
+  const real = await original()
+  const results = new Map()
+  async function argon2id(options) {
+    const key = JSON.stringify(options)
+    if (!results.has(key)) results.set(key, await real.argon2id(options))
+    return results.get(key).slice()
+  }
+  return { ...real, argon2id }
+})
+
+// What Chrome has and Node 20 lacks.
+Promise.withResolvers ??= () => {
+  const parts = {}
+  parts.promise = new Promise((resolve, reject) => Object.assign(parts, { resolve, reject }))
+  return parts
+}
+
+Map.groupBy ??= (items, keyOf) => {
+  const groups = new Map()
+  for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item])
+  return groups
+}
