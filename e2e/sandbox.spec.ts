@@ -1,0 +1,104 @@
+import { mkdir, writeFile } from 'node:fs/promises'
+import { tokenAbi } from '@/sandbox/abi'
+import { createChainClient, mined } from '@/sandbox/client'
+import { dappIn } from './fixtures/dapp'
+import { npmStart } from './fixtures/npm-start'
+import { A, paymentsIn, units } from './fixtures/payments'
+import { approve, button, openPopup, review } from './fixtures/popup'
+import { test as base, expect } from './fixtures/test'
+
+const FROZEN = { code: 4100, reason: 'AGENT_FROZEN' }
+
+const test = base.extend({
+  async start({ extension: _built }, use) {
+    const runs = []
+    await use(async (...args) => {
+      const run = npmStart(args)
+      runs.push(run)
+      const { info, context, page } = await run.ready
+      const client = createChainClient(info.rpc, info.chainId)
+      const token = { address: info.usdc, abi: tokenAbi }
+      return {
+        info,
+        client,
+        interrupt: run.interrupt,
+        dapp: dappIn(page),
+        usdc: paymentsIn({ address: info.usdc, name: 'USD Coin' }, info.agent.address),
+        openPopup: () => openPopup(context, info.extensionId),
+        balanceOf: (holder) =>
+          client.readContract({ ...token, functionName: 'balanceOf', args: [holder] }),
+      }
+    })
+    for (const run of runs) await run.interrupt()
+  },
+})
+
+test.slow()
+
+test('an agent pays inside its policy, the owner approves the rest, and one button stops it', async ({
+  start,
+  outsideHosts,
+}) => {
+  const { info, dapp, balanceOf, openPopup, interrupt } = await start()
+  const loopback = expect.stringMatching(/^http:\/\/127\.0\.0\.1:\d+\/?$/)
+  const address = expect.stringMatching(/^0x[0-9a-fA-F]{40}$/)
+  expect(info).toMatchObject({
+    ready: true,
+    cdp: loopback,
+    popup: `chrome-extension://${info.extensionId}/popup.html`,
+    password: expect.any(String),
+    page: loopback,
+    rpc: loopback,
+    chainId: 31337,
+    usdc: address,
+    owner: address,
+    agent: { id: expect.any(String), address },
+  })
+  expect(await balanceOf(info.agent.address)).toBe(units(10_000))
+  const pay = (amount) => dapp.page.getByRole('button', { name: `Pay ${amount} USDC` }).click()
+
+  await pay(5)
+  await expect.poll(() => balanceOf(A)).toBe(units(5))
+
+  await pay(250)
+  const popup = await openPopup()
+  await expect(review(popup)).toHaveAccessibleName(/^Send 250 USDC to 0x1111/)
+  expect(await balanceOf(A)).toBe(units(5))
+  await approve(popup)
+  await expect.poll(() => balanceOf(A)).toBe(units(255))
+
+  await button(popup, 'Freeze all').click()
+  await expect(popup.getByText('Every agent is frozen.')).toBeVisible()
+  await pay(5)
+  await expect(dapp.page.getByRole('log')).toContainText('AGENT_FROZEN')
+  expect(await balanceOf(A)).toBe(units(255))
+
+  // Every test ends by checking that no public node was asked. This shows that one would be seen.
+  await popup.evaluate(() => fetch('https://node.invalid/').catch(() => {}))
+  expect(outsideHosts).toContain('node.invalid')
+
+  const { stdout, family, survivors } = await interrupt()
+  expect(stdout).toBe(`${JSON.stringify(info)}\n`)
+  expect(family.length).toBeGreaterThan(4)
+  await expect.poll(survivors).toEqual([])
+})
+
+test('--profile keeps the chain, the total, the policy and a freeze', async ({ start }) => {
+  const profile = test.info().outputPath('profile')
+  const policy = test.info().outputPath('policy.json')
+  await mkdir(profile, { recursive: true })
+  await writeFile(policy, JSON.stringify({ conditions: { maxAmountPerDay: '70' } }))
+
+  const first = await start('--profile', profile, '--policy', policy)
+  await mined(first.client, first.dapp.request(...first.usdc.transfer(A, 30)))
+  const popup = await first.openPopup()
+  await button(popup, 'Freeze all').click()
+  await expect(popup.getByText('Every agent is frozen.')).toBeVisible()
+  await first.interrupt()
+
+  const { info, dapp, usdc, balanceOf } = await start('--profile', profile)
+  expect(info.agent).toEqual(first.info.agent)
+  expect(await balanceOf(A)).toBe(units(30))
+  expect(await dapp.today()).toMatchObject({ limit: '70', used: '30' })
+  await expect(dapp.request(...usdc.transfer(A, 1))).rejects.toMatchObject(FROZEN)
+})
