@@ -1,8 +1,8 @@
 import { createStore, type StoreApi } from 'zustand/vanilla'
 import { hasReason } from '@/lib/errors/wallet-error'
+import type { OwnerClient } from '@/lib/owner/client'
 import type { Command, Proof, Tier } from '@/lib/owner/commands'
 import type { WalletView } from '@/lib/owner/views'
-import type { OwnerClient } from '@/lib/platform/owner-client'
 
 /** A command that waits for the owner to show that they are there. */
 export type Confirmation = {

@@ -1,20 +1,12 @@
 import { type Browser, browser } from 'wxt/browser'
 import { fromFailure, WalletError } from '@/lib/errors/wallet-error'
 import { OWNER_PORT, type OwnerMessage } from '@/lib/owner/channel'
+import type { OwnerClient } from '@/lib/owner/client'
 import type { Command, CommandInput, CommandOutput, Proof } from '@/lib/owner/commands'
 import type { WalletView } from '@/lib/owner/views'
 import { decodeJson, encodeJson } from '@/lib/text/json'
 
 const RECONNECT_DELAY = 100
-
-export type OwnerClient = {
-  /** Rejects with a `WalletError`. `onView` has seen a command's effects before it resolves. */
-  call<Name extends Command>(
-    command: Name,
-    input: CommandInput<Name>,
-    proof?: Proof,
-  ): Promise<CommandOutput<Name>>
-}
 
 /** Connects a screen to the service worker, and again whenever that restarts. */
 export function connectOwner(onView: (view: WalletView) => void): OwnerClient {

@@ -35,9 +35,10 @@ export function chainIdOf({ wallet, caller }: Pick<Invocation, 'wallet' | 'calle
   return wallet.sites.find(caller)?.chainId ?? wallet.profile.settings().chainId
 }
 
-export function accountsOf({ wallet, caller }: Pick<Invocation, 'wallet' | 'caller'>): Address[] {
+/** In lower case, as nodes and other wallets give them: many sites compare addresses as text. */
+export function accountsOf({ wallet, caller }: Pick<Invocation, 'wallet' | 'caller'>): string[] {
   const site = wallet.sites.find(caller)
-  return site ? [wallet.accounts.get(site.accountId).address] : []
+  return site ? [wallet.accounts.get(site.accountId).address.toLowerCase()] : []
 }
 
 /** A list of parameters. Extra ones are ignored, as nodes ignore them. */

@@ -47,7 +47,7 @@ describe('connecting', () => {
     ])
     await rig.approveNext({ accountId: rig.page.agentId })
     expect(await asking).toMatchObject([
-      [rig.page.address],
+      [rig.page.address.toLowerCase()],
       [{ parentCapability: 'eth_accounts', invoker: 'https://new.example' }],
     ])
   })

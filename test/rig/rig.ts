@@ -1,3 +1,4 @@
+import { getAddress } from 'viem'
 import { afterAll, beforeAll, expect, onTestFinished, vi } from 'vitest'
 import { fromFailure } from '@/lib/errors/wallet-error'
 import { identify } from '@/lib/sites/site'
@@ -137,7 +138,7 @@ export async function createRig(...policies) {
       const page = rig.open(origin)
       const connecting = page.request('eth_requestAccounts')
       await rig.approveNext({ accountId })
-      const [address] = await connecting
+      const address = getAddress((await connecting)[0])
       return Object.assign(page, { address }, requestsFor(page, address, rig))
     },
 
