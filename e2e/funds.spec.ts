@@ -102,7 +102,7 @@ test('the owner funds an agent, and takes everything back though it is frozen', 
   expect(await chain.balanceOf(address)).toBe(units(200))
 
   await button(popup, 'Freeze all').click()
-  await expect(popup.getByRole('list', { name: 'Balances' })).toContainText(/0\.1 ETH.*200 USDC/)
+  await expect(popup.getByRole('list', { name: 'Balances' })).toContainText(/200 USDC.*0\.1 ETH/)
   await button(popup, 'Take back').click()
   await reviewAndApprove(popup, /^Send 200 USDC/)
   await expect.poll(ether).toBeLessThan(parseEther('0.001'))

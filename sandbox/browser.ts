@@ -76,9 +76,15 @@ export function launchBrowser(options: BrowserOptions): Promise<Browser> {
     const isOurs = (worker: Worker) => new URL(worker.url()).host === extensionId
     const serviceWorker =
       context.serviceWorkers().find(isOurs) ?? (await context.waitForEvent('serviceworker', isOurs))
+    await untilActive(serviceWorker)
     const cdp = `http://127.0.0.1:${await readPort(portFile)}`
     return { context, extensionId, serviceWorker, cdp, closed, close: teardown.run }
   })
+}
+
+/** Chromium loses, with no disconnect, a port that is opened while the worker is still installing. */
+async function untilActive(worker: Worker): Promise<void> {
+  while ((await worker.evaluate('self.registration?.active?.state')) !== 'activated') await sleep(20)
 }
 
 function requireDisplay(): void {

@@ -94,6 +94,8 @@ export function createProvider() {
 
   const provider = {
     isReins: true,
+    // Many sites, MetaMask's own test dapp among them, disable their buttons without this.
+    isMetaMask: true,
     request,
     isConnected: () => state !== undefined,
     on(event: string, listener: Listener) {
