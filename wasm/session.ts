@@ -4,6 +4,7 @@ import { signEvm, warmUp } from './evm'
 import { KeyError } from './failure'
 import { accountContext, agentIdentity, ownerIdentity } from './identity'
 import { drawRecovery, type Root, recoverRoot, wipeRoot } from './root'
+import { signStatement } from './statement'
 import { deriveKey } from './tree'
 import { openVault, sealVault } from './vault'
 import { borrow } from './wipe'
@@ -72,6 +73,8 @@ export function createSession(): Session {
 
     sign: ({ holder, payload }) =>
       borrow(deriveKey(unlocked(), 'evm', accountContext(holder)), (key) => signEvm(key, payload)),
+
+    signStatement: (statement) => signStatement(unlocked(), statement),
   }
 }
 

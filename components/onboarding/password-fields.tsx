@@ -1,5 +1,5 @@
 import { invalidParams } from '@/lib/errors/wallet-error'
-import { MIN_PASSWORD_LENGTH } from '@/lib/owner/commands'
+import { MIN_PASSWORD_LENGTH } from '@/lib/owner/commands/wallet'
 import { TextField } from '../ui/field'
 import type { Values } from '../ui/form'
 

@@ -20,6 +20,7 @@ import type { Site } from '@/lib/sites/site'
 import { MINUTE } from '@/lib/time/duration'
 import { createRateLimit } from '@/lib/time/rate-limit'
 import { createApproval } from './approval'
+import { createAttester } from './attest'
 import { escalate } from './escalate'
 import { denial, withRelief } from './explain'
 import { prepareJudge } from './judge'
@@ -176,5 +177,6 @@ export async function openGate(parts: Parts) {
     knows,
     isRunning: (key: string) => running.has(key),
     ...createApproval(parts, reserver, signer),
+    ...createAttester(parts),
   }
 }

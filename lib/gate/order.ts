@@ -2,6 +2,7 @@ import type { Chain } from '@/lib/chains/evm/adapter'
 import type { Accounts } from '@/lib/identity/accounts'
 import type { KeyChannel } from '@/lib/keys/channel'
 import type { Keyring } from '@/lib/keys/keyring'
+import type { Signing } from '@/lib/keys/messages'
 import type { Purpose } from '@/lib/ledger/entry'
 import type { Follower } from '@/lib/ledger/follower'
 import type { Ledger } from '@/lib/ledger/ledger'
@@ -16,7 +17,7 @@ import type { Clock } from '@/lib/time/duration'
 
 /** What the gate stands on. Nothing else in the wallet is handed `signer`. */
 export type Parts = {
-  signer: KeyChannel<'sign'>
+  signer: KeyChannel<Signing>
   keyring: Keyring
   journal: Journal
   accounts: Accounts

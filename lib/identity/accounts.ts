@@ -33,6 +33,7 @@ export function createAccounts(table: Table<Agent>, owner: () => OwnerIdentity) 
     agents,
     all,
     save: (next: Agent) => table.set(next.id, next),
+    change: (id: string, fields: Partial<Agent>) => table.set(id, { ...agent(id), ...fields }),
     /** The owner's name for one of the wallet's own addresses. */
     nameOf(address: string): string | undefined {
       if (sameAddress(address, owner().address)) return 'your account'

@@ -7,7 +7,11 @@ export const OWNER = 'owner'
 
 export type Agent = AgentIdentity & {
   label: string
+  /** Absent for an agent directly under the owner. It never changes. */
+  parentId?: string | undefined
   createdAt: number
+  /** From then on, no policy of this agent or of one below it allows anything. */
+  expiresAt?: number | undefined
   policies: Policy[]
   guards: Guards
 }

@@ -2,7 +2,7 @@ import { createLanes } from '@/lib/concurrency/lanes'
 import { createSignal } from '@/lib/concurrency/signal'
 import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
 import type { KeyChannel } from './channel'
-import type { Input, Operation, OwnerIdentity } from './messages'
+import type { Input, Operation, OwnerIdentity, Signing } from './messages'
 import { createVaultStore, type Slot, type VaultRecord } from './vault-store'
 
 export type Keyring = Awaited<ReturnType<typeof openKeyring>>
@@ -11,9 +11,9 @@ export function lockedError(): WalletError {
   return new WalletError('WALLET_LOCKED', 'Reins is locked. Ask the owner to unlock it.')
 }
 
-/** The wallet's life cycle: restore, lock, unlock, change of password. It cannot sign a payment. */
+/** The wallet's life cycle: restore, lock, unlock, change of password. It cannot sign. */
 export async function openKeyring(
-  channel: KeyChannel<Exclude<Operation, 'sign'>>,
+  channel: KeyChannel<Exclude<Operation, Signing>>,
   slots: readonly Slot[],
 ) {
   const store = createVaultStore(slots)

@@ -59,6 +59,9 @@ export type Signable =
   | { kind: 'evm-message'; message: Hex }
   | { kind: 'evm-typed-data'; typedData: TypedData }
 
+/** What the owner's signing key vouches for. The worker prefixes the kind and hashes the rest. */
+export type Statement = { kind: 'policy' | 'certificate'; content: object }
+
 export type Operations = {
   isUnlocked(input: null): boolean
   /** Draws a new phrase and passphrase and keeps neither: `restore` turns them into a wallet. */
@@ -75,7 +78,12 @@ export type Operations = {
   deriveAgent(input: { index: number }): AgentIdentity
   /** Returns the signature, or for a transaction its signed serialization. */
   sign(input: { holder: KeyHolder; payload: Signable }): Hex
+  /** An Ed25519 signature in hex, by the owner's signing key. */
+  signStatement(input: Statement): string
 }
+
+/** The operations that only the gate is handed. */
+export type Signing = Extract<Operation, `sign${string}`>
 
 export type Operation = keyof Operations
 export type Input<Name extends Operation> = Parameters<Operations[Name]>[0]

@@ -2,7 +2,7 @@ import { createLanes } from '@/lib/concurrency/lanes'
 import { createSignal } from '@/lib/concurrency/signal'
 import { payeeOf } from '@/lib/intent/effect'
 import type { Journal } from '@/lib/storage/journal'
-import { loadTable } from '@/lib/storage/table'
+import type { Table } from '@/lib/storage/table'
 import type { Clock } from '@/lib/time/duration'
 import { type Entry, type NewEntry, type OpenKind, openAs, openKindOf } from './entry'
 import { createPayees } from './payees'
@@ -14,8 +14,8 @@ import { createTotals, type Tally } from './totals'
 export type Ledger = Awaited<ReturnType<typeof openLedger>>
 
 /** The record of every request, and the totals that follow from it. Both change in one write. */
-export async function openLedger(journal: Journal, clock: Clock) {
-  const totals = createTotals(journal, await loadTable<Tally>(journal, 'tallies'))
+export async function openLedger(journal: Journal, tallies: Table<Tally>, clock: Clock) {
+  const totals = createTotals(journal, tallies)
   const payees = createPayees(journal)
   const inLane = createLanes<number>()
   const due = createSignal<number>()

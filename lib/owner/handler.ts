@@ -13,5 +13,5 @@ export type Handlers<Names extends Command = Command> = {
   [Name in Names]: (context: Context, input: ParsedInput<Name>) => Promise<CommandOutput<Name>>
 }
 
-/** The handlers of all commands that begin with one of the prefixes. */
-export type HandlersOf<Prefix extends string> = Handlers<Extract<Command, `${Prefix}${string}`>>
+/** The handlers of one group of commands. */
+export type HandlersOf<Group> = Handlers<keyof Group & Command>

@@ -6,35 +6,14 @@ import { toFailure, WalletError } from '@/lib/errors/wallet-error'
 import type { Wallet } from '@/lib/wallet/wallet'
 import { callSchema, type OwnerMessage } from './channel'
 import { type Command, commands, type ParsedInput, type Proof } from './commands'
-import type { Handlers } from './handler'
-import { agentHandlers } from './handlers/agents'
-import { fundsHandlers } from './handlers/funds'
-import { networkHandlers } from './handlers/networks'
-import { reviewHandlers } from './handlers/reviews'
-import { walletHandlers } from './handlers/wallet'
+import { traits } from './commands/fields'
+import { handlers } from './handlers'
 import { openPresence } from './presence'
 import { walletView } from './wallet-view'
 
 const VIEW_PAUSE = 100
 
-const handlers: Handlers = {
-  ...walletHandlers,
-  ...agentHandlers,
-  ...reviewHandlers,
-  ...fundsHandlers,
-  ...networkHandlers,
-}
-
-const whileLocked = new Set<Command>([
-  'wallet.propose',
-  'wallet.restore',
-  'wallet.recover',
-  'wallet.unlock',
-  'wallet.lock',
-  'wallet.touch',
-  'freeze',
-])
-const readOnly = new Set<Command>(['wallet.touch', 'account.balances', 'activity.list'])
+const traitsOf = (name: Command) => traits.get(commands[name]) ?? {}
 
 type Send = (message: OwnerMessage) => void
 
@@ -59,7 +38,7 @@ export async function serveScreens(wallet: Wallet) {
   const showSoon = coalesce(show, VIEW_PAUSE)
 
   function run<Name extends Command>(name: Name, input: unknown, proof: Proof | undefined) {
-    if (!whileLocked.has(name)) wallet.keyring.assertUnlocked()
+    if (!traitsOf(name).worksLocked) wallet.keyring.assertUnlocked()
     const context = {
       wallet,
       presence,
@@ -79,7 +58,7 @@ export async function serveScreens(wallet: Wallet) {
       report(error)
       reply = { id, failure: toFailure(error) }
     }
-    if (isCommand(command) && !readOnly.has(command)) await show().catch(report)
+    if (isCommand(command) && !traitsOf(command).readOnly) await show().catch(report)
     send(reply)
   }
 

@@ -94,7 +94,10 @@ export type Policy = Omit<PolicyDraft, 'id' | 'extensions'> & {
   id: string
   agentId: string
   agentLabel: string
+  parentAgentId?: string | undefined
   createdAt: string
+  /** The owner's. Only a policy that is still being considered lacks it. */
+  signature?: string | undefined
   extensions: {
     asset: string
     money: Money

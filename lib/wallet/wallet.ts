@@ -1,28 +1,25 @@
 import { evmChain } from '@/lib/chains/evm/adapter'
-import type { Network, Token } from '@/lib/chains/network'
 import { createRegistry } from '@/lib/chains/registry'
 import { openGate } from '@/lib/gate/gate'
 import { orderOf } from '@/lib/gate/order'
 import { refusalOf } from '@/lib/gate/refusal'
 import { createAccounts } from '@/lib/identity/accounts'
-import type { Agent } from '@/lib/identity/agent'
 import type { KeyChannel } from '@/lib/keys/channel'
 import { openKeyring } from '@/lib/keys/keyring'
 import type { Slot } from '@/lib/keys/vault-store'
 import { createFollower } from '@/lib/ledger/follower'
 import { openLedger } from '@/lib/ledger/ledger'
-import { type Concession, createConcessions } from '@/lib/review/concessions'
-import { createFreezes, type FreezeRecord } from '@/lib/review/freezes'
+import { createConcessions } from '@/lib/review/concessions'
+import { createFreezes } from '@/lib/review/freezes'
 import { createQueue } from '@/lib/review/queue'
-import { isSigning, type Review, wholeIntent } from '@/lib/review/review'
-import type { Site } from '@/lib/sites/site'
+import { isSigning, wholeIntent } from '@/lib/review/review'
 import { createSites } from '@/lib/sites/sites'
 import { openDatabase } from '@/lib/storage/database'
 import { createJournal } from '@/lib/storage/journal'
-import { createProfile, type ProfileRow } from '@/lib/storage/profile'
-import { loadTable } from '@/lib/storage/table'
+import { createProfile } from '@/lib/storage/profile'
 import type { Clock } from '@/lib/time/duration'
 import type { CreateTimer } from '@/lib/time/timer'
+import { loadTables } from './tables'
 
 /** All that the wallet needs of the browser, besides IndexedDB and `fetch`. */
 export type Platform = {
@@ -40,40 +37,19 @@ export type Wallet = Awaited<ReturnType<typeof openWallet>>
 /** Loads the stored state and joins the parts. It runs at every start of the service worker. */
 export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createTimer }: Platform) {
   const journal = createJournal(await openDatabase())
-  const [
-    keyring,
-    ledger,
-    rows,
-    agents,
-    siteTable,
-    networks,
-    tokens,
-    reviews,
-    freezeTable,
-    concessionTable,
-  ] = await Promise.all([
-    openKeyring(keys, vaultSlots),
-    openLedger(journal, clock),
-    loadTable<ProfileRow>(journal, 'wallet'),
-    loadTable<Agent>(journal, 'agents'),
-    loadTable<Site>(journal, 'sites'),
-    loadTable<Network>(journal, 'networks'),
-    loadTable<Token>(journal, 'tokens'),
-    loadTable<Review>(journal, 'reviews'),
-    loadTable<FreezeRecord>(journal, 'freezes'),
-    loadTable<Concession>(journal, 'concessions'),
-  ])
+  const [keyring, tables] = await Promise.all([openKeyring(keys, vaultSlots), loadTables(journal)])
+  const ledger = await openLedger(journal, tables.tallies, clock)
 
-  const profile = createProfile(rows)
-  const accounts = createAccounts(agents, keyring.owner)
-  const registry = createRegistry(networks, tokens)
-  const sites = createSites(siteTable)
-  const concessions = createConcessions(concessionTable)
+  const profile = createProfile(tables.wallet)
+  const accounts = createAccounts(tables.agents, keyring.owner)
+  const registry = createRegistry(tables.networks, tables.tokens)
+  const sites = createSites(tables.sites)
+  const concessions = createConcessions(tables.concessions)
   const chainOf = (accountId: string, chainId: number) =>
     evmChain(registry, chainId, accounts.get(accountId).address)
   const queue = createQueue({
     journal,
-    table: reviews,
+    table: tables.reviews,
     clock,
     createTimer,
     onRefused(review, error) {
@@ -84,7 +60,7 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
   })
   const freezes = createFreezes({
     journal,
-    table: freezeTable,
+    table: tables.freezes,
     accounts,
     queue,
     concessions,
@@ -114,5 +90,5 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
   const gate = await openGate({ ...parts, signer: keys })
   queue.start()
   follower.start()
-  return { ...parts, gate, registry, profile, sessionSlot, createTimer }
+  return { ...parts, gate, tables, registry, profile, sessionSlot, createTimer }
 }

@@ -1,48 +1,13 @@
 import { createLanes } from '@/lib/concurrency/lanes'
-import { invalidParams } from '@/lib/errors/wallet-error'
 import type { Agent } from '@/lib/identity/agent'
-import { completeDraft } from '@/lib/policy/complete'
 import { defaultGuards } from '@/lib/policy/guards'
-import type { Policy, PolicyDraft } from '@/lib/policy/policy'
-import type { Wallet } from '@/lib/wallet/wallet'
+import { draftPolicies, signPolicies } from '@/lib/wallet/policies'
+import type { agentCommands } from '../commands/agents'
 import type { HandlersOf } from '../handler'
 
 const inLane = createLanes<'create'>()
 
-function toPolicies(
-  { registry, profile, clock }: Wallet,
-  agent: Agent,
-  drafts: readonly PolicyDraft[],
-): Policy[] {
-  const { chainId, timeZone } = profile.settings()
-  const defaults = { networks: registry.all(), money: registry.network(chainId).money, timeZone }
-  const policies = drafts.map((draft) => {
-    const id = draft.id ?? crypto.randomUUID()
-    const createdAt =
-      agent.policies.find((policy) => policy.id === id)?.createdAt ??
-      new Date(clock()).toISOString()
-    return {
-      ...completeDraft(draft, defaults),
-      id,
-      agentId: agent.id,
-      agentLabel: agent.label,
-      createdAt,
-    }
-  })
-  if (new Set(policies.map(({ id }) => id)).size < policies.length)
-    throw invalidParams('id', 'is the same in two policies.')
-  return policies
-}
-
-function change(
-  { journal, accounts }: Wallet,
-  agentId: string,
-  fields: Partial<Agent>,
-): Promise<void> {
-  return journal.commit(() => accounts.save({ ...accounts.agent(agentId), ...fields }))
-}
-
-export const agentHandlers: HandlersOf<'agent.' | 'freeze' | 'unfreeze'> = {
+export const agentHandlers: HandlersOf<typeof agentCommands> = {
   'agent.create': ({ wallet, confirm }, { label, policies }) =>
     inLane('create', async () => {
       const { accounts, keyring, journal, clock } = wallet
@@ -54,26 +19,16 @@ export const agentHandlers: HandlersOf<'agent.' | 'freeze' | 'unfreeze'> = {
         policies: [],
         guards: defaultGuards,
       }
-      const agent = { ...bare, policies: toPolicies(wallet, bare, policies) }
+      const drafted = draftPolicies(wallet, bare, policies)
       await confirm(policies.length > 0 ? 'biometric' : 'review')
+      const agent = { ...bare, policies: await signPolicies(wallet, drafted) }
       await journal.commit(() => accounts.save(agent))
       return { agentId: agent.id }
     }),
 
   async 'agent.rename'({ wallet, confirm }, { agentId, label }) {
     await confirm('review')
-    await change(wallet, agentId, { label })
-  },
-
-  async 'agent.setPolicies'({ wallet, confirm }, { agentId, policies: drafts }) {
-    const policies = toPolicies(wallet, wallet.accounts.agent(agentId), drafts)
-    await confirm('biometric')
-    await change(wallet, agentId, { policies })
-  },
-
-  async 'agent.setGuards'({ wallet, confirm }, { agentId, guards }) {
-    await confirm('biometric')
-    await change(wallet, agentId, { guards })
+    await wallet.journal.commit(() => wallet.accounts.change(agentId, { label }))
   },
 
   freeze: ({ wallet }, { agentId }) => wallet.freezes.freeze(agentId),

@@ -7,7 +7,8 @@ import { hasReason, invalidParams, WalletError } from '@/lib/errors/wallet-error
 import { erc20Calls } from '@/lib/intent/evm/erc20'
 import type { Purpose } from '@/lib/ledger/entry'
 import type { Wallet } from '@/lib/wallet/wallet'
-import { isReplaceable, listActivity } from '../activity'
+import { isReplaceable } from '../activity'
+import type { fundsCommands } from '../commands/funds'
 import type { HandlersOf } from '../handler'
 
 /** The call that sends `typed` of an asset, or all of it. There is none for all of nothing. */
@@ -59,7 +60,7 @@ async function replace(
   }
 }
 
-export const fundsHandlers: HandlersOf<'account.' | 'activity.'> = {
+export const fundsHandlers: HandlersOf<typeof fundsCommands> = {
   'account.balances'({ wallet: { registry, chainOf } }, { accountId, chainId }) {
     const chain = chainOf(accountId, chainId)
     const assets = registry.assets(registry.network(chainId))
@@ -107,7 +108,6 @@ export const fundsHandlers: HandlersOf<'account.' | 'activity.'> = {
     return { reviewId }
   },
 
-  'activity.list': ({ wallet }, query) => listActivity(wallet, query),
   'activity.speedUp': ({ wallet }, { entryId }) => replace(wallet, entryId, 'speed-up'),
   'activity.cancel': ({ wallet }, { entryId }) => replace(wallet, entryId, 'cancel'),
 }

@@ -1,9 +1,10 @@
 import { assertServesChain, connectNode } from '@/lib/chains/evm/node'
 import { disconnect } from '@/lib/wallet/connections'
 import { addedConfirmations, assertNewNetwork, checkNetwork, readToken } from '@/lib/wallet/listing'
+import type { networkCommands } from '../commands/networks'
 import type { HandlersOf } from '../handler'
 
-export const networkHandlers: HandlersOf<'network.' | 'token.' | 'site.'> = {
+export const networkHandlers: HandlersOf<typeof networkCommands> = {
   async 'network.add'({ wallet, confirm }, input) {
     const network = {
       ...input,

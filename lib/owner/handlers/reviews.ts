@@ -3,6 +3,7 @@ import { OWNER } from '@/lib/identity/agent'
 import { isSigning, likenessOf, type Review } from '@/lib/review/review'
 import { assertNewNetwork, checkNetwork } from '@/lib/wallet/listing'
 import type { Wallet } from '@/lib/wallet/wallet'
+import type { reviewCommands } from '../commands/reviews'
 import type { HandlersOf } from '../handler'
 
 /** What approving a review that signs nothing changes, to be run inside its commit. */
@@ -45,7 +46,7 @@ async function reject(
   await Promise.all([...agentIds].map(freezes.noteRejection))
 }
 
-export const reviewHandlers: HandlersOf<'review.'> = {
+export const reviewHandlers: HandlersOf<typeof reviewCommands> = {
   async 'review.approve'({ wallet, confirm }, { reviewId, digest, accountId }) {
     const { queue, gate, journal } = wallet
     const review = queue.shown(reviewId, digest)

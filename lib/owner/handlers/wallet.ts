@@ -1,5 +1,6 @@
 import { invalidParams } from '@/lib/errors/wallet-error'
 import type { Input } from '@/lib/keys/messages'
+import type { walletCommands } from '../commands/wallet'
 import type { Context, HandlersOf } from '../handler'
 
 /** Stored agents and history belong to one phrase, and no other is ever put over them. */
@@ -15,7 +16,7 @@ async function restore({ wallet, presence }: Context, input: Input<'restore'>): 
   await presence.prove()
 }
 
-export const walletHandlers: HandlersOf<'wallet.'> = {
+export const walletHandlers: HandlersOf<typeof walletCommands> = {
   'wallet.propose': ({ wallet }) => wallet.keyring.propose(),
   'wallet.restore': restore,
   'wallet.recover': restore,

@@ -1,0 +1,31 @@
+import { z } from 'zod'
+import { typedAddressSchema } from '@/lib/asset/address'
+import type { BalanceView } from '../views'
+import { amount, chainId, id, query } from './fields'
+
+export const fundsCommands = {
+  'account.balances': query(z.strictObject({ accountId: id, chainId })),
+  /**
+   * Send, fund and take back. It signs nothing: it returns the id of a review that shows the exact
+   * amounts and fees, to be approved like any other. `amount: null` means everything.
+   */
+  'account.send': z.strictObject({
+    accountId: id,
+    chainId,
+    to: typedAddressSchema,
+    items: z
+      .array(z.strictObject({ assetId: id, amount: amount.nullable() }))
+      .min(1)
+      .max(10),
+  }),
+  /** Both return the id of a review, like `account.send`. */
+  'activity.speedUp': z.strictObject({ entryId: z.int() }),
+  'activity.cancel': z.strictObject({ entryId: z.int() }),
+}
+
+export type FundsOutputs = {
+  'account.balances': BalanceView[]
+  'account.send': { reviewId: string }
+  'activity.speedUp': { reviewId: string }
+  'activity.cancel': { reviewId: string }
+}

@@ -1,0 +1,21 @@
+import { z } from 'zod'
+import { typedAddressSchema } from '@/lib/asset/address'
+import { webAddressSchema } from '@/lib/chains/network'
+import { chainId, id, label } from './fields'
+
+export const networkCommands = {
+  /** The node is asked for its chain id, and the USDC contract for its decimals. */
+  'network.add': z.strictObject({
+    chainId,
+    name: label,
+    rpcUrl: webAddressSchema,
+    coin: z.string().trim().toUpperCase().min(1).max(11),
+    money: z.enum(['real', 'play']),
+    usdc: typedAddressSchema.optional(),
+    explorerUrl: webAddressSchema.optional(),
+  }),
+  'network.setNode': z.strictObject({ chainId, rpcUrl: webAddressSchema }),
+  /** Symbol and decimals are read from the contract. */
+  'token.add': z.strictObject({ chainId, address: typedAddressSchema }),
+  'site.disconnect': z.strictObject({ siteId: id }),
+}

@@ -1,0 +1,12 @@
+import { z } from 'zod'
+import { amount, id, none } from './fields'
+
+const shown = { reviewId: id, digest: id }
+
+export const reviewCommands = {
+  /** A request to connect also needs the account that the owner picked. */
+  'review.approve': z.strictObject({ ...shown, accountId: id.optional() }),
+  'review.modify': z.strictObject({ ...shown, amount }),
+  'review.reject': z.strictObject({ reviewId: id }),
+  'review.rejectAll': none,
+}

@@ -1,0 +1,18 @@
+import type { Handlers } from '../handler'
+import { activityHandlers } from './activity'
+import { agentHandlers } from './agents'
+import { fundsHandlers } from './funds'
+import { networkHandlers } from './networks'
+import { policyHandlers } from './policies'
+import { reviewHandlers } from './reviews'
+import { walletHandlers } from './wallet'
+
+export const handlers: Handlers = {
+  ...activityHandlers,
+  ...agentHandlers,
+  ...fundsHandlers,
+  ...networkHandlers,
+  ...policyHandlers,
+  ...reviewHandlers,
+  ...walletHandlers,
+}

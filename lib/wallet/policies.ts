@@ -1,0 +1,40 @@
+import { invalidParams } from '@/lib/errors/wallet-error'
+import type { Agent } from '@/lib/identity/agent'
+import { completeDraft } from '@/lib/policy/complete'
+import type { Policy, PolicyDraft } from '@/lib/policy/policy'
+import type { Wallet } from './wallet'
+
+/** What drafts would be as an agent's policies. Nothing is signed or stored. */
+export function draftPolicies(
+  { registry, profile, accounts, clock }: Wallet,
+  agent: Agent,
+  drafts: readonly PolicyDraft[],
+): Policy[] {
+  const { chainId, timeZone } = profile.settings()
+  const defaults = { networks: registry.all(), money: registry.network(chainId).money, timeZone }
+  // An id names one policy in the whole wallet, so a file exported from another agent gets new ones.
+  const others = accounts.agents().filter(({ id }) => id !== agent.id)
+  const taken = new Set(others.flatMap(({ policies }) => policies.map(({ id }) => id)))
+  const policies = drafts.map((draft) => {
+    const id = draft.id === undefined || taken.has(draft.id) ? crypto.randomUUID() : draft.id
+    const createdAt =
+      agent.policies.find((policy) => policy.id === id)?.createdAt ??
+      new Date(clock()).toISOString()
+    return {
+      ...completeDraft(draft, defaults),
+      id,
+      agentId: agent.id,
+      agentLabel: agent.label,
+      ...(agent.parentId !== undefined && { parentAgentId: agent.parentId }),
+      createdAt,
+    }
+  })
+  if (new Set(policies.map(({ id }) => id)).size < policies.length)
+    throw invalidParams('id', 'is the same in two policies.')
+  return policies
+}
+
+/** The policies with the owner's signature. Call it only once the change is authorized. */
+export function signPolicies({ gate }: Wallet, policies: readonly Policy[]): Promise<Policy[]> {
+  return Promise.all(policies.map(gate.signPolicy))
+}

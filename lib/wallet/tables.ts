@@ -1,0 +1,30 @@
+import type { Network, Token } from '@/lib/chains/network'
+import type { Agent } from '@/lib/identity/agent'
+import type { Tally } from '@/lib/ledger/totals'
+import type { Concession } from '@/lib/review/concessions'
+import type { FreezeRecord } from '@/lib/review/freezes'
+import type { Review } from '@/lib/review/review'
+import type { Site } from '@/lib/sites/site'
+import { type TableName, tableNames } from '@/lib/storage/database'
+import type { Journal } from '@/lib/storage/journal'
+import type { ProfileRow } from '@/lib/storage/profile'
+import { loadTable, type Table } from '@/lib/storage/table'
+
+type Rows = {
+  agents: Agent
+  concessions: Concession
+  freezes: FreezeRecord
+  networks: Network
+  reviews: Review
+  sites: Site
+  tallies: Tally
+  tokens: Token
+  wallet: ProfileRow
+}
+
+export type Tables = { [Name in TableName]: Table<Rows[Name]> }
+
+export async function loadTables(journal: Journal): Promise<Tables> {
+  const loaded = tableNames.map(async (name) => [name, await loadTable(journal, name)])
+  return Object.fromEntries(await Promise.all(loaded))
+}
