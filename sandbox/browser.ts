@@ -84,7 +84,8 @@ export function launchBrowser(options: BrowserOptions): Promise<Browser> {
 
 /** Chromium loses, with no disconnect, a port that is opened while the worker is still installing. */
 async function untilActive(worker: Worker): Promise<void> {
-  while ((await worker.evaluate('self.registration?.active?.state')) !== 'activated') await sleep(20)
+  while ((await worker.evaluate('self.registration?.active?.state')) !== 'activated')
+    await sleep(20)
 }
 
 function requireDisplay(): void {
