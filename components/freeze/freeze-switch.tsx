@@ -11,7 +11,7 @@ export function FreezeSwitch({ agent }: { agent: AgentView }) {
     <Switch
       on={frozen}
       aria-label={`Freeze ${agent.label}`}
-      disabled={agent.frozen === 'all'}
+      disabled={agent.frozen === 'all' || agent.frozen === 'ancestor'}
       onClick={() => run(() => call(frozen ? 'unfreeze' : 'freeze', { agentId: agent.id }))}
     >
       Freeze

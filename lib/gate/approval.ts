@@ -1,4 +1,5 @@
-/** The owner's yes to a review, which takes the order back to step 5. */
+/** A yes to a review, the owner's or a parent agent's, which takes the order back to step 5. */
+
 import { formatAmount, readAmount, toDecimal } from '@/lib/asset/amount'
 import { report } from '@/lib/errors/report'
 import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
@@ -14,17 +15,19 @@ import {
   sawEverything,
   wholeIntent,
 } from '@/lib/review/review'
+import type { Site } from '@/lib/sites/site'
 import { denial, withRelief } from './explain'
 import { prepareJudge } from './judge'
-import { type Order, orderOf, type Parts } from './order'
-import type { Reserver } from './reserve'
+import { assertMaySign, type Order, orderOf, type Parts } from './order'
+import type { Authority, Reserver } from './reserve'
 import type { Signer } from './sign'
 
 // The owner's approvals are not a burst.
 const unpaced = { paced: false }
+const byOwner: Authority = { approvedBy: 'owner' }
 
 export function createApproval(parts: Parts, { inTurn, reserve }: Reserver, { finish }: Signer) {
-  const { journal, queue, concessions, chainOf, clock } = parts
+  const { journal, queue, accounts, concessions, chainOf, clock } = parts
 
   /** An approval covers the rules that were shown, and no other that has come to fail since. */
   function isCovered({ subject }: SigningReview, decision: Decision): boolean {
@@ -34,20 +37,35 @@ export function createApproval(parts: Parts, { inTurn, reserve }: Reserver, { fi
     )
   }
 
+  /** A parent's word covers only what its own policies, and all above it, allow at this moment. */
+  function authorityOf(parent: Site, decision: Decision): Authority {
+    assertMaySign(parts, { site: parent, accountId: parent.accountId, charged: true })
+    const lowest = decision.verdict === 'review' ? decision.approverId : undefined
+    if (decision.verdict === 'allow') return { approvedBy: 'policy' }
+    if (lowest !== undefined && accounts.isWithin(parent.accountId, lowest))
+      return { approvedBy: 'parent', approverId: parent.accountId }
+    throw new WalletError(
+      'POLICY_DENIED',
+      'This agent’s own policies would not allow that, so only the owner can approve it.',
+    )
+  }
+
   async function carryOut(
     review: SigningReview,
     order: Order,
     ending: 'request_approved' | 'request_modified',
+    parent?: Site,
   ) {
     const needsNonce = order.steps.some(({ intent }) => intent.fee)
     await inTurn(order, needsNonce, async () => {
       const authorize = (decision: Decision) => {
         queue.shown(review.id, review.digest)
         if (!isCovered(review, decision)) return undefined
+        const authority = parent ? authorityOf(parent, decision) : byOwner
         queue.remove(review)
-        return 'owner' as const
+        return authority
       }
-      const { decision, entries } = await reserve(order, authorize, unpaced)
+      const { decision, entries } = await reserve(order, authorize, { paced: parent !== undefined })
       if (!entries) throw await reopen(review, decision)
       const results = finish(order.key, entries)
       queue.conclude(review, ending, results)
@@ -71,15 +89,19 @@ export function createApproval(parts: Parts, { inTurn, reserve }: Reserver, { fi
       decision.findings,
     )
     await journal.commit(() =>
-      queue.revise({ ...review, subject: { ...review.subject, findings } }),
+      queue.revise({
+        ...review,
+        subject: { ...review.subject, findings, approverId: decision.approverId },
+      }),
     )
     return changedError()
   }
 
-  /** One approval uses budget that the account's other reviews were counting on. */
+  /** One approval uses budget that the other reviews of its tree were counting on. */
   async function refreshOthers(accountId: string): Promise<void> {
+    const rootId = accounts.lineage(accountId).at(-1)?.id ?? accountId
     for (const review of queue.all().filter(isSigning)) {
-      if (review.accountId !== accountId) continue
+      if (!accounts.isWithin(rootId, review.accountId)) continue
       const decision = (
         await prepareJudge(parts, orderOf(review), wholeIntent(review.subject.steps), unpaced)
       )()
@@ -129,6 +151,8 @@ export function createApproval(parts: Parts, { inTurn, reserve }: Reserver, { fi
 
   return {
     modify,
-    approve: (review: SigningReview) => carryOut(review, orderOf(review), 'request_approved'),
+    /** The owner's approval, or with `parent`, that of the agent connected there. */
+    approve: (review: SigningReview, parent?: Site) =>
+      carryOut(review, orderOf(review), 'request_approved', parent),
   }
 }

@@ -5,8 +5,10 @@ import { warningsFor } from '@/lib/review/warnings'
 import { withRelief } from './explain'
 import { assertMaySign, type Order, type Parts } from './order'
 
+type Grounds = { findings: readonly Finding[]; approverId?: string }
+
 /** Puts an order before the owner, with all that helps to judge it. */
-export async function escalate(parts: Parts, order: Order, findings: readonly Finding[]) {
+export async function escalate(parts: Parts, order: Order, { findings, approverId }: Grounds) {
   const { queue, accounts, ledger } = parts
   const { key, site, accountId, chainId, steps, charged, purpose } = order
   queue.assertRoom(order)
@@ -28,6 +30,7 @@ export async function escalate(parts: Parts, order: Order, findings: readonly Fi
     charged,
     purpose,
     simulation,
+    approverId,
     findings: await withRelief(parts, accountId, intent, findings),
   } as const
   return queue.open({ key, site, accountId, chainId, subject, warnings }, () =>

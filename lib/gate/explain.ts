@@ -18,13 +18,13 @@ export function withRelief(
   const assets = intent.effects.flatMap((effect) => chargeOf(effect)?.asset ?? [])
   return Promise.all(
     findings.map(async (finding) => {
-      const { budget, policyId } = finding
+      const { budget, policyId, agentId = accountId } = finding
       const next =
         budget &&
-        (await ledger.totals.firstSpend(accountId, budget.pool, rollingStart(budget.length, now)))
+        (await ledger.totals.firstSpend(agentId, budget.pool, rollingStart(budget.length, now)))
       if (!budget || !next) return finding
       const asset = assets.find((each) => poolOf(each) === budget.pool)
-      const policy = accounts.agent(accountId).policies.find(({ id }) => id === policyId)
+      const policy = accounts.agent(agentId).policies.find(({ id }) => id === policyId)
       if (!asset || !policy) return finding
       const at = Math.ceil((next.at + budget.length) / MINUTE) * MINUTE
       const { timeZone } = policy.extensions

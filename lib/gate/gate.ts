@@ -9,6 +9,7 @@
  * 6. Sign      in the key worker (`sign.ts`).
  * 7. Record    and broadcast (`sign.ts`), then follow the outcome (`ledger/follower.ts`).
  */
+
 import type { Ask } from '@/lib/chains/request'
 import { report } from '@/lib/errors/report'
 import type { WalletError } from '@/lib/errors/wallet-error'
@@ -21,10 +22,12 @@ import { MINUTE } from '@/lib/time/duration'
 import { createRateLimit } from '@/lib/time/rate-limit'
 import { createApproval } from './approval'
 import { createAttester } from './attest'
+import { checkRequest } from './check'
 import { escalate } from './escalate'
 import { denial, withRelief } from './explain'
 import { prepareJudge } from './judge'
-import { assertMaySign, type Order, type Parts, type Sender } from './order'
+import { assertMaySign, type Order, type Parts, type Sender, senderOf } from './order'
+import { readOrder } from './read'
 import { refusalOf } from './refusal'
 import { createReserver } from './reserve'
 import { createSigner } from './sign'
@@ -47,7 +50,7 @@ export function requestKey({ id, accountId }: Site, name: string): string {
 }
 
 export async function openGate(parts: Parts) {
-  const { journal, ledger, queue, concessions, chainOf, clock } = parts
+  const { journal, ledger, queue, concessions, clock } = parts
   const reserver = createReserver(parts)
   const signer = createSigner(parts)
   const running = new Map<string, Promise<Results>>()
@@ -71,33 +74,19 @@ export async function openGate(parts: Parts) {
     const { order, decision } = outcome
     const findings = decision.verdict === 'allow' ? [] : decision.findings
     if (decision.verdict !== 'review') throw await deny(order, wholeIntent(order.steps), findings)
-    return (await escalate(parts, order, findings)).outcome
+    return (await escalate(parts, order, decision)).outcome
   }
 
-  async function parseAndDecode(sender: Sender, ask: Ask): Promise<Order> {
-    const chain = chainOf(sender.accountId, sender.chainId)
-    const origin = sender.site?.origin
-    const prepared = await chain.prepare(ask).catch(async (error: unknown) => {
-      // A caller whose request the policy forbids should hear that, not that it lacks the funds.
-      if (ask.kind === 'evm-calls')
-        await denyIfForbidden(sender, await chain.decodeUnprepared(ask.calls, origin))
-      throw error
-    })
-    const steps = await Promise.all(
-      prepared.map(async (each) => ({
-        payload: each.payload,
-        intent: await chain.decode(each, origin),
-      })),
-    )
-    return { ...sender, steps }
-  }
+  /** A caller whose request the policy forbids should hear that, not that it lacks the funds. */
+  const parseAndDecode = (sender: Sender, ask: Ask) =>
+    readOrder(parts, sender, ask, (intent) => denyIfForbidden(sender, intent))
 
   function authorityFor({ site, accountId, steps }: Order, decision: Decision) {
-    if (decision.verdict === 'allow') return 'policy'
+    if (decision.verdict === 'allow') return { approvedBy: 'policy' } as const
     const isConceded =
       decision.verdict === 'review' &&
       concessions.take(site?.id, accountId, wholeIntent(steps), decision.findings, clock())
-    return isConceded ? 'owner' : undefined
+    return isConceded ? ({ approvedBy: 'owner' } as const) : undefined
   }
 
   async function denyIfForbidden(sender: Sender, intent: Intent): Promise<void> {
@@ -126,14 +115,7 @@ export async function openGate(parts: Parts) {
     const key = requestKey(site, name)
     const earlier = running.get(key)
     if (earlier) return earlier
-    const { id, origin, embeddedIn, accountId } = site
-    const sender = {
-      key,
-      site: { id, origin, embeddedIn },
-      accountId,
-      chainId: ask.chainId,
-      charged: true,
-    }
+    const sender = senderOf(site, key, ask)
     const results = mayBeRetry
       ? resume(key).then((first) => first ?? pass(sender, ask))
       : pass(sender, ask)
@@ -150,7 +132,7 @@ export async function openGate(parts: Parts) {
   ): Promise<string> {
     const sender = { ...from, key: crypto.randomUUID(), site: undefined, chainId: ask.chainId }
     assertMaySign(parts, sender)
-    const { review } = await escalate(parts, await parseAndDecode(sender, ask), [])
+    const { review } = await escalate(parts, await parseAndDecode(sender, ask), { findings: [] })
     return review.id
   }
 
@@ -174,6 +156,7 @@ export async function openGate(parts: Parts) {
   return {
     submit,
     propose,
+    check: (site: Site, ask: Ask) => checkRequest(parts, site, ask),
     knows,
     isRunning: (key: string) => running.has(key),
     ...createApproval(parts, reserver, signer),

@@ -4,6 +4,7 @@ import type { Intent } from '@/lib/intent/effect'
 import { outflowPool, paymentsPool, uncappedPool } from '@/lib/ledger/shares'
 import { decide } from '@/lib/policy/decide'
 import type { Decision } from '@/lib/policy/decision'
+import { joinDecisions, type Level } from '@/lib/policy/lineage'
 import { balancesNeeded, totalsNeeded } from '@/lib/policy/standing'
 import type { Parts, Sender } from './order'
 
@@ -28,30 +29,39 @@ export async function prepareJudge(
 
   const { accounts, clock } = parts
   const { totals } = parts.ledger
-  const assets = balancesNeeded(intent, accounts.agent(accountId).policies)
+  const lineage = accounts.lineage(accounts.agent(accountId).id)
+  const assets = balancesNeeded(
+    intent,
+    lineage.flatMap(({ policies }) => policies),
+  )
   const balances = new Map(
     await Promise.all(assets.map((asset) => readSpendable(parts, sender, asset))),
   )
   const now = clock()
-  const used = await totals.usage(
-    accountId,
-    totalsNeeded(intent, accounts.agent(accountId).policies, now),
+  const payers = await Promise.all(
+    lineage.map(async ({ id, policies }) => ({
+      id,
+      used: await totals.usage(id, totalsNeeded(intent, policies, now)),
+    })),
   )
-  const count = (pool: string) => totals.pool(accountId, pool).held
 
-  return () => {
-    const { policies, guards } = accounts.agent(accountId)
+  // Budgets are each agent's own, and balances and approvals those of the account that pays.
+  function decideFor({ id, used }: (typeof payers)[number]): Level {
+    const { policies, guards, expiresAt } = accounts.agent(id)
     const standing = {
       policies,
       guards,
+      expiresAt,
       used,
-      hasPaid: (policyId: string) => count(paymentsPool(policyId)) > 0n,
+      hasPaid: (policyId: string) => totals.pool(id, paymentsPool(policyId)).held > 0n,
       spendable: (assetId: string) => balances.get(assetId)?.(),
-      hasUncapped: count(uncappedPool(intent.chain)) > 0n,
-      paymentsInLastMinute: paced ? totals.paymentsInLastMinute(accountId, now) : 0,
+      hasUncapped: totals.pool(accountId, uncappedPool(intent.chain)).held > 0n,
+      paymentsInLastMinute: paced ? totals.paymentsInLastMinute(id, now) : 0,
     }
-    return decide(intent, standing, now)
+    return { agentId: id, decision: decide(intent, standing, now) }
   }
+
+  return () => joinDecisions(payers.map(decideFor))
 }
 
 async function readSpendable(

@@ -1,5 +1,7 @@
 import type { Chain } from '@/lib/chains/evm/adapter'
+import type { Ask } from '@/lib/chains/request'
 import type { Accounts } from '@/lib/identity/accounts'
+import { mayActAs } from '@/lib/identity/delegation'
 import type { KeyChannel } from '@/lib/keys/channel'
 import type { Keyring } from '@/lib/keys/keyring'
 import type { Signing } from '@/lib/keys/messages'
@@ -10,7 +12,7 @@ import type { Concessions } from '@/lib/review/concessions'
 import type { Freezes } from '@/lib/review/freezes'
 import type { Queue } from '@/lib/review/queue'
 import type { SigningReview, Step } from '@/lib/review/review'
-import type { Origin } from '@/lib/sites/site'
+import type { Origin, Site } from '@/lib/sites/site'
 import { notConnected, type Sites } from '@/lib/sites/sites'
 import type { Journal } from '@/lib/storage/journal'
 import type { Clock } from '@/lib/time/duration'
@@ -46,6 +48,11 @@ export type Sender = {
 /** A request that has been parsed and decoded. */
 export type Order = Sender & { steps: Step[] }
 
+export function senderOf(site: Site, key: string, { chainId }: Pick<Ask, 'chainId'>): Sender {
+  const { id, origin, embeddedIn, accountId } = site
+  return { key, site: { id, origin, embeddedIn }, accountId, chainId, charged: true }
+}
+
 export function orderOf({ key, site, accountId, chainId, subject }: SigningReview): Order {
   const { steps, charged, purpose } = subject
   return { key, site, accountId, chainId, charged, purpose, steps }
@@ -53,10 +60,11 @@ export function orderOf({ key, site, accountId, chainId, subject }: SigningRevie
 
 /** Throws unless the sender may have something signed at this very moment. */
 export function assertMaySign(
-  { sites, freezes, keyring }: Parts,
+  { sites, accounts, freezes, keyring, clock }: Parts,
   { site, accountId, charged }: Pick<Sender, 'site' | 'accountId' | 'charged'>,
 ): void {
-  if (site && sites.find(site)?.accountId !== accountId) throw notConnected()
+  if (site && !mayActAs(accounts, sites.connected(site).accountId, accountId, clock()))
+    throw notConnected()
   if (charged) freezes.assertNotFrozen(accountId)
   keyring.assertUnlocked()
 }

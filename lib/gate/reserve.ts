@@ -1,5 +1,4 @@
 import { createLanes } from '@/lib/concurrency/lanes'
-import { OWNER } from '@/lib/identity/agent'
 import type { Signable } from '@/lib/keys/messages'
 import { type Entry, holdsFor, nonceOf } from '@/lib/ledger/entry'
 import { policiesPaidBy } from '@/lib/policy/decide'
@@ -10,7 +9,8 @@ import { prepareJudge } from './judge'
 import { assertMaySign, type Order, type Parts, type Sender } from './order'
 
 /** Says, inside the atomic step, on whose word a decision lets the order through, if anyone's. */
-export type Authorize = (decision: Decision) => Entry['approvedBy']
+export type Authorize = (decision: Decision) => Authority | undefined
+export type Authority = Required<Pick<Entry, 'approvedBy'>> & Pick<Entry, 'approverId'>
 
 export type Reserver = ReturnType<typeof createReserver>
 
@@ -45,8 +45,8 @@ export function createReserver(parts: Parts) {
     return journal.commit(() => {
       assertMaySign(parts, order)
       const decision = judge()
-      const approvedBy = authorize(decision)
-      return { decision, entries: approvedBy && charge(order, payloads, decision, approvedBy) }
+      const authority = authorize(decision)
+      return { decision, entries: authority && charge(order, payloads, decision, authority) }
     })
   }
 
@@ -54,12 +54,13 @@ export function createReserver(parts: Parts) {
     order: Order,
     payloads: Signable[],
     decision: Decision,
-    approvedBy: Entry['approvedBy'],
+    authority: Authority,
   ): Entry[] {
     const { key, site, accountId, chainId, purpose, steps } = order
-    const agent = order.charged && accountId !== OWNER ? accounts.agent(accountId) : undefined
-    if (agent?.guards.maxPaymentsPerMinute)
-      ledger.totals.notePayments(accountId, countPayments(wholeIntent(steps)), clock())
+    const payers = order.charged ? accounts.lineage(accountId) : []
+    for (const { id, guards } of payers)
+      if (guards.maxPaymentsPerMinute)
+        ledger.totals.notePayments(id, countPayments(wholeIntent(steps)), clock())
     return steps.map(({ intent }, index) => {
       const holds = holdsFor(intent)
       const payload = payloads[index]
@@ -75,12 +76,12 @@ export function createReserver(parts: Parts) {
         // Signing is deterministic, so a signature needs no second write: the payload is its record.
         status:
           payload?.kind === 'evm-transaction' ? 'reserved' : holds.length > 0 ? 'live' : 'signed',
-        payers: agent ? [agent.id] : [],
-        approvedBy,
+        payers: payers.map(({ id }) => id),
+        ...authority,
         policyIds:
           decision.verdict === 'allow'
             ? decision.policyIds
-            : policiesPaidBy(intent, agent?.policies ?? []),
+            : payers.flatMap(({ policies }) => policiesPaidBy(intent, policies)),
         findings: decision.verdict === 'allow' ? [] : decision.findings,
       })
     })

@@ -25,6 +25,17 @@ export function createAccounts(table: Table<Agent>, owner: () => OwnerIdentity) 
   }
 
   const agents = () => table.all().sort((a, b) => a.index - b.index)
+
+  /** An agent, then its parent, and so on up. The owner's account has none. */
+  function lineage(id: string | undefined): Agent[] {
+    const found = id === undefined ? undefined : table.get(id)
+    return found ? [found, ...lineage(found.parentId)] : []
+  }
+
+  /** Whether `id` is `rootId` or an agent below it. */
+  const isWithin = (rootId: string, id: string) =>
+    id === rootId || lineage(id).some((each) => each.id === rootId)
+
   const all = () => [OWNER, ...agents().map(({ id }) => id)].map(get)
 
   return {
@@ -32,6 +43,10 @@ export function createAccounts(table: Table<Agent>, owner: () => OwnerIdentity) 
     agent,
     agents,
     all,
+    lineage,
+    isWithin,
+    /** An agent and all below it, oldest first. */
+    subtree: (rootId: string) => agents().filter(({ id }) => isWithin(rootId, id)),
     save: (next: Agent) => table.set(next.id, next),
     change: (id: string, fields: Partial<Agent>) => table.set(id, { ...agent(id), ...fields }),
     /** The owner's name for one of the wallet's own addresses. */

@@ -5,10 +5,15 @@ import type { Policy } from '@/lib/policy/policy'
 /** The id of the owner's own account. Every other account id is an agent's. */
 export const OWNER = 'owner'
 
+/** An agent directly under the owner has depth 1. */
+export const MAX_DEPTH = 5
+
 export type Agent = AgentIdentity & {
   label: string
   /** Absent for an agent directly under the owner. It never changes. */
   parentId?: string | undefined
+  /** Names the request of the agent that created it, so that a retry creates no second one. */
+  createdBy?: string | undefined
   createdAt: number
   /** From then on, no policy of this agent or of one below it allows anything. */
   expiresAt?: number | undefined

@@ -25,7 +25,9 @@ export type Entry = {
   status: Status
   /** The agents whose budgets it draws on: none for what the owner does from the wallet. */
   payers: string[]
-  approvedBy?: 'policy' | 'owner' | undefined
+  approvedBy?: 'policy' | 'owner' | 'parent' | undefined
+  /** The agent that approved it, when that was a parent. */
+  approverId?: string | undefined
   /** The policies that allowed it, or whose payment the owner's approval made it. */
   policyIds: string[]
   /** What sent it to review, or denied it. */

@@ -37,7 +37,7 @@ export type AccountView = { id: string; label: string; address: Address }
 
 export type AgentView = Agent & {
   /** Why the agent cannot sign, if it cannot. */
-  frozen: 'owner' | 'rejections' | 'all' | undefined
+  frozen: 'owner' | 'rejections' | 'ancestor' | 'all' | undefined
   /** One for each policy in force. */
   budgets: Budget[]
 }
@@ -103,7 +103,7 @@ export type ActivityView = {
   effects: Effect[]
   status: Status
   /** Who let it through. Absent for a refused request. */
-  approvedBy?: 'policy' | 'owner' | undefined
+  approvedBy?: 'policy' | 'owner' | 'parent' | undefined
   /** The deciding rule, in words. */
   reason: string
   hash?: Hex | undefined

@@ -50,7 +50,11 @@ function ofPayments(check: Check<Payment>): Check {
   }
 }
 
-function expiry({ policy, now }: Case): Finding | undefined {
+function expiry({ policy, standing: { expiresAt = Infinity }, now }: Case): Finding | undefined {
+  if (now >= expiresAt) {
+    const day = new Date(expiresAt).toISOString().slice(0, 10)
+    return { rule: 'expiresAt', message: `The agent expired on ${day}.` }
+  }
   if (!hasExpired(policy, now)) return undefined
   return { rule: 'expiresAt', message: `The policy expired on ${policy.expiresAt?.slice(0, 10)}.` }
 }

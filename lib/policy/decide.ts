@@ -23,10 +23,13 @@ export function decide(intent: Intent, standing: Standing, now: number): Decisio
     const policyIds = new Set(rulings.flatMap(({ allowedBy }) => allowedBy?.id ?? []))
     return { verdict: 'allow', policyIds: [...policyIds] }
   }
-  return {
-    verdict: against.some(({ asked }) => blocks(asked, now)) ? 'deny' : 'review',
-    findings: distinct(against.flatMap(({ findings }) => findings)),
-  }
+  const findings = distinct(against.flatMap((ruling) => ruling.findings))
+  const escalations = against.map(({ asked }) => escalationOf(asked, now))
+  if (escalations.includes('block')) return { verdict: 'deny', findings }
+  const asksParent =
+    escalations.every((each) => each === 'ask_parent_agent') &&
+    now < (standing.expiresAt ?? Infinity)
+  return { verdict: 'review', findings, ...(asksParent && { asksParent }) }
 }
 
 function ruleOn(effect: Effect, intent: Intent, standing: Standing, now: number): Ruling {
@@ -51,11 +54,16 @@ function ruleOn(effect: Effect, intent: Intent, standing: Standing, now: number)
   return { findings, asked }
 }
 
-/** Asking wins over blocking, and an expired policy has a say only when no other is left. */
-function blocks(policies: readonly Policy[], now: number): boolean {
+/**
+ * The owner wins over the parent, and asking over blocking. Expired policies have a say only when
+ * no other is left, and cannot hand the question to a parent.
+ */
+function escalationOf(policies: readonly Policy[], now: number): Policy['escalation'] {
   const inForce = policies.filter((policy) => !hasExpired(policy, now))
-  const voices = inForce.length > 0 ? inForce : policies
-  return voices.length > 0 && voices.every(({ escalation }) => escalation === 'block')
+  const voices = (inForce.length > 0 ? inForce : policies).map(({ escalation }) => escalation)
+  if (voices.length === 0 || voices.includes('ask_human')) return 'ask_human'
+  if (!voices.includes('ask_parent_agent')) return 'block'
+  return inForce.length > 0 ? 'ask_parent_agent' : 'ask_human'
 }
 
 function noPolicy({ asset }: Demand, { money }: Intent): Finding {

@@ -26,10 +26,21 @@ export type Finding = {
   rule: Rule
   message: string
   policyId?: string
+  /** Set when the rule is that of an agent above the one that asks. */
+  agentId?: string
   /** For a rolling budget: which total ran out, so that the gate can say when it frees up. */
   budget?: { pool: string; length: number }
 }
 
 /** `findings` is never empty, and begins with the rule that decided. */
 export type Decision =
-  { verdict: 'allow'; policyIds: string[] } | { verdict: 'review' | 'deny'; findings: Finding[] }
+  | { verdict: 'allow'; policyIds: string[] }
+  | { verdict: 'deny'; findings: Finding[] }
+  | {
+      verdict: 'review'
+      findings: Finding[]
+      /** Every policy that has a say would have the agent's parent asked, not the owner. */
+      asksParent?: true
+      /** The lowest agent above that may approve it. */
+      approverId?: string
+    }

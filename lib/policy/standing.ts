@@ -9,6 +9,8 @@ import type { Policy } from './policy'
 export type Standing = {
   policies: readonly Policy[]
   guards: Guards
+  /** When the agent itself expires. */
+  expiresAt?: number | undefined
   used: Used
   hasPaid(policyId: string): boolean
   /** The balance less what is already promised, or undefined if it could not be read. */

@@ -37,8 +37,10 @@ export function createFreezes({ journal, table, accounts, queue, concessions, cl
   const ownCause = (key: string) => unsaved.get(key) ?? table.get(key)?.cause
 
   /** Freezing all also stops the sites that are connected to the owner's own account. */
-  function causeOf(accountId: string): FreezeCause | 'all' | undefined {
-    return ownCause(ALL) ? 'all' : ownCause(accountId)
+  function causeOf(accountId: string): FreezeCause | 'ancestor' | 'all' | undefined {
+    if (ownCause(ALL)) return 'all'
+    const ancestors = accounts.lineage(accountId).slice(1)
+    return ancestors.some(({ id }) => ownCause(id)) ? 'ancestor' : ownCause(accountId)
   }
 
   /** Takes hold before it returns, and resolves once it is on disk. */
@@ -82,7 +84,11 @@ export function createFreezes({ journal, table, accounts, queue, concessions, cl
   return {
     freeze,
     unfreeze,
-    noteRejection,
+    /** A rejection also counts against every agent above, or children would be a way around it. */
+    async noteRejections(agentIds: readonly string[]): Promise<void> {
+      const blamed = new Set(agentIds.flatMap(accounts.lineage).map(({ id }) => id))
+      await Promise.all([...blamed].map(noteRejection))
+    },
     causeOf,
     areAllFrozen: () => ownCause(ALL) !== undefined,
     assertNotFrozen(accountId: string): void {

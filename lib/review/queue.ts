@@ -1,6 +1,7 @@
 import type { Hex } from 'viem'
 import { createSignal } from '@/lib/concurrency/signal'
 import { WalletError } from '@/lib/errors/wallet-error'
+import type { Accounts } from '@/lib/identity/accounts'
 import type { Journal } from '@/lib/storage/journal'
 import type { Table } from '@/lib/storage/table'
 import type { Clock } from '@/lib/time/duration'
@@ -19,6 +20,7 @@ type Ending = Exclude<ReviewEvent['type'], 'request_created'>
 type Parts = {
   journal: Journal
   table: Table<Review>
+  accounts: Accounts
   clock: Clock
   createTimer: CreateTimer
   /** Runs inside the commit that ends a review without its approval. */
@@ -28,12 +30,17 @@ type Parts = {
 export type Queue = ReturnType<typeof createQueue>
 
 /** The requests that wait for the owner. They are stored, so they outlive the service worker. */
-export function createQueue({ journal, table, clock, createTimer, onRefused }: Parts) {
+export function createQueue({ journal, table, accounts, clock, createTimer, onRefused }: Parts) {
   const events = createSignal<ReviewEvent>()
   const waiters = new Map<string, PromiseWithResolvers<Results>>()
   const timer = createTimer('reviews', expire)
-  const announce = (type: ReviewEvent['type'], { id, site }: Review) =>
-    events.emit({ type, reviewId: id, siteId: site?.id })
+  const announce = (type: ReviewEvent['type'], { id, site, subject }: Review) =>
+    events.emit({
+      type,
+      reviewId: id,
+      siteId: site?.id,
+      approverId: subject.kind === 'signing' ? subject.approverId : undefined,
+    })
 
   /** `check` runs in the same step as the write, and can refuse by throwing. */
   async function open(question: Question, check: () => void = () => {}) {
@@ -68,9 +75,11 @@ export function createQueue({ journal, table, clock, createTimer, onRefused }: P
     return { review, outcome: ended }
   }
 
-  /** Sites that are not connected share one allowance of reviews; the owner's own have none. */
+  /** A whole tree shares one allowance of reviews, as do all unconnected sites. The owner has no limit. */
   function assertRoom({ site, accountId }: Pick<Question, 'site' | 'accountId'>): void {
-    const waiting = table.all().filter((each) => each.site && each.accountId === accountId)
+    const rootOf = (id: string | undefined) => accounts.lineage(id).at(-1)?.id ?? id
+    const root = rootOf(accountId)
+    const waiting = table.all().filter((each) => each.site && rootOf(each.accountId) === root)
     if (site && waiting.length >= MAX_PENDING)
       throw new WalletError(
         'REVIEW_QUEUE_FULL',

@@ -15,6 +15,8 @@ export type Signing = {
   kind: 'signing'
   steps: Step[]
   findings: Finding[]
+  /** The lowest agent above the asker that may approve it in the owner's place. */
+  approverId?: string | undefined
   /** Whether it is the account's own spending, which budgets count and a freeze stops. */
   charged: boolean
   purpose?: Purpose | undefined
@@ -62,7 +64,9 @@ export function digestOf({ site, accountId, chainId, subject, warnings }: Questi
 }
 
 export function rulesOf(findings: readonly Finding[]): string[] {
-  return [...new Set(findings.map(({ rule, policyId }) => `${rule} ${policyId}`))]
+  return [
+    ...new Set(findings.map(({ rule, policyId, agentId }) => `${rule} ${policyId ?? agentId}`)),
+  ]
 }
 
 /** Whether the owner, who agreed in spite of the `shown` rules, has seen all that `findings` raise. */

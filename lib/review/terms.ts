@@ -22,4 +22,6 @@ export type ReviewEvent = {
     | 'request_cancelled'
   reviewId: string
   siteId: string | undefined
+  /** The parent agent that may answer the review, if one may. */
+  approverId: string | undefined
 }

@@ -50,6 +50,7 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
   const queue = createQueue({
     journal,
     table: tables.reviews,
+    accounts,
     clock,
     createTimer,
     onRefused(review, error) {

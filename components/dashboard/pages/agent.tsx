@@ -17,6 +17,7 @@ import { Page } from '../page'
 const freezes = {
   owner: 'You froze this agent. It can sign nothing new, and you can still take its funds back.',
   rejections: 'This agent was frozen because you rejected it too many times in an hour.',
+  ancestor: 'An agent above this one is frozen, and a freeze covers all that are below it.',
   all: undefined,
 }
 

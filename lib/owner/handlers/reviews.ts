@@ -43,7 +43,7 @@ async function reject(
       site && accountId && accountId !== OWNER ? accountId : [],
     ),
   )
-  await Promise.all([...agentIds].map(freezes.noteRejection))
+  await freezes.noteRejections([...agentIds])
 }
 
 export const reviewHandlers: HandlersOf<typeof reviewCommands> = {

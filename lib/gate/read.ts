@@ -1,0 +1,29 @@
+import type { Ask } from '@/lib/chains/request'
+import type { Intent } from '@/lib/intent/effect'
+import type { Order, Parts, Sender } from './order'
+
+/**
+ * Steps 2 and 3. When calls cannot be prepared, `onUnprepared` is shown what they would have done,
+ * and may throw a better error than the node's.
+ */
+export async function readOrder(
+  { chainOf }: Parts,
+  sender: Sender,
+  ask: Ask,
+  onUnprepared: (intent: Intent) => Promise<void>,
+): Promise<Order> {
+  const chain = chainOf(sender.accountId, sender.chainId)
+  const origin = sender.site?.origin
+  const prepared = await chain.prepare(ask).catch(async (error: unknown) => {
+    if (ask.kind === 'evm-calls')
+      await onUnprepared(await chain.decodeUnprepared(ask.calls, origin))
+    throw error
+  })
+  const steps = await Promise.all(
+    prepared.map(async (each) => ({
+      payload: each.payload,
+      intent: await chain.decode(each, origin),
+    })),
+  )
+  return { ...sender, steps }
+}
