@@ -4,7 +4,7 @@ import { type ActivityOutputs, activityCommands } from './commands/activity'
 import { type AgentOutputs, agentCommands } from './commands/agents'
 import { type FundsOutputs, fundsCommands } from './commands/funds'
 import { networkCommands } from './commands/networks'
-import { policyCommands } from './commands/policies'
+import { type PolicyOutputs, policyCommands } from './commands/policies'
 import { reviewCommands } from './commands/reviews'
 import { type WalletOutputs, walletCommands } from './commands/wallet'
 
@@ -20,7 +20,7 @@ export const commands = {
   ...walletCommands,
 }
 
-type Outputs = ActivityOutputs & AgentOutputs & FundsOutputs & WalletOutputs
+type Outputs = ActivityOutputs & AgentOutputs & FundsOutputs & PolicyOutputs & WalletOutputs
 
 export type Command = keyof typeof commands
 export type CommandInput<Name extends Command> = z.input<(typeof commands)[Name]>

@@ -95,7 +95,7 @@ export function likenessOf({ site, accountId, chainId, subject }: Question): str
 }
 
 /** A batch as one intent, which is how it is judged and shown. */
-export function wholeIntent(steps: readonly Step[]): Intent {
+export function wholeIntent(steps: readonly Pick<Step, 'intent'>[]): Intent {
   const intents = steps.map(({ intent }) => intent)
   const [first, second] = intents
   if (!first) throw new Error('A request has at least one step')

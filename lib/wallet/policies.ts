@@ -1,4 +1,4 @@
-import { invalidParams } from '@/lib/errors/wallet-error'
+import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
 import type { Agent } from '@/lib/identity/agent'
 import { completeDraft } from '@/lib/policy/complete'
 import type { Policy, PolicyDraft } from '@/lib/policy/policy'
@@ -37,4 +37,17 @@ export function draftPolicies(
 /** The policies with the owner's signature. Call it only once the change is authorized. */
 export function signPolicies({ gate }: Wallet, policies: readonly Policy[]): Promise<Policy[]> {
   return Promise.all(policies.map(gate.signPolicy))
+}
+
+/** For use inside the commit: a tier holds only for the state that the change was compared with. */
+export function assertUnchanged(
+  { accounts }: Wallet,
+  classified: Agent,
+  part: 'policies' | 'guards',
+): void {
+  if (accounts.agent(classified.id)[part] !== classified[part])
+    throw new WalletError(
+      'REVIEW_CHANGED',
+      `This agent’s ${part} changed in the meantime, so nothing was saved. Look at them again.`,
+    )
 }

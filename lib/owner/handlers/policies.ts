@@ -1,18 +1,60 @@
-import { draftPolicies, signPolicies } from '@/lib/wallet/policies'
-import type { policyCommands } from '../commands/policies'
+import { guardWidenings, policyWidenings, tierFor } from '@/lib/policy/change'
+import { assertUnchanged, draftPolicies, signPolicies } from '@/lib/wallet/policies'
+import { type Replayed, replay } from '@/lib/wallet/replay'
+import type { Wallet } from '@/lib/wallet/wallet'
+import { sentenceOf } from '../activity'
+import type { Difference, policyCommands } from '../commands/policies'
 import type { HandlersOf } from '../handler'
+
+function differenceIn({ accounts }: Wallet, { id, at, intent, before, after }: Replayed) {
+  const [finding] = [after, before].flatMap((each) => ('findings' in each ? each.findings : []))
+  return {
+    id,
+    at,
+    sentence: sentenceOf(intent, undefined, accounts.nameOf),
+    before: before.verdict,
+    after: after.verdict,
+    reason: finding?.message,
+  } satisfies Difference
+}
 
 export const policyHandlers: HandlersOf<typeof policyCommands> = {
   async 'agent.setPolicies'({ wallet, confirm }, { agentId, policies: drafts }) {
     const { accounts, journal } = wallet
-    const drafted = draftPolicies(wallet, accounts.agent(agentId), drafts)
-    await confirm('biometric')
+    const agent = accounts.agent(agentId)
+    const drafted = draftPolicies(wallet, agent, drafts)
+    const tier = tierFor(policyWidenings(agent.policies, drafted))
+    if (tier) await confirm(tier)
     const policies = await signPolicies(wallet, drafted)
-    await journal.commit(() => accounts.change(agentId, { policies }))
+    await journal.commit(() => {
+      assertUnchanged(wallet, agent, 'policies')
+      accounts.change(agentId, { policies })
+    })
   },
 
-  async 'agent.setGuards'({ wallet: { accounts, journal }, confirm }, { agentId, guards }) {
-    await confirm('biometric')
-    await journal.commit(() => accounts.change(agentId, { guards }))
+  async 'agent.setGuards'({ wallet, confirm }, { agentId, guards }) {
+    const { accounts, journal } = wallet
+    const agent = accounts.agent(agentId)
+    const tier = tierFor(guardWidenings(agent.guards, guards))
+    if (tier) await confirm(tier)
+    await journal.commit(() => {
+      assertUnchanged(wallet, agent, 'guards')
+      accounts.change(agentId, { guards })
+    })
+  },
+
+  async 'policy.preview'({ wallet }, { agentId, policies: drafts }) {
+    const agent = wallet.accounts.agent(agentId)
+    const drafted = draftPolicies(wallet, agent, drafts)
+    const widenings = policyWidenings(agent.policies, drafted)
+    const replayed = await replay(wallet, agent, drafted)
+    const differences = replayed
+      .filter(({ before, after }) => before.verdict !== after.verdict)
+      .map((each) => differenceIn(wallet, each))
+    return {
+      widenings,
+      tier: tierFor(widenings),
+      replay: { examined: replayed.length, differences },
+    }
   },
 }
