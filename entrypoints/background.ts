@@ -5,10 +5,14 @@ import { serveScreens } from '@/lib/owner/screens'
 import { drawAttention, showReviewWindow } from '@/lib/platform/attention'
 import { connectKeyWorker } from '@/lib/platform/key-worker'
 import { listenForPorts, wakePages } from '@/lib/platform/ports'
+import { EXPIRY_NOTIFICATION, notifyOfExpiry } from '@/lib/platform/reminders'
 import { openVaultSlots, sessionSlot } from '@/lib/platform/slots'
 import { createTimers } from '@/lib/platform/timers'
 import { servePages } from '@/lib/provider/pages'
+import { watchExpiries } from '@/lib/wallet/reminders'
 import { openWallet } from '@/lib/wallet/wallet'
+
+const openDashboard = () => browser.tabs.create({ url: browser.runtime.getURL('/dashboard.html') })
 
 // Chrome starts a stopped service worker only for listeners that are added before any await.
 export default defineBackground(() => {
@@ -26,6 +30,7 @@ export default defineBackground(() => {
   listenForPorts(
     opening.then(async (wallet) => {
       drawAttention(wallet)
+      watchExpiries(wallet, notifyOfExpiry)
       wallet.journal.onChange(
         (stores) => (stores.has('sites') || stores.has('wallet')) && wakePages().catch(report),
       )
@@ -37,11 +42,13 @@ export default defineBackground(() => {
     if (command === 'freeze-all')
       opening.then(({ freezes }) => freezes.freeze(undefined)).catch(report)
   })
-  browser.notifications.onClicked.addListener(() => void showReviewWindow(true).catch(report))
+  browser.notifications.onClicked.addListener((id) => {
+    const shown = id === EXPIRY_NOTIFICATION ? openDashboard() : showReviewWindow(true)
+    shown.catch(report)
+  })
   // Starting is all it takes to restore the badge and the timers.
   browser.runtime.onStartup.addListener(() => {})
   browser.runtime.onInstalled.addListener(async () => {
-    if ((await opening).keyring.status() === 'new')
-      await browser.tabs.create({ url: browser.runtime.getURL('/dashboard.html') })
+    if ((await opening).keyring.status() === 'new') await openDashboard()
   })
 })

@@ -4,7 +4,7 @@ import { signEvm, warmUp } from './evm'
 import { KeyError } from './failure'
 import { accountContext, agentIdentity, ownerIdentity } from './identity'
 import { drawRecovery, type Root, recoverRoot, wipeRoot } from './root'
-import { signStatement } from './statement'
+import { mlDsaPublicKey, signStatement, signStatementMlDsa } from './statement'
 import { deriveKey } from './tree'
 import { openVault, sealVault } from './vault'
 import { borrow } from './wipe'
@@ -75,6 +75,10 @@ export function createSession(): Session {
       borrow(deriveKey(unlocked(), 'evm', accountContext(holder)), (key) => signEvm(key, payload)),
 
     signStatement: (statement) => signStatement(unlocked(), statement),
+
+    signStatementMlDsa: (statement) => signStatementMlDsa(unlocked(), statement),
+
+    mlDsaPublicKey: () => mlDsaPublicKey(unlocked()),
   }
 }
 

@@ -1,18 +1,37 @@
 /** Signatures over canonical JSON. The prefix keeps one kind from being replayed as another. */
 import { ed25519 } from '@noble/curves/ed25519.js'
 import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js'
+import { ml_dsa44 } from '@noble/post-quantum/ml-dsa.js'
 import canonicalize from 'canonicalize'
-import type { Statement } from '@/lib/keys/messages'
+import type { MlDsaSignature, Statement } from '@/lib/keys/messages'
+import { BASE_CONTEXT } from './context'
 import type { Root } from './root'
-import { deriveOwnerSigningKey } from './tree'
+import { deriveKey, deriveOwnerSigningKey } from './tree'
 import { borrow } from './wipe'
 
-export function signedBytes(kind: string, content: object): Uint8Array {
+function signedBytes({ kind, content }: Statement): Uint8Array {
+  if (kind !== 'policy' && kind !== 'certificate') throw new TypeError('Unknown kind of statement')
   return utf8ToBytes(`AESP-WALLET-V1:${kind}\0${canonicalize(content)}`)
 }
 
-export function signStatement(root: Root, { kind, content }: Statement): string {
-  if (kind !== 'policy' && kind !== 'certificate') throw new TypeError('Unknown kind of statement')
-  const bytes = signedBytes(kind, content)
+export function signStatement(root: Root, statement: Statement): string {
+  const bytes = signedBytes(statement)
   return bytesToHex(borrow(deriveOwnerSigningKey(root), (key) => ed25519.sign(bytes, key)))
+}
+
+export function signStatementMlDsa(root: Root, statement: Statement): MlDsaSignature {
+  const bytes = signedBytes(statement)
+  return withMlDsaKeys(root, (publicKey, secretKey) => ({
+    publicKey,
+    signature: bytesToHex(ml_dsa44.sign(bytes, secretKey)),
+  }))
+}
+
+export function mlDsaPublicKey(root: Root): string {
+  return withMlDsaKeys(root, (publicKey) => publicKey)
+}
+
+function withMlDsaKeys<Result>(root: Root, use: (publicKey: string, secret: Uint8Array) => Result) {
+  const { publicKey, secretKey } = borrow(deriveKey(root, 'mlDsa44', BASE_CONTEXT), ml_dsa44.keygen)
+  return borrow(secretKey, (secret) => use(bytesToHex(publicKey), secret))
 }

@@ -1,13 +1,31 @@
+import type { Certificate, Claims } from '@/lib/identity/certificate'
+import type { MlDsaSignature } from '@/lib/keys/messages'
 import type { Policy } from '@/lib/policy/policy'
-import type { Parts } from './order'
+import { assertMaySign, type Parts } from './order'
 
 /** The owner's signatures on statements. They move no money, so no budget is asked. */
-export function createAttester({ signer, keyring }: Parts) {
+export function createAttester(parts: Parts) {
+  const { signer, keyring } = parts
+
+  /** The wallet does not vouch for an agent that the owner has frozen. */
+  function vouchFor(content: Claims) {
+    assertMaySign(parts, { site: undefined, accountId: content.agentId, charged: true })
+    return { kind: 'certificate', content } as const
+  }
+
   return {
     async signPolicy({ signature: _, ...content }: Policy): Promise<Policy> {
       keyring.assertUnlocked()
       const signature = await signer.call('signStatement', { kind: 'policy', content })
       return { ...content, signature }
+    },
+
+    async signCertificate(claims: Claims): Promise<Certificate> {
+      return { ...claims, ownerSignature: await signer.call('signStatement', vouchFor(claims)) }
+    },
+
+    async signCertificateMlDsa(claims: Claims): Promise<MlDsaSignature> {
+      return signer.call('signStatementMlDsa', vouchFor(claims))
     },
   }
 }

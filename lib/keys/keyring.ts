@@ -70,6 +70,7 @@ export async function openKeyring(
       if (!unlocked) throw lockedError()
     },
     propose: () => channel.call('propose', null),
+    mlDsaPublicKey: () => channel.call('mlDsaPublicKey', null),
     deriveAgent: (index: number) => channel.call('deriveAgent', { index }),
     restore: (...input: Parameters<typeof restore>) => inLane('vault', () => restore(...input)),
     lock: () => inLane('vault', lock),

@@ -62,6 +62,9 @@ export type Signable =
 /** What the owner's signing key vouches for. The worker prefixes the kind and hashes the rest. */
 export type Statement = { kind: 'policy' | 'certificate'; content: object }
 
+/** An ML-DSA-44 signature and the public key that checks it, both in hex. */
+export type MlDsaSignature = { publicKey: string; signature: string }
+
 export type Operations = {
   isUnlocked(input: null): boolean
   /** Draws a new phrase and passphrase and keeps neither: `restore` turns them into a wallet. */
@@ -80,6 +83,9 @@ export type Operations = {
   sign(input: { holder: KeyHolder; payload: Signable }): Hex
   /** An Ed25519 signature in hex, by the owner's signing key. */
   signStatement(input: Statement): string
+  /** Over the same bytes, by the owner's base ML-DSA-44 key. */
+  signStatementMlDsa(input: Statement): MlDsaSignature
+  mlDsaPublicKey(input: null): string
 }
 
 /** The operations that only the gate is handed. */

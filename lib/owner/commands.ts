@@ -3,6 +3,7 @@ import type { z } from 'zod'
 import { type ActivityOutputs, activityCommands } from './commands/activity'
 import { type AgentOutputs, agentCommands } from './commands/agents'
 import { type FundsOutputs, fundsCommands } from './commands/funds'
+import { type IdentityOutputs, identityCommands } from './commands/identity'
 import { networkCommands } from './commands/networks'
 import { type PolicyOutputs, policyCommands } from './commands/policies'
 import { reviewCommands } from './commands/reviews'
@@ -14,13 +15,19 @@ export const commands = {
   ...activityCommands,
   ...agentCommands,
   ...fundsCommands,
+  ...identityCommands,
   ...networkCommands,
   ...policyCommands,
   ...reviewCommands,
   ...walletCommands,
 }
 
-type Outputs = ActivityOutputs & AgentOutputs & FundsOutputs & PolicyOutputs & WalletOutputs
+type Outputs = ActivityOutputs &
+  AgentOutputs &
+  FundsOutputs &
+  IdentityOutputs &
+  PolicyOutputs &
+  WalletOutputs
 
 export type Command = keyof typeof commands
 export type CommandInput<Name extends Command> = z.input<(typeof commands)[Name]>

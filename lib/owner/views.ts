@@ -3,6 +3,7 @@ import type { Address, Hex } from 'viem'
 import type { Asset, Money } from '@/lib/asset/asset'
 import type { Network, Token } from '@/lib/chains/network'
 import type { Agent } from '@/lib/identity/agent'
+import type { TrustedOwner } from '@/lib/identity/trust'
 import type { Effect, Fee } from '@/lib/intent/effect'
 import type { Status } from '@/lib/ledger/status'
 import type { Budget } from '@/lib/policy/budget'
@@ -27,6 +28,7 @@ export type UnlockedView = {
   networks: NetworkView[]
   tokens: Token[]
   sites: SiteView[]
+  trustedOwners: TrustedOwner[]
   settings: Settings
   /** Changes whenever the ledger does: the cue to fetch activity and balances again. */
   revision: number

@@ -38,6 +38,7 @@ export async function walletView(wallet: Wallet, revision: number): Promise<Wall
     reviews: reviewViews(wallet, budgetsFor),
     tokens: registry.tokens(),
     sites: wallet.sites.all(),
+    trustedOwners: wallet.trust.all(),
     settings: wallet.profile.settings(),
   }
 }

@@ -10,13 +10,20 @@ import { accountMethods } from './methods/accounts'
 import { aespMethods } from './methods/aesp'
 import { batchMethods } from './methods/batches'
 import { chainMethods } from './methods/chains'
+import { identityMethods } from './methods/identity'
 import { RelayedError, readMethods } from './methods/reads'
 import { signingMethods } from './methods/signing'
 
 const methods = new Map(
-  [accountMethods, aespMethods, batchMethods, chainMethods, readMethods, signingMethods].flatMap(
-    (group) => Object.entries(group),
-  ),
+  [
+    accountMethods,
+    aespMethods,
+    batchMethods,
+    chainMethods,
+    identityMethods,
+    readMethods,
+    signingMethods,
+  ].flatMap((group) => Object.entries(group)),
 )
 
 const bodySchema = z.object(

@@ -12,6 +12,9 @@ export const tableNames = [
   'reviews',
   'concessions',
   'tallies',
+  'certificates',
+  'trustedOwners',
+  'reminders',
 ] as const
 
 export type TableName = (typeof tableNames)[number]
@@ -29,6 +32,8 @@ const migrations: Migration[] = [
     const plain =
       'wallet agents freezes sites networks tokens reviews concessions tallies spends payees'
     for (const name of plain.split(' ')) database.createObjectStore(name)
+    for (const name of ['certificates', 'trustedOwners', 'reminders'])
+      database.createObjectStore(name)
     const entries = database.createObjectStore('entries')
     for (const field of ['key', 'accountId', 'openAs', 'dueAt']) entries.createIndex(field, field)
   },

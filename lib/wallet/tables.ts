@@ -1,5 +1,6 @@
 import type { Network, Token } from '@/lib/chains/network'
 import type { Agent } from '@/lib/identity/agent'
+import type { TrustedOwner } from '@/lib/identity/trust'
 import type { Tally } from '@/lib/ledger/totals'
 import type { Concession } from '@/lib/review/concessions'
 import type { FreezeRecord } from '@/lib/review/freezes'
@@ -9,16 +10,20 @@ import { type TableName, tableNames } from '@/lib/storage/database'
 import type { Journal } from '@/lib/storage/journal'
 import type { ProfileRow } from '@/lib/storage/profile'
 import { loadTable, type Table } from '@/lib/storage/table'
+import type { Issued } from './certificates'
 
 type Rows = {
   agents: Agent
+  certificates: Issued
   concessions: Concession
   freezes: FreezeRecord
   networks: Network
+  reminders: { key: string }
   reviews: Review
   sites: Site
   tallies: Tally
   tokens: Token
+  trustedOwners: TrustedOwner
   wallet: ProfileRow
 }
 

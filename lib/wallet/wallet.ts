@@ -4,6 +4,7 @@ import { openGate } from '@/lib/gate/gate'
 import { orderOf } from '@/lib/gate/order'
 import { refusalOf } from '@/lib/gate/refusal'
 import { createAccounts } from '@/lib/identity/accounts'
+import { createTrust } from '@/lib/identity/trust'
 import type { KeyChannel } from '@/lib/keys/channel'
 import { openKeyring } from '@/lib/keys/keyring'
 import type { Slot } from '@/lib/keys/vault-store'
@@ -42,6 +43,7 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
 
   const profile = createProfile(tables.wallet)
   const accounts = createAccounts(tables.agents, keyring.owner)
+  const trust = createTrust(tables.trustedOwners, keyring.owner)
   const registry = createRegistry(tables.networks, tables.tokens)
   const sites = createSites(tables.sites)
   const concessions = createConcessions(tables.concessions)
@@ -91,5 +93,5 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
   const gate = await openGate({ ...parts, signer: keys })
   queue.start()
   follower.start()
-  return { ...parts, gate, tables, registry, profile, sessionSlot, createTimer }
+  return { ...parts, gate, tables, registry, trust, profile, sessionSlot, createTimer }
 }

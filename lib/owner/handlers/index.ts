@@ -2,6 +2,7 @@ import type { Handlers } from '../handler'
 import { activityHandlers } from './activity'
 import { agentHandlers } from './agents'
 import { fundsHandlers } from './funds'
+import { identityHandlers } from './identity'
 import { networkHandlers } from './networks'
 import { policyHandlers } from './policies'
 import { reviewHandlers } from './reviews'
@@ -11,6 +12,7 @@ export const handlers: Handlers = {
   ...activityHandlers,
   ...agentHandlers,
   ...fundsHandlers,
+  ...identityHandlers,
   ...networkHandlers,
   ...policyHandlers,
   ...reviewHandlers,

@@ -1,0 +1,3 @@
+export function didOf(agentId: string): string {
+  return `did:aesp:${agentId}`
+}

@@ -1,0 +1,54 @@
+import { hasReason, invalidParams } from '@/lib/errors/wallet-error'
+import { presentation } from '@/lib/identity/certificate'
+import { parseCertificateFile } from '@/lib/identity/certificate-file'
+import { hashOfKey } from '@/lib/identity/statement'
+import { verifyCertificate } from '@/lib/identity/verify'
+import { NEVER } from '@/lib/time/duration'
+import { certificateOf } from '@/lib/wallet/certificates'
+import type { identityCommands } from '../commands/identity'
+import type { HandlersOf } from '../handler'
+
+export const identityHandlers: HandlersOf<typeof identityCommands> = {
+  async 'agent.setExpiry'({ wallet, confirm }, { agentId, expiresAt }) {
+    const { accounts, journal, clock } = wallet
+    if (expiresAt !== null && expiresAt <= clock())
+      throw invalidParams('expiresAt', 'must be in the future. To stop the agent now, freeze it.')
+    const isLonger = (expiresAt ?? NEVER) > (accounts.agent(agentId).expiresAt ?? NEVER)
+    if (isLonger) await confirm('review')
+    await journal.commit(() => accounts.change(agentId, { expiresAt: expiresAt ?? undefined }))
+  },
+
+  'certificate.list': ({ wallet }, { agentId }) =>
+    Promise.all(
+      wallet.accounts.agent(agentId).policies.map(async ({ id: policyId }) => {
+        try {
+          return { policyId, ...(await certificateOf(wallet, agentId, { policyId })) }
+        } catch (error) {
+          if (hasReason(error, 'AGENT_FROZEN'))
+            return { policyId, refusal: 'None is handed out while the agent is frozen.' }
+          if (hasReason(error, 'NO_CERTIFICATE')) return { policyId, refusal: error.message }
+          throw error
+        }
+      }),
+    ),
+
+  'certificate.export': async ({ wallet }, { agentId, ...wanted }) =>
+    presentation(await certificateOf(wallet, agentId, wanted)),
+
+  'certificate.verify': async ({ wallet: { trust, clock } }, { text }) =>
+    verifyCertificate(parseCertificateFile(text), { ownerOf: trust.ownerOf, now: clock() }),
+
+  'identity.keys': async ({ wallet: { keyring } }) => ({
+    signingKey: keyring.owner().signingKey,
+    mlDsaFingerprint: hashOfKey(await keyring.mlDsaPublicKey()),
+  }),
+
+  async 'trust.add'({ wallet: { trust, journal }, confirm }, owner) {
+    trust.assertAddable(owner)
+    await confirm('review')
+    await journal.commit(() => trust.add(owner))
+  },
+
+  'trust.remove': ({ wallet: { trust, journal } }, { signingKey }) =>
+    journal.commit(() => trust.remove(signingKey)),
+}

@@ -1,0 +1,26 @@
+import { z } from 'zod'
+import { presentation } from '@/lib/identity/certificate'
+import { certificateOf } from '@/lib/wallet/certificates'
+import { type Method, method, siteOf } from '../method'
+
+const wantedSchema = z
+  .strictObject(
+    {
+      policyId: z.string('must be the id of a policy'),
+      postQuantum: z.boolean('must be true or false'),
+    },
+    'must be an object, such as { "policyId": "…" }',
+  )
+  .partial()
+
+// EIP-1193 lets parameters be a list or an object.
+const paramsSchema = z.preprocess(
+  (params) => (Array.isArray(params) ? params[0] : params) ?? {},
+  wantedSchema,
+)
+
+export const identityMethods: Record<string, Method> = {
+  aesp_getCertificate: method(paramsSchema, async (invocation, wanted) =>
+    presentation(await certificateOf(invocation.wallet, siteOf(invocation).accountId, wanted)),
+  ),
+}
