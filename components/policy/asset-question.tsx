@@ -3,8 +3,10 @@ import { shortAddress, visible } from '@/lib/text/visible'
 import { Select } from '../ui/field'
 import { useUnlocked } from '../wallet/context'
 
-/** Nothing is preselected: a limit of 100 means very different things in USDC and in ETH. */
-export function AssetQuestion({ asset, onChange }: { asset: string; onChange(id: string): void }) {
+type Props = { asset: string; hint?: string; onChange(id: string): void }
+
+/** It preselects nothing: a limit of 100 means very different things in USDC and in ETH. */
+export function AssetQuestion({ asset, hint, onChange }: Props) {
   const { networks, tokens } = useUnlocked()
   const others = networks.flatMap((network) => [
     ...(network.coinIsEther
@@ -17,19 +19,21 @@ export function AssetQuestion({ asset, onChange }: { asset: string; onChange(id:
         label: `${symbol} (${shortAddress(address)}) on ${network.name}`,
       })),
   ])
+  const isOffered = ['', 'USDC', 'ETH', ...others.map(({ id }) => id)].includes(asset)
   return (
     <Select
       label="Asset"
       name="asset"
       value={asset}
       onChange={(event) => onChange(event.target.value)}
-      hint="The file does not say what its amounts are in."
+      hint={hint}
     >
       <option value="" disabled>
         Choose what it spends
       </option>
       <option>USDC</option>
       <option>ETH</option>
+      {!isOffered && <option>{asset}</option>}
       {others.map(({ id, label }) => (
         <option key={id} value={id}>
           {visible(label)}

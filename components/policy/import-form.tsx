@@ -8,6 +8,7 @@ import { attempt } from '../ui/problem'
 import { count, Foreign } from '../ui/text'
 import { useNetwork, useUnlocked, useWallet } from '../wallet/context'
 import { AssetQuestion } from './asset-question'
+import { ChangeSummary } from './change-summary'
 import { completeImport, type ImportMode, mergeImport } from './import-plan'
 import { PolicySource } from './policy-source'
 import { PolicyText } from './policy-text'
@@ -42,7 +43,7 @@ export function ImportForm({ agent, onSaved }: { agent: AgentView; onSaved(): vo
       agreesTo={[JSON.stringify(policies)]}
     >
       <PolicySource text={text} onChange={setText} />
-      {needsAsset && <AssetQuestion asset={asset} onChange={setAsset} />}
+      {needsAsset && <AssetQuestion asset={asset} hint="The file does not say what its amounts are in." onChange={setAsset} />}
       {problem && (
         <Notice tone="danger" alert>
           <Foreign text={problem.message.replace(/^(file|input): /, 'The file ')} />
@@ -69,6 +70,7 @@ export function ImportForm({ agent, onSaved }: { agent: AgentView; onSaved(): vo
           ]}
         />
       )}
+      {policies && <ChangeSummary agentId={agent.id} policies={policies} />}
     </Form>
   )
 }

@@ -1,7 +1,8 @@
-import { Download, ScrollText, Upload } from 'lucide-react'
+import { Download, Plus, ScrollText, Upload } from 'lucide-react'
+import { useId } from 'react'
 import type { AgentView } from '@/lib/owner/views'
 import { formatPolicyFile } from '@/lib/policy/import'
-import { hasExpired, type Policy } from '@/lib/policy/policy'
+import { hasExpired, MAX_POLICIES, type Policy } from '@/lib/policy/policy'
 import { MoneyBadge } from '../network/money-badge'
 import { Button } from '../ui/button'
 import { DialogButton } from '../ui/dialog-button'
@@ -10,8 +11,11 @@ import { Section } from '../ui/layout'
 import { Badge } from '../ui/notice'
 import { Empty } from '../ui/states'
 import { useWallet } from '../wallet/context'
+import { ChangeSummary } from './change-summary'
 import { ImportForm } from './import-form'
+import { EditPolicy, NewPolicy } from './policy-editor'
 import { PolicyText } from './policy-text'
+import { RenewForm } from './renew-form'
 
 function exportPolicies({ label, policies }: AgentView): void {
   const link = document.createElement('a')
@@ -33,6 +37,9 @@ export function PoliciesSection({ agent }: { agent: AgentView }) {
       )}
       <DialogButton label="Import policy" small icon={Upload}>
         {(close) => <ImportForm agent={agent} onSaved={close} />}
+      </DialogButton>
+      <DialogButton label="New policy" small icon={Plus} disabled={agent.policies.length >= MAX_POLICIES}>
+        {(close) => <NewPolicy agent={agent} onDone={close} />}
       </DialogButton>
     </>
   )
@@ -57,14 +64,23 @@ export function PoliciesSection({ agent }: { agent: AgentView }) {
 
 function PolicyRow({ agent, policy, name }: { agent: AgentView; policy: Policy; name: string }) {
   const { call } = useWallet()
+  const heading = useId()
   const policies = agent.policies.filter(({ id }) => id !== policy.id)
   return (
     <li className="stack tight">
-      <div className="row">
-        <h3>{name}</h3>
+      <div className="row wrap">
+        <h3 id={heading}>{name}</h3>
         <MoneyBadge money={policy.extensions.money} />
         {hasExpired(policy, Date.now()) && <Badge tone="danger">Expired</Badge>}
         <span className="grow" />
+        {policy.expiresAt !== undefined && (
+          <DialogButton label="Renew" title={`Renew ${name}`} aria-describedby={heading} small>
+            {(close) => <RenewForm {...{ agent, policy }} onDone={close} />}
+          </DialogButton>
+        )}
+        <DialogButton label="Edit" title={`Edit ${name}`} aria-describedby={heading} small>
+          {(close) => <EditPolicy {...{ agent, policy }} onDone={close} />}
+        </DialogButton>
         <DialogButton
           label="Remove"
           aria-label={`Remove ${name}`}
@@ -82,6 +98,7 @@ function PolicyRow({ agent, policy, name }: { agent: AgentView; policy: Policy; 
               <div className="policy-preview">
                 <PolicyText terms={policy} />
               </div>
+              <ChangeSummary agentId={agent.id} policies={policies} />
             </Form>
           )}
         </DialogButton>

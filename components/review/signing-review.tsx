@@ -1,6 +1,7 @@
 import { useState } from 'react'
 import type { ReviewView } from '@/lib/owner/views'
 import { BudgetBars } from '../agent/budget-bars'
+import { AllowPayee } from '../policy/allow-payee'
 import { Foreign, Quotation } from '../ui/text'
 import { Decision } from './decision'
 import { EffectView } from './effects/effect-view'
@@ -22,6 +23,7 @@ export function SigningReview({ review }: Props) {
           ))}
         </ul>
         <Warnings review={review} />
+        <AllowPayee review={review} />
         <Outlook fee={review.fee} simulation={review.simulation} />
         <RawData raw={review.raw} />
       </div>

@@ -20,7 +20,7 @@ const all = new Intl.ListFormat('en-GB', { type: 'conjunction' })
 /** A policy as one plain paragraph, ending with the most that it can cost in a day. */
 export function describePolicy(terms: Terms, catalog: Catalog): string {
   const { conditions, extensions, expiresAt } = terms
-  const { symbol, name } = assetOf(extensions.asset, catalog)
+  const { symbol, name } = describeAsset(extensions.asset, catalog)
   const say: Say = (amount) => formatAmount(amount, { symbol, decimals: DECIMALS })
   return [
     `The agent may spend ${name} (${extensions.money} money) ${where(terms, catalog)}${limits(conditions, say)}.`,
@@ -39,7 +39,7 @@ function unitsOf(limit: string | number | undefined): bigint | undefined {
   return limit === undefined ? undefined : toUnits(String(limit), DECIMALS)
 }
 
-function assetOf(asset: string, { networks, tokens }: Catalog) {
+export function describeAsset(asset: string, { networks, tokens }: Catalog) {
   if (isAssetName(asset)) return { symbol: asset, name: asset }
   const token = tokens.find(({ chainId, address }) => tokenId(chainId, address) === asset)
   const coin = networks.find((network) => coinOf(network).id === asset)?.coin
@@ -116,7 +116,7 @@ function provisos({ conditions, extensions }: Terms, say: Say) {
     minimum !== undefined && `It must leave ${say(minimum)} in its account.`,
     requireReviewBeforeFirstPay && 'Its first payment needs your approval.',
     seconds !== DEFAULT_AUTHORIZATION_SECONDS &&
-      `What it signs may stay usable for up to ${exactly(seconds)}.`,
+      `What it signs may stay usable for up to ${describeSeconds(seconds)}.`,
   ]
 }
 
@@ -127,7 +127,7 @@ const timeUnits = [
 ] as const
 
 /** Never rounded, since it is a limit. */
-function exactly(seconds: number): string {
+export function describeSeconds(seconds: number): string {
   const [size, unit] = timeUnits.find(([each]) => seconds > 0 && seconds % each === 0) ?? [
     1,
     'second',

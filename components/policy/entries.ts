@@ -1,0 +1,129 @@
+/** A policy as the editor's controls hold it, and the way back. */
+import { assertPrecision, readDecimal } from '@/lib/asset/amount'
+import { builtInAssets, isAssetName } from '@/lib/asset/asset'
+import { tokenId } from '@/lib/chains/network'
+import { parse } from '@/lib/errors/parse'
+import { invalidParams } from '@/lib/errors/wallet-error'
+import { amountConditions, completeDraft, type Terms } from '@/lib/policy/complete'
+import { type Catalog, describeSeconds } from '@/lib/policy/describe'
+import { limitSchema, selectorOf } from '@/lib/policy/fields'
+import { DEFAULT_AUTHORIZATION_SECONDS, draftSchema } from '@/lib/policy/policy'
+import { attempt, type Problem } from '../ui/problem'
+import { readAddresses, readCalls } from './typed-lists'
+import { formatExpiry, readExpiry, readSeconds, readTimeOfDay } from './typed-times'
+
+export type Entries = ReturnType<typeof toEntries>
+
+export function toEntries({ conditions, extensions, scope, escalation, expiresAt }: Terms) {
+  const methods = conditions.allowListMethods ?? []
+  const seconds = extensions.maxAuthorizationSeconds ?? DEFAULT_AUTHORIZATION_SECONDS
+  return {
+    asset: extensions.asset,
+    money: extensions.money,
+    maxAmountPerTx: String(conditions.maxAmountPerTx ?? ''),
+    maxAmountPerDay: String(conditions.maxAmountPerDay ?? ''),
+    maxAmountPerWeek: String(conditions.maxAmountPerWeek ?? ''),
+    maxAmountPerMonth: String(conditions.maxAmountPerMonth ?? ''),
+    minBalanceAfter: String(conditions.minBalanceAfter ?? ''),
+    addresses: (conditions.allowListAddresses ?? []).join('\n'),
+    chains: conditions.allowListChains ?? [],
+    methods: methods.filter((method) => !selectorOf(method)),
+    calls: methods.filter(selectorOf).join('\n'),
+    firstPayment: conditions.requireReviewBeforeFirstPay ?? false,
+    start: conditions.timeWindow?.start ?? '',
+    end: conditions.timeWindow?.end ?? '',
+    timeZone: extensions.timeZone,
+    authorization: describeSeconds(seconds),
+    expiry: expiresAt === undefined ? '' : formatExpiry(expiresAt),
+    scope,
+    escalation,
+  }
+}
+
+/** `terms` is there only when `problems` is empty. A problem's field is a key of `Entries`. */
+export type Reading = { terms?: Terms | undefined; problems: Problem[] }
+
+/**
+ * `base` with the owner's edits. Only entries that were touched are read, so the rest keep the
+ * very value that they had, seconds and spelling included.
+ */
+export function readEntries(entries: Entries, base: Terms, catalog: Catalog, now: number): Reading {
+  const { asset, money, timeZone, scope, escalation } = entries
+  const conditions = { ...base.conditions }
+  const extensions = { ...base.extensions, asset, money, timeZone }
+  const terms = { ...base, scope, escalation, conditions, extensions }
+  const untouched = toEntries(base)
+  const problems: Problem[] = []
+
+  /** Sets `target[key]` if one of `sources` was touched. Reading nothing removes it. */
+  function edit<Target, Key extends keyof Target>(
+    target: Target,
+    key: Key,
+    sources: (keyof Entries)[],
+    read: () => Target[Key] | undefined,
+  ) {
+    if (sources.every((name) => sameEntry(entries[name], untouched[name]))) return
+    const { value, problem } = attempt(read)
+    if (problem) problems.push(problem)
+    else if (value === undefined) delete target[key]
+    else target[key] = value
+  }
+
+  for (const name of amountConditions)
+    edit(conditions, name, [name, 'asset'], () =>
+      ifTyped(entries[name], (typed) => readLimit(typed, name, decimalsOf(asset, catalog))),
+    )
+  edit(conditions, 'allowListAddresses', ['addresses'], () =>
+    ifAny(readAddresses(entries.addresses, 'addresses')),
+  )
+  edit(conditions, 'allowListChains', ['chains'], () => ifAny(entries.chains))
+  edit(conditions, 'allowListMethods', ['methods', 'calls'], () =>
+    ifAny([...new Set([...entries.methods, ...readCalls(entries.calls, 'calls')])]),
+  )
+  edit(conditions, 'requireReviewBeforeFirstPay', ['firstPayment'], () => entries.firstPayment)
+  edit(conditions, 'timeWindow', ['start', 'end'], () => readHours(entries))
+  edit(extensions, 'maxAuthorizationSeconds', ['authorization'], () =>
+    ifTyped(entries.authorization, (typed) => readSeconds(typed, 'authorization')),
+  )
+  edit(terms, 'expiresAt', ['expiry'], () =>
+    ifTyped(entries.expiry, (typed) => readExpiry(typed, 'expiry', now)),
+  )
+  if (problems.length > 0) return { problems }
+
+  const { problem } = attempt(() =>
+    completeDraft(parse(draftSchema, terms), { networks: catalog.networks, money, timeZone }),
+  )
+  return problem ? { problems: [problem] } : { terms, problems }
+}
+
+function sameEntry(a: Entries[keyof Entries], b: Entries[keyof Entries]): boolean {
+  if (!Array.isArray(a) || !Array.isArray(b)) return a === b
+  return a.length === b.length && a.every((item) => b.includes(item))
+}
+
+function ifTyped<Value>(typed: string, read: (typed: string) => Value): Value | undefined {
+  return typed.trim() === '' ? undefined : read(typed)
+}
+
+function ifAny(list: string[]): string[] | undefined {
+  return list.length > 0 ? list : undefined
+}
+
+function decimalsOf(asset: string, { tokens }: Catalog): number {
+  if (isAssetName(asset)) return builtInAssets[asset]
+  return tokens.find(({ chainId, address }) => tokenId(chainId, address) === asset)?.decimals ?? 18
+}
+
+function readLimit(typed: string, field: string, decimals: number) {
+  const decimal = readDecimal(typed, field)
+  assertPrecision(decimal, decimals, field)
+  return parse(limitSchema, decimal, field)
+}
+
+function readHours({ start, end }: Entries) {
+  const from = ifTyped(start, (typed) => readTimeOfDay(typed, 'start'))
+  const until = ifTyped(end, (typed) => readTimeOfDay(typed, 'end'))
+  if (from && until) return { start: from, end: until }
+  if (!from && !until) return undefined
+  throw invalidParams(from ? 'end' : 'start', 'is missing. Give both times, or neither.')
+}

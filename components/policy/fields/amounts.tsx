@@ -1,0 +1,64 @@
+import type { Money } from '@/lib/asset/asset'
+import { moneyOfChain } from '@/lib/chains/built-in'
+import type { amountConditions } from '@/lib/policy/complete'
+import { describeAsset } from '@/lib/policy/describe'
+import { Select, TextField } from '../../ui/field'
+import { Foreign } from '../../ui/text'
+import { useUnlocked } from '../../wallet/context'
+import { AssetQuestion } from '../asset-question'
+import { bind, type Editing, Group } from './group'
+
+export function AmountFields(editing: Editing) {
+  const { entries, change } = editing
+  const catalog = useUnlocked()
+  const moneyOf = (asset: string) => moneyOfChain(asset.split('/')[0] ?? '', catalog.networks)
+  const { symbol } = describeAsset(entries.asset, catalog)
+
+  function chooseAsset(asset: string) {
+    const money = moneyOf(asset)
+    // A token lives on one network, which settles both questions.
+    change(money ? { asset, money, chains: [] } : { asset })
+  }
+
+  function chooseMoney(money: Money) {
+    const fits = (chain: string) => (moneyOfChain(chain, catalog.networks) ?? money) === money
+    change({ money, chains: entries.chains.filter(fits) })
+  }
+
+  const amount = (name: (typeof amountConditions)[number], label: string, hint?: string) => (
+    <TextField
+      {...bind(editing, name)}
+      {...{ label, hint }}
+      inputMode="decimal"
+      placeholder="None"
+      suffix={<Foreign text={symbol} />}
+    />
+  )
+
+  return (
+    <Group title="How much">
+      <div className="columns">
+        <AssetQuestion asset={entries.asset} onChange={chooseAsset} />
+        <Select
+          label="Kind of money"
+          name="money"
+          value={entries.money}
+          disabled={moneyOf(entries.asset) === entries.money}
+          onChange={({ target }) => chooseMoney(target.value === 'real' ? 'real' : 'play')}
+        >
+          <option value="real">Real money</option>
+          <option value="play">Play money</option>
+        </Select>
+      </div>
+      <div className="columns">
+        {amount('maxAmountPerTx', 'Limit per payment')}
+        {amount('maxAmountPerDay', 'Limit per day', 'In any 24 hours.')}
+      </div>
+      <div className="columns">
+        {amount('maxAmountPerWeek', 'Limit per week', 'In any 7 days.')}
+        {amount('maxAmountPerMonth', 'Limit per month', 'In a calendar month.')}
+      </div>
+      {amount('minBalanceAfter', 'Minimum balance', 'What a payment must leave in the account.')}
+    </Group>
+  )
+}

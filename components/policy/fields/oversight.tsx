@@ -1,0 +1,58 @@
+import type { Terms } from '@/lib/policy/complete'
+import { escalations, scopes } from '@/lib/policy/policy'
+import { Select } from '../../ui/field'
+import { type Editing, Group } from './group'
+
+const scopeLabels: Record<Terms['scope'], string> = {
+  auto_payment: 'Pay',
+  negotiation: 'Pay and negotiate',
+  commitment: 'Pay, negotiate and commit',
+  full: 'All that, and create child agents',
+}
+
+const escalationLabels: Record<Terms['escalation'], string> = {
+  ask_human: 'Ask me',
+  ask_parent_agent: 'Ask its parent agent',
+  block: 'Refuse without asking',
+}
+
+export function OversightFields({ entries, change }: Editing) {
+  return (
+    <Group title="Your say">
+      <div className="columns">
+        <Select
+          label="Scope"
+          name="scope"
+          value={entries.scope}
+          onChange={({ target }) => change({ scope: scopes[target.selectedIndex] })}
+        >
+          {scopes.map((scope) => (
+            <option key={scope} value={scope}>
+              {scopeLabels[scope]}
+            </option>
+          ))}
+        </Select>
+        <Select
+          label="Outside the policy"
+          name="escalation"
+          value={entries.escalation}
+          onChange={({ target }) => change({ escalation: escalations[target.selectedIndex] })}
+        >
+          {escalations.map((escalation) => (
+            <option key={escalation} value={escalation}>
+              {escalationLabels[escalation]}
+            </option>
+          ))}
+        </Select>
+      </div>
+      <label className="choice">
+        <input
+          type="checkbox"
+          checked={entries.firstPayment}
+          onChange={({ target }) => change({ firstPayment: target.checked })}
+        />
+        Ask me before the first payment
+      </label>
+    </Group>
+  )
+}

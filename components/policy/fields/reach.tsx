@@ -1,0 +1,78 @@
+import { networkOfChain, resolveChain } from '@/lib/chains/built-in'
+import { chainName } from '@/lib/chains/network'
+import { type Method, methods } from '@/lib/policy/fields'
+import { TextArea } from '../../ui/field'
+import { Notice } from '../../ui/notice'
+import { useUnlocked } from '../../wallet/context'
+import { Checklist } from '../checklist'
+import { bind, type Editing, Group } from './group'
+
+const methodLabels: Record<Method, string> = {
+  transfer: 'Payments',
+  approve: 'Capped approvals',
+  sign_in: 'Sign-ins',
+  deposit: 'Vault deposits',
+  redeem: 'Vault redemptions',
+  allowance: 'Allowances',
+  commit: 'Deals',
+  dispute: 'Disputes',
+}
+
+export function ReachFields(editing: Editing) {
+  const { entries, change } = editing
+  return (
+    <Group title="To whom, and how">
+      <TextArea
+        {...bind(editing, 'addresses')}
+        label="Allowed addresses"
+        rows={3}
+        placeholder="Any address"
+        hint="Paste them in any layout. Names beside them are ignored. Empty allows any address."
+      />
+      <Chains {...editing} />
+      <Checklist
+        legend="Methods"
+        hint="With none ticked and no call listed, it may use any method that Reins can read."
+        options={methods.map((value) => ({ value, label: methodLabels[value] }))}
+        values={entries.methods}
+        onChange={(ticked) => change({ methods: ticked })}
+      />
+      <TextArea
+        {...bind(editing, 'calls')}
+        label="Contract calls"
+        rows={2}
+        placeholder="None"
+        hint="One function a line, such as buy(uint256) or 0xd96a094a."
+      />
+      {entries.calls.trim() !== '' && (
+        <Notice tone="caution">
+          Reins cannot tell where the money goes in a call that it cannot read. Such a call can send
+          its value, and all that the agent has approved to that contract, to anyone. That is why
+          listing one is a critical change. It passes only if its contract is among the allowed
+          addresses.
+        </Notice>
+      )}
+    </Group>
+  )
+}
+
+function Chains({ entries: { chains, money }, change }: Editing) {
+  const { networks } = useUnlocked()
+  const listed = chains.map(resolveChain)
+  const offered = networks.filter((each) => each.money === money).map(({ chainId }) => chainName(chainId))
+  // What an imported policy lists is shown even if the wallet has no such network.
+  const options = [...new Set([...offered, ...listed])].map((value) => ({
+    value,
+    label: networkOfChain(value, networks)?.name ?? `${value} (unknown)`,
+  }))
+  const asWritten = (chain: string) => chains[listed.indexOf(chain)] ?? chain
+  return (
+    <Checklist
+      legend="Networks"
+      hint={`With none ticked, it may use any ${money === 'real' ? 'real' : 'test'} network.`}
+      options={options}
+      values={listed}
+      onChange={(ticked) => change({ chains: ticked.map(asWritten) })}
+    />
+  )
+}

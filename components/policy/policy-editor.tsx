@@ -1,0 +1,118 @@
+import { type ReactNode, useState } from 'react'
+import { invalidParams } from '@/lib/errors/wallet-error'
+import type { AgentView } from '@/lib/owner/views'
+import type { Terms } from '@/lib/policy/complete'
+import type { Policy } from '@/lib/policy/policy'
+import { fromTemplate, type TemplateName, templates } from '@/lib/policy/templates'
+import { Button } from '../ui/button'
+import { Choices } from '../ui/choices'
+import { Form } from '../ui/form'
+import { Notice } from '../ui/notice'
+import { count } from '../ui/text'
+import { announce } from '../ui/toasts'
+import { useNetwork, useUnlocked, useWallet } from '../wallet/context'
+import { ChangeSummary } from './change-summary'
+import { type Entries, readEntries, toEntries } from './entries'
+import { AmountFields } from './fields/amounts'
+import { OversightFields } from './fields/oversight'
+import { ReachFields } from './fields/reach'
+import { TimeFields } from './fields/times'
+import { mergeImport } from './import-plan'
+import { PolicyText } from './policy-text'
+
+type Props = { agent: AgentView; onDone(): void }
+
+const templateOptions = Object.entries(templates).map(([name, { label, detail }]) => ({
+  value: name as TemplateName,
+  label,
+  detail,
+}))
+
+export function NewPolicy(props: Props) {
+  const network = useNetwork()
+  const { timeZone } = useUnlocked().settings
+  const start = (name: TemplateName) => ({
+    name,
+    base: fromTemplate(name, { network, timeZone, now: Date.now() }),
+  })
+  const [{ name, base }, setTemplate] = useState(() => start('basic'))
+  const [edits, setEdits] = useState<Partial<Entries>>({})
+
+  function choose(chosen: TemplateName) {
+    setTemplate(start(chosen))
+    // No template has a view on these, and they are the most work to enter.
+    setEdits(({ addresses = '', calls = '' }) => ({ addresses, calls }))
+  }
+
+  return (
+    <Editor {...props} base={base} edits={edits} onEdit={setEdits}>
+      <div className="policy-templates">
+        <Choices legend="Start from" options={templateOptions} value={name} onChange={choose} />
+      </div>
+    </Editor>
+  )
+}
+
+/** The edits lie over the policy as it is now, so a change made elsewhere meanwhile is not undone. */
+export function EditPolicy({ policy, ...props }: Props & { policy: Policy }) {
+  const [edits, setEdits] = useState<Partial<Entries>>({})
+  return <Editor {...props} base={policy} edits={edits} onEdit={setEdits} />
+}
+
+type EditorProps = Props & {
+  base: Terms
+  edits: Partial<Entries>
+  onEdit(edits: Partial<Entries>): void
+  children?: ReactNode
+}
+
+function Editor({ agent, base, edits, onEdit, onDone, children }: EditorProps) {
+  const { call } = useWallet()
+  const entries = { ...toEntries(base), ...edits }
+  const { terms, problems } = readEntries(entries, base, useUnlocked(), Date.now())
+  const editing = { entries, problems, change: (more: Partial<Entries>) => onEdit({ ...edits, ...more }) }
+  const policies = terms && mergeImport(agent.policies, [terms], 'add')
+  const unchanged = JSON.stringify(policies) === JSON.stringify(agent.policies)
+
+  async function save() {
+    if (!policies) {
+      // Thrown, so that the form takes the owner to the field.
+      const { field = 'policy', complaint = 'is not complete.' } = problems[0] ?? {}
+      throw invalidParams(field, complaint)
+    }
+    if (!unchanged) await call('agent.setPolicies', { agentId: agent.id, policies })
+    announce(unchanged ? 'Nothing was changed.' : 'Policy saved.')
+    onDone()
+  }
+
+  return (
+    <Form
+      submit="Save policy"
+      onSubmit={save}
+      agreesTo={[JSON.stringify(policies)]}
+      secondary={<Button onClick={onDone}>Cancel</Button>}
+    >
+      <div className="policy-editor">
+        <div className="stack">
+          {children}
+          <AmountFields {...editing} />
+          <ReachFields {...editing} />
+          <TimeFields {...editing} />
+          <OversightFields {...editing} />
+        </div>
+        {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it */}
+        <section className="policy-outcome stack" aria-label="Preview" tabIndex={0}>
+          <h3>In plain words</h3>
+          {terms ? (
+            <div className="policy-preview">
+              <PolicyText terms={terms} />
+            </div>
+          ) : (
+            <Notice>Correct the {count(problems.length, 'marked field')} to read the policy back.</Notice>
+          )}
+          {policies && !unchanged && <ChangeSummary agentId={agent.id} policies={policies} />}
+        </section>
+      </div>
+    </Form>
+  )
+}

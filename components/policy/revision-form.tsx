@@ -1,0 +1,46 @@
+import type { ReactNode } from 'react'
+import type { AgentView } from '@/lib/owner/views'
+import type { Policy } from '@/lib/policy/policy'
+import { Button } from '../ui/button'
+import { Form } from '../ui/form'
+import { announce } from '../ui/toasts'
+import { useWallet } from '../wallet/context'
+import { ChangeSummary } from './change-summary'
+import { mergeImport } from './import-plan'
+import { PolicyText } from './policy-text'
+
+type Props = {
+  agent: AgentView
+  /** One of the agent's policies, as it would be. */
+  revised: Policy
+  submit: string
+  onDone(): void
+  children: ReactNode
+}
+
+/** One ready-made change to one policy, with what it would mean. */
+export function RevisionForm({ agent, revised, submit, onDone, children }: Props) {
+  const { call } = useWallet()
+  const policies = mergeImport(agent.policies, [revised], 'add')
+
+  async function save() {
+    await call('agent.setPolicies', { agentId: agent.id, policies })
+    announce('Policy saved.')
+    onDone()
+  }
+
+  return (
+    <Form
+      submit={submit}
+      onSubmit={save}
+      agreesTo={[JSON.stringify(policies)]}
+      secondary={<Button onClick={onDone}>Cancel</Button>}
+    >
+      {children}
+      <ChangeSummary agentId={agent.id} policies={policies} />
+      <div className="policy-preview">
+        <PolicyText terms={revised} />
+      </div>
+    </Form>
+  )
+}
