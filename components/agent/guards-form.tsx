@@ -1,81 +1,101 @@
+import { useState } from 'react'
 import { readDecimal } from '@/lib/asset/amount'
+import { parse } from '@/lib/errors/parse'
 import type { AgentView } from '@/lib/owner/views'
-import { feeCapFor } from '@/lib/policy/guards'
+import { guardWidenings } from '@/lib/policy/change'
+import { limitSchema } from '@/lib/policy/fields'
+import { feeCapFor, type Guards } from '@/lib/policy/guards'
 import { visible } from '@/lib/text/visible'
+import { Widenings } from '../policy/change-summary'
+import { readAddresses } from '../policy/typed-lists'
 import { TextArea, TextField } from '../ui/field'
-import { Form, type Values } from '../ui/form'
+import { Form } from '../ui/form'
+import { attempt, concerns } from '../ui/problem'
 import { readWholeNumber } from '../ui/whole-number'
 import { useUnlocked, useWallet } from '../wallet/context'
+
+/** What the owner has typed, by the name of its control. Untouched controls are absent. */
+type Edits = Partial<Record<string, string>>
+
+function withEdits(guards: Guards, coins: readonly string[], edits: Edits): Guards {
+  const edited = { ...guards, feeCaps: { ...guards.feeCaps } }
+  const { blockList, maxPaymentsPerMinute: pace, freezeAfterRejections: rejections } = edits
+  if (blockList !== undefined) edited.blockList = readAddresses(blockList, 'blockList')
+  for (const coin of coins)
+    for (const period of ['perTransaction', 'perDay'] as const) {
+      const name = `${coin}.${period}`
+      const typed = edits[name]
+      if (typed === undefined) continue
+      const cap = parse(limitSchema, readDecimal(typed, name), name)
+      edited.feeCaps[coin] = { ...feeCapFor(edited, coin), [period]: cap }
+    }
+  if (pace?.trim() === '') delete edited.maxPaymentsPerMinute
+  else if (pace) edited.maxPaymentsPerMinute = readWholeNumber(pace, 'maxPaymentsPerMinute', 1000)
+  if (rejections !== undefined)
+    edited.freezeAfterRejections = readWholeNumber(rejections, 'freezeAfterRejections', 1000)
+  return edited
+}
 
 export function GuardsForm({ agent, onSaved }: { agent: AgentView; onSaved(): void }) {
   const { call } = useWallet()
   const { networks } = useUnlocked()
   const { guards } = agent
   const coins = [...new Set([...Object.keys(guards.feeCaps), ...networks.map(({ coin }) => coin)])]
+  const [edits, setEdits] = useState<Edits>({})
+  const { value: edited, problem } = attempt(() => withEdits(guards, coins, edits))
+  const unchanged = JSON.stringify(edited) === JSON.stringify(guards)
 
-  async function save(values: Values) {
-    const decimal = (name: string) => readDecimal(values(name), name)
-    const whole = (name: string) => readWholeNumber(values(name), name, 1000)
-    const feeCaps = coins.map((coin) => [
-      coin,
-      { perTransaction: decimal(`${coin}.perTransaction`), perDay: decimal(`${coin}.perDay`) },
-    ])
-    const paced = values('maxPaymentsPerMinute').trim() !== ''
-    await call('agent.setGuards', {
-      agentId: agent.id,
-      guards: {
-        blockList: values('blockList')
-          .split(/[\s,;]+/)
-          .filter(Boolean),
-        feeCaps: Object.fromEntries(feeCaps),
-        ...(paced && { maxPaymentsPerMinute: whole('maxPaymentsPerMinute') }),
-        freezeAfterRejections: whole('freezeAfterRejections'),
-      },
-    })
+  const bind = (name: string, saved: string | number | undefined) => ({
+    name,
+    value: edits[name] ?? saved ?? '',
+    problem: problem && concerns(problem, name) ? problem : undefined,
+    onChange: ({ target }: { target: { value: string } }) =>
+      setEdits({ ...edits, [name]: target.value }),
+  })
+
+  async function save() {
+    if (!unchanged)
+      await call('agent.setGuards', { agentId: agent.id, guards: withEdits(guards, coins, edits) })
     onSaved()
   }
 
   return (
-    <Form submit="Save guards" onSubmit={save}>
+    <Form submit="Save guards" onSubmit={save} agreesTo={[JSON.stringify(edited)]}>
       <TextArea
+        {...bind('blockList', guards.blockList.join('\n'))}
         label="Block list"
-        name="blockList"
         rows={3}
-        defaultValue={guards.blockList.join('\n')}
-        hint="One address a line. These are never paid, whatever a policy says."
+        hint="Paste addresses in any layout. These are never paid, whatever a policy says."
       />
       {coins.map((coin) => (
         <div key={coin} className="columns">
           <TextField
+            {...bind(`${coin}.perTransaction`, feeCapFor(guards, coin).perTransaction)}
             label={`${visible(coin)} fee per transaction`}
-            name={`${coin}.perTransaction`}
             inputMode="decimal"
-            defaultValue={feeCapFor(guards, coin).perTransaction}
           />
           <TextField
+            {...bind(`${coin}.perDay`, feeCapFor(guards, coin).perDay)}
             label={`${visible(coin)} fees per day`}
-            name={`${coin}.perDay`}
             inputMode="decimal"
-            defaultValue={feeCapFor(guards, coin).perDay}
           />
         </div>
       ))}
       <div className="columns">
         <TextField
+          {...bind('maxPaymentsPerMinute', guards.maxPaymentsPerMinute)}
           label="Payments per minute"
-          name="maxPaymentsPerMinute"
           inputMode="numeric"
-          defaultValue={guards.maxPaymentsPerMinute}
           hint="Leave empty for no cap."
         />
         <TextField
+          {...bind('freezeAfterRejections', guards.freezeAfterRejections)}
           label="Rejections before a freeze"
-          name="freezeAfterRejections"
           inputMode="numeric"
-          defaultValue={guards.freezeAfterRejections}
           hint="Counted over one hour."
         />
       </div>
+      {edited && !unchanged && <Widenings widenings={guardWidenings(guards, edited)} />}
     </Form>
   )
 }

@@ -25,7 +25,12 @@ export function AllowPayee({ review }: { review: SigningView }) {
     return <Notice tone="good">This payee is listed now. This request still waits for you.</Notice>
   return (
     <div>
-      <DialogButton label="Allow this payee from now on" title="Allow this payee" small icon={UserCheck}>
+      <DialogButton
+        label="Allow this payee from now on"
+        title="Allow this payee"
+        small
+        icon={UserCheck}
+      >
         {(close) => <AllowPayeeForm {...{ agent, review, offers, nearest }} onDone={close} />}
       </DialogButton>
     </div>

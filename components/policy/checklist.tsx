@@ -19,7 +19,9 @@ export function Checklist({ legend, hint, options, values, onChange }: Props) {
               type="checkbox"
               checked={values.includes(value)}
               onChange={({ target }) =>
-                onChange(target.checked ? [...values, value] : values.filter((each) => each !== value))
+                onChange(
+                  target.checked ? [...values, value] : values.filter((each) => each !== value),
+                )
               }
             />
             <Foreign text={label} />

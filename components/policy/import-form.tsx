@@ -43,7 +43,13 @@ export function ImportForm({ agent, onSaved }: { agent: AgentView; onSaved(): vo
       agreesTo={[JSON.stringify(policies)]}
     >
       <PolicySource text={text} onChange={setText} />
-      {needsAsset && <AssetQuestion asset={asset} hint="The file does not say what its amounts are in." onChange={setAsset} />}
+      {needsAsset && (
+        <AssetQuestion
+          asset={asset}
+          hint="The file does not say what its amounts are in."
+          onChange={setAsset}
+        />
+      )}
       {problem && (
         <Notice tone="danger" alert>
           <Foreign text={problem.message.replace(/^(file|input): /, 'The file ')} />

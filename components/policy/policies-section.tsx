@@ -38,7 +38,12 @@ export function PoliciesSection({ agent }: { agent: AgentView }) {
       <DialogButton label="Import policy" small icon={Upload}>
         {(close) => <ImportForm agent={agent} onSaved={close} />}
       </DialogButton>
-      <DialogButton label="New policy" small icon={Plus} disabled={agent.policies.length >= MAX_POLICIES}>
+      <DialogButton
+        label="New policy"
+        small
+        icon={Plus}
+        disabled={agent.policies.length >= MAX_POLICIES}
+      >
         {(close) => <NewPolicy agent={agent} onDone={close} />}
       </DialogButton>
     </>

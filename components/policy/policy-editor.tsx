@@ -70,7 +70,11 @@ function Editor({ agent, base, edits, onEdit, onDone, children }: EditorProps) {
   const { call } = useWallet()
   const entries = { ...toEntries(base), ...edits }
   const { terms, problems } = readEntries(entries, base, useUnlocked(), Date.now())
-  const editing = { entries, problems, change: (more: Partial<Entries>) => onEdit({ ...edits, ...more }) }
+  const editing = {
+    entries,
+    problems,
+    change: (more: Partial<Entries>) => onEdit({ ...edits, ...more }),
+  }
   const policies = terms && mergeImport(agent.policies, [terms], 'add')
   const unchanged = JSON.stringify(policies) === JSON.stringify(agent.policies)
 
@@ -108,7 +112,9 @@ function Editor({ agent, base, edits, onEdit, onDone, children }: EditorProps) {
               <PolicyText terms={terms} />
             </div>
           ) : (
-            <Notice>Correct the {count(problems.length, 'marked field')} to read the policy back.</Notice>
+            <Notice>
+              Correct the {count(problems.length, 'marked field')} to read the policy back.
+            </Notice>
           )}
           {policies && !unchanged && <ChangeSummary agentId={agent.id} policies={policies} />}
         </section>

@@ -61,6 +61,7 @@ function asCall(text: string | undefined): string | undefined {
 }
 
 function signatureOf(declaration: string): string | undefined {
-  if (declaration.length > 500 || /\)[\s,;]*(?!returns)\b[\w$]+\s*\(/.test(declaration)) return undefined
+  if (declaration.length > 500 || /\)[\s,;]*(?!returns)\b[\w$]+\s*\(/.test(declaration))
+    return undefined
   return attempt(() => toFunctionSignature(declaration)).value
 }

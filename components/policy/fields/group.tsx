@@ -9,7 +9,9 @@ export type Editing = {
   change(edits: Partial<Entries>): void
 }
 
-type TextName = { [Name in keyof Entries]: string extends Entries[Name] ? Name : never }[keyof Entries]
+type TextName = {
+  [Name in keyof Entries]: string extends Entries[Name] ? Name : never
+}[keyof Entries]
 
 /** The props that tie a control to an entry. */
 export function bind({ entries, problems, change }: Editing, name: TextName) {

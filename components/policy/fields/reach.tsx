@@ -59,7 +59,9 @@ export function ReachFields(editing: Editing) {
 function Chains({ entries: { chains, money }, change }: Editing) {
   const { networks } = useUnlocked()
   const listed = chains.map(resolveChain)
-  const offered = networks.filter((each) => each.money === money).map(({ chainId }) => chainName(chainId))
+  const offered = networks
+    .filter((each) => each.money === money)
+    .map(({ chainId }) => chainName(chainId))
   // What an imported policy lists is shown even if the wallet has no such network.
   const options = [...new Set([...offered, ...listed])].map((value) => ({
     value,

@@ -16,11 +16,25 @@ export function TimeFields(editing: Editing) {
   return (
     <Group title="When">
       <div className="columns">
-        <TextField {...bind(editing, 'start')} label="Active from" placeholder="Any time" hint="Such as 09:00." />
-        <TextField {...bind(editing, 'end')} label="Active until" placeholder="Any time" hint="May be past midnight." />
+        <TextField
+          {...bind(editing, 'start')}
+          label="Active from"
+          placeholder="Any time"
+          hint="Such as 09:00."
+        />
+        <TextField
+          {...bind(editing, 'end')}
+          label="Active until"
+          placeholder="Any time"
+          hint="May be past midnight."
+        />
       </div>
       <div className="columns">
-        <Select {...bind(editing, 'timeZone')} label="Time zone" hint="For the hours and the month.">
+        <Select
+          {...bind(editing, 'timeZone')}
+          label="Time zone"
+          hint="For the hours and the month."
+        >
           {zones}
         </Select>
         <TextField
