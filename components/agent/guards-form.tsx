@@ -7,6 +7,7 @@ import { limitSchema } from '@/lib/policy/fields'
 import { feeCapFor, type Guards } from '@/lib/policy/guards'
 import { visible } from '@/lib/text/visible'
 import { Widenings } from '../policy/change-summary'
+import { SideBySide } from '../policy/side-by-side'
 import { readAddresses } from '../policy/typed-lists'
 import { TextArea, TextField } from '../ui/field'
 import { Form } from '../ui/form'
@@ -59,43 +60,51 @@ export function GuardsForm({ agent, onSaved }: { agent: AgentView; onSaved(): vo
     onSaved()
   }
 
+  const preview = (
+    <>
+      <p className="note">Guards hold whatever the agent’s policies say.</p>
+      {edited && !unchanged && <Widenings widenings={guardWidenings(guards, edited)} />}
+    </>
+  )
+
   return (
     <Form submit="Save guards" onSubmit={save} agreesTo={[JSON.stringify(edited)]}>
-      <TextArea
-        {...bind('blockList', guards.blockList.join('\n'))}
-        label="Block list"
-        rows={3}
-        hint="Paste addresses in any layout. These are never paid, whatever a policy says."
-      />
-      {coins.map((coin) => (
-        <div key={coin} className="columns">
+      <SideBySide preview={preview}>
+        <TextArea
+          {...bind('blockList', guards.blockList.join('\n'))}
+          label="Block list"
+          rows={3}
+          hint="Paste addresses in any layout. These are never paid."
+        />
+        {coins.map((coin) => (
+          <div key={coin} className="columns">
+            <TextField
+              {...bind(`${coin}.perTransaction`, feeCapFor(guards, coin).perTransaction)}
+              label={`${visible(coin)} fee per transaction`}
+              inputMode="decimal"
+            />
+            <TextField
+              {...bind(`${coin}.perDay`, feeCapFor(guards, coin).perDay)}
+              label={`${visible(coin)} fees per day`}
+              inputMode="decimal"
+            />
+          </div>
+        ))}
+        <div className="columns">
           <TextField
-            {...bind(`${coin}.perTransaction`, feeCapFor(guards, coin).perTransaction)}
-            label={`${visible(coin)} fee per transaction`}
-            inputMode="decimal"
+            {...bind('maxPaymentsPerMinute', guards.maxPaymentsPerMinute)}
+            label="Payments per minute"
+            inputMode="numeric"
+            hint="Leave empty for no cap."
           />
           <TextField
-            {...bind(`${coin}.perDay`, feeCapFor(guards, coin).perDay)}
-            label={`${visible(coin)} fees per day`}
-            inputMode="decimal"
+            {...bind('freezeAfterRejections', guards.freezeAfterRejections)}
+            label="Rejections before a freeze"
+            inputMode="numeric"
+            hint="Counted over one hour."
           />
         </div>
-      ))}
-      <div className="columns">
-        <TextField
-          {...bind('maxPaymentsPerMinute', guards.maxPaymentsPerMinute)}
-          label="Payments per minute"
-          inputMode="numeric"
-          hint="Leave empty for no cap."
-        />
-        <TextField
-          {...bind('freezeAfterRejections', guards.freezeAfterRejections)}
-          label="Rejections before a freeze"
-          inputMode="numeric"
-          hint="Counted over one hour."
-        />
-      </div>
-      {edited && !unchanged && <Widenings widenings={guardWidenings(guards, edited)} />}
+      </SideBySide>
     </Form>
   )
 }

@@ -2,13 +2,12 @@ import { type ReactNode, useState } from 'react'
 import { invalidParams } from '@/lib/errors/wallet-error'
 import type { AgentView } from '@/lib/owner/views'
 import type { Terms } from '@/lib/policy/complete'
-import type { Policy } from '@/lib/policy/policy'
+import { hasExpired, type Policy } from '@/lib/policy/policy'
 import { fromTemplate, type TemplateName, templates } from '@/lib/policy/templates'
 import { Button } from '../ui/button'
 import { Choices } from '../ui/choices'
 import { Form } from '../ui/form'
 import { Notice } from '../ui/notice'
-import { count } from '../ui/text'
 import { announce } from '../ui/toasts'
 import { useNetwork, useUnlocked, useWallet } from '../wallet/context'
 import { ChangeSummary } from './change-summary'
@@ -18,7 +17,8 @@ import { OversightFields } from './fields/oversight'
 import { ReachFields } from './fields/reach'
 import { TimeFields } from './fields/times'
 import { mergeImport } from './import-plan'
-import { PolicyText } from './policy-text'
+import { ListedAddresses, PolicyParagraph } from './policy-text'
+import { SideBySide } from './side-by-side'
 
 type Props = { agent: AgentView; onDone(): void }
 
@@ -89,6 +89,15 @@ function Editor({ agent, base, edits, onEdit, onDone, children }: EditorProps) {
     onDone()
   }
 
+  const preview =
+    terms && policies ? (
+      <Preview agentId={agent.id} {...{ terms, policies, unchanged }} />
+    ) : (
+      <Notice>
+        Something here cannot be read yet. Correct it to see what the policy would mean.
+      </Notice>
+    )
+
   return (
     <Form
       submit="Save policy"
@@ -96,29 +105,42 @@ function Editor({ agent, base, edits, onEdit, onDone, children }: EditorProps) {
       agreesTo={[JSON.stringify(policies)]}
       secondary={<Button onClick={onDone}>Cancel</Button>}
     >
-      <div className="policy-editor">
-        <div className="stack">
-          {children}
-          <AmountFields {...editing} />
-          <ReachFields {...editing} />
-          <TimeFields {...editing} />
-          <OversightFields {...editing} />
-        </div>
-        {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it */}
-        <section className="policy-outcome stack" aria-label="Preview" tabIndex={0}>
-          <h3>In plain words</h3>
-          {terms ? (
-            <div className="policy-preview">
-              <PolicyText terms={terms} />
-            </div>
-          ) : (
-            <Notice>
-              Correct the {count(problems.length, 'marked field')} to read the policy back.
-            </Notice>
-          )}
-          {policies && !unchanged && <ChangeSummary agentId={agent.id} policies={policies} />}
-        </section>
-      </div>
+      <SideBySide preview={preview}>
+        {children}
+        <AmountFields {...editing} />
+        <ReachFields {...editing} />
+        <TimeFields {...editing} />
+        <OversightFields {...editing} />
+      </SideBySide>
     </Form>
+  )
+}
+
+type PreviewProps = { agentId: string; terms: Terms; policies: Terms[]; unchanged: boolean }
+
+function Preview({ agentId, terms, policies, unchanged }: PreviewProps) {
+  const { asset, money } = terms.extensions
+  const overlaps = policies.some(
+    (other) =>
+      other !== terms &&
+      other.extensions.asset === asset &&
+      other.extensions.money === money &&
+      !hasExpired(other, Date.now()),
+  )
+  return (
+    <>
+      <h3>In plain words</h3>
+      <div className="policy-preview">
+        <PolicyParagraph terms={terms} />
+      </div>
+      {!unchanged && <ChangeSummary {...{ agentId, policies }} />}
+      {overlaps && (
+        <p className="note">
+          Another policy covers this asset too, and may allow more. A request passes if any policy
+          allows it.
+        </p>
+      )}
+      <ListedAddresses terms={terms} />
+    </>
   )
 }

@@ -5,25 +5,36 @@ import { useUnlocked } from '../wallet/context'
 import './policy.css'
 
 export function PolicyText({ terms }: { terms: Terms }) {
-  const { networks, tokens } = useUnlocked()
-  const payees = terms.conditions.allowListAddresses ?? []
   return (
     <div className="stack tight">
-      <p className="policy-text">
-        <Foreign text={describePolicy(terms, { networks, tokens })} />
-      </p>
-      {payees.length > 0 && (
-        <details open={payees.length <= 10}>
-          <summary>Listed addresses</summary>
-          <ul>
-            {payees.map((address) => (
-              <li key={address}>
-                <FullAddress address={address} />
-              </li>
-            ))}
-          </ul>
-        </details>
-      )}
+      <PolicyParagraph terms={terms} />
+      <ListedAddresses terms={terms} />
     </div>
+  )
+}
+
+export function PolicyParagraph({ terms }: { terms: Terms }) {
+  const { networks, tokens } = useUnlocked()
+  return (
+    <p className="policy-text">
+      <Foreign text={describePolicy(terms, { networks, tokens })} />
+    </p>
+  )
+}
+
+export function ListedAddresses({ terms }: { terms: Terms }) {
+  const payees = terms.conditions.allowListAddresses ?? []
+  if (payees.length === 0) return null
+  return (
+    <details open={payees.length <= 10}>
+      <summary>Listed addresses</summary>
+      <ul>
+        {payees.map((address) => (
+          <li key={address}>
+            <FullAddress address={address} />
+          </li>
+        ))}
+      </ul>
+    </details>
   )
 }

@@ -15,6 +15,7 @@ export function SigningReview({ review }: Props) {
     <>
       <div className="review-body">
         <Reasons review={review} />
+        <AllowPayee review={review} />
         <ul className="effects rows" aria-label="What this does">
           {review.effects.map((effect, index) => (
             <li key={index}>
@@ -23,7 +24,6 @@ export function SigningReview({ review }: Props) {
           ))}
         </ul>
         <Warnings review={review} />
-        <AllowPayee review={review} />
         <Outlook fee={review.fee} simulation={review.simulation} />
         <RawData raw={review.raw} />
       </div>

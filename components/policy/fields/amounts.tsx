@@ -30,7 +30,7 @@ export function AmountFields(editing: Editing) {
       {...bind(editing, name)}
       {...{ label, hint }}
       inputMode="decimal"
-      placeholder="None"
+      placeholder={name === 'minBalanceAfter' ? 'No minimum' : 'No limit'}
       suffix={<Foreign text={symbol} />}
     />
   )
