@@ -6,6 +6,7 @@ import { hasExpired, MAX_POLICIES, type Policy } from '@/lib/policy/policy'
 import { MoneyBadge } from '../network/money-badge'
 import { Button } from '../ui/button'
 import { DialogButton } from '../ui/dialog-button'
+import { saveAsFile } from '../ui/download'
 import { Form } from '../ui/form'
 import { Section } from '../ui/layout'
 import { Badge } from '../ui/notice'
@@ -18,13 +19,8 @@ import { PolicyText } from './policy-text'
 import { RenewForm } from './renew-form'
 
 function exportPolicies({ label, policies }: AgentView): void {
-  const link = document.createElement('a')
-  link.href = URL.createObjectURL(
-    new Blob([formatPolicyFile(policies)], { type: 'application/json' }),
-  )
-  link.download = `${label.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '-')}-policies.json`
-  link.click()
-  URL.revokeObjectURL(link.href)
+  const name = label.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '-')
+  saveAsFile(`${name}-policies.json`, formatPolicyFile(policies), 'application/json')
 }
 
 export function PoliciesSection({ agent }: { agent: AgentView }) {
