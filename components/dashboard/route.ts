@@ -1,7 +1,14 @@
 import { useSyncExternalStore } from 'react'
 
 export type PageName =
-  'agents' | 'reviews' | 'account' | 'activity' | 'connections' | 'networks' | 'settings'
+  | 'agents'
+  | 'reviews'
+  | 'account'
+  | 'activity'
+  | 'connections'
+  | 'identity'
+  | 'networks'
+  | 'settings'
 
 /** What follows `#/` in the dashboard's address. */
 export type Route = PageName | `agents/${string}` | 'recover'

@@ -1,4 +1,14 @@
-import { Bot, Globe, History, Inbox, type LucideIcon, Plug, Settings, Wallet } from 'lucide-react'
+import {
+  BadgeCheck,
+  Bot,
+  Globe,
+  History,
+  Inbox,
+  type LucideIcon,
+  Plug,
+  Settings,
+  Wallet,
+} from 'lucide-react'
 import type { ComponentType } from 'react'
 import { FaultBoundary } from '../shell/fault-boundary'
 import { Badge } from '../ui/notice'
@@ -7,6 +17,7 @@ import { AccountPage } from './pages/account'
 import { ActivityPage } from './pages/activity'
 import { AgentsPage } from './pages/agents'
 import { ConnectionsPage } from './pages/connections'
+import { IdentityPage } from './pages/identity'
 import { NetworksPage } from './pages/networks'
 import { ReviewsPage } from './pages/reviews'
 import { SettingsPage } from './pages/settings'
@@ -24,6 +35,7 @@ const entries: Entry[] = [
   { name: 'account', label: 'Your account', icon: Wallet, Page: AccountPage },
   { name: 'activity', label: 'Activity', icon: History, Page: ActivityPage },
   { name: 'connections', label: 'Connections', icon: Plug, Page: ConnectionsPage },
+  { name: 'identity', label: 'Identity', icon: BadgeCheck, Page: IdentityPage },
   { name: 'networks', label: 'Networks', icon: Globe, Page: NetworksPage },
   { name: 'settings', label: 'Settings', icon: Settings, Page: SettingsPage },
 ]

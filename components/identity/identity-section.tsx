@@ -1,0 +1,28 @@
+import { didOf } from '@/lib/identity/did'
+import type { AgentView } from '@/lib/owner/views'
+import { Copyable } from '../ui/copy'
+import { Fact, Facts, Section } from '../ui/layout'
+import { AgentExpiry } from './agent-expiry'
+import { Certificates } from './certificates'
+
+export function IdentitySection({ agent }: { agent: AgentView }) {
+  return (
+    <Section title="Identity">
+      <div className="card rows">
+        <Facts>
+          <Fact label="Address" wide>
+            <Copyable text={agent.address} what="address" />
+          </Fact>
+          <Fact label="Agent ID" wide>
+            <Copyable text={agent.id} what="agent ID" />
+          </Fact>
+          <Fact label="DID" wide>
+            <Copyable text={didOf(agent.id)} what="DID" />
+          </Fact>
+        </Facts>
+        <AgentExpiry agent={agent} />
+        <Certificates agent={agent} />
+      </div>
+    </Section>
+  )
+}

@@ -1,0 +1,84 @@
+import { useCallback, useState } from 'react'
+import { invalidParams } from '@/lib/errors/wallet-error'
+import { MAX_CERTIFICATE_FILE_BYTES } from '@/lib/identity/certificate'
+import { decodeText } from '@/lib/text/decode'
+import { MINUTE, SECOND } from '@/lib/time/duration'
+import { TextArea } from '../ui/field'
+import { Section } from '../ui/layout'
+import { Notice } from '../ui/notice'
+import { phrase } from '../ui/problem'
+import { Foreign } from '../ui/text'
+import { useAction } from '../ui/use-action'
+import { useUnlocked, useWallet } from '../wallet/context'
+import { useQuery } from '../wallet/use-query'
+import { VerdictView } from './verdict'
+import '../policy/policy.css'
+
+export function Verifier() {
+  const [text, setText] = useState('')
+  const { problem, run, clear } = useAction()
+
+  async function load(file: File) {
+    setText('')
+    if (file.size > MAX_CERTIFICATE_FILE_BYTES)
+      throw invalidParams('file', 'may be at most 250 kB.')
+    const content = decodeText(new Uint8Array(await file.arrayBuffer())).trim()
+    if (!content) throw invalidParams('file', 'is empty.')
+    setText(content)
+  }
+
+  return (
+    <Section title="Verify a certificate">
+      <div className="card padded stack">
+        <div className="stack tight">
+          <TextArea
+            label="Certificate JSON"
+            name="certificate"
+            placeholder="Paste a certificate, or choose its file. It is checked on this computer."
+            value={text}
+            problem={problem}
+            onChange={({ target }) => {
+              clear()
+              setText(target.value)
+            }}
+          />
+          <input
+            type="file"
+            className="file-input"
+            aria-label="Certificate file"
+            onChange={({ target }) => {
+              const [file] = target.files ?? []
+              if (file) run(() => load(file))
+              // Else choosing the same file again, once it is mended, would do nothing.
+              target.value = ''
+            }}
+          />
+        </div>
+        <div className="stack" aria-live="polite">
+          {text.trim() && <Outcome text={text} />}
+        </div>
+      </div>
+    </Section>
+  )
+}
+
+/** Always about the text that is in the box now, and the owners who are trusted now. */
+function Outcome({ text }: { text: string }) {
+  const { call } = useWallet()
+  const trusted = JSON.stringify(useUnlocked().trustedOwners)
+  const load = useCallback(
+    // One character past the limit is enough to be refused for it.
+    () => call('certificate.verify', { text: text.slice(0, MAX_CERTIFICATE_FILE_BYTES + 1) }),
+    [call, text, trusted],
+  )
+  const { data, problem } = useQuery(load, { pause: SECOND, interval: MINUTE })
+  if (data) return <VerdictView verdict={data} />
+  return (
+    problem && (
+      <Notice tone="danger">
+        <strong>Not valid.</strong>{' '}
+        <Foreign text={problem.field === 'file' ? phrase(problem, 'This') : problem.message} />
+      </Notice>
+    )
+  )
+}
