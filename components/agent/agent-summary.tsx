@@ -7,6 +7,12 @@ import { Badge } from '../ui/notice'
 import { Foreign } from '../ui/text'
 import { BudgetBars } from './budget-bars'
 
+function noteOn({ frozen, createdBy, address }: AgentView): string {
+  if (frozen === 'rejections') return 'You rejected it too many times'
+  if (frozen === 'ancestor') return 'An agent above it is frozen'
+  return createdBy ? `${shortAddress(address)} · made by its parent` : shortAddress(address)
+}
+
 /** An agent in a list. `name` wraps its name in whatever leads to more about it. */
 export function AgentSummary({
   agent,
@@ -26,11 +32,7 @@ export function AgentSummary({
             {name(<Foreign text={agent.label} />)}
             {agent.frozen && <Badge tone="frost">Frozen</Badge>}
           </div>
-          <p className="note">
-            {agent.frozen === 'rejections'
-              ? 'You rejected it too many times'
-              : shortAddress(agent.address)}
-          </p>
+          <p className="note">{noteOn(agent)}</p>
         </div>
         <FreezeSwitch agent={agent} />
       </div>

@@ -15,10 +15,11 @@ import { type Limits, starterLimits, starterPolicy } from './starter-policy'
 type Props = {
   /** Given during set-up, when the owner has only just typed the password. */
   proof?: Proof
+  parentId?: string
   onCreated(agentId: string): void
 }
 
-export function NewAgentForm({ proof, onCreated }: Props) {
+export function NewAgentForm({ proof, parentId, onCreated }: Props) {
   const { call } = useWallet()
   const { agents, networks, settings } = useUnlocked()
   const current = useNetwork()
@@ -30,7 +31,11 @@ export function NewAgentForm({ proof, onCreated }: Props) {
 
   async function create(values: Values) {
     const policies = network.usdc ? [policy()] : []
-    const { agentId } = await call('agent.create', { label: values('label'), policies }, proof)
+    const { agentId } = await call(
+      'agent.create',
+      { label: values('label'), parentId, policies },
+      proof,
+    )
     // The next screen shows balances, and must ask the agent's network for them and no other.
     await call('wallet.configure', { chainId: network.chainId }, proof)
     onCreated(agentId)

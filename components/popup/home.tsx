@@ -1,6 +1,6 @@
 import { Bot, ChevronRight } from 'lucide-react'
 import { ActivityList } from '../activity/activity-list'
-import { AgentSummary } from '../agent/agent-summary'
+import { AgentTree } from '../agent/agent-tree'
 import type { Errand } from '../funds/errand'
 import { FundsCard } from '../funds/funds-card'
 import { NetworkPicker } from '../network/network-picker'
@@ -31,28 +31,24 @@ export function Home({ host, onAgent, onErrand, onReview }: Props) {
       <h1 className="spoken">Your wallet</h1>
       <ReviewQueue />
       <Section title="Agents">
-        <div className="card rows">
+        <div className="card">
           {agents.length === 0 && (
             <Empty icon={Bot} title="No agents yet" action={create}>
               An agent gets its own account, and a policy that says what it may spend.
             </Empty>
           )}
-          {agents.map((agent) => (
-            <AgentSummary
-              key={agent.id}
-              agent={agent}
-              name={(label) => (
-                <button
-                  type="button"
-                  aria-label={`Open ${agent.label}`}
-                  onClick={() => onAgent(agent.id)}
-                >
-                  {label}
-                  <ChevronRight aria-hidden />
-                </button>
-              )}
-            />
-          ))}
+          <AgentTree
+            name={(agent, label) => (
+              <button
+                type="button"
+                aria-label={`Open ${agent.label}`}
+                onClick={() => onAgent(agent.id)}
+              >
+                {label}
+                <ChevronRight aria-hidden />
+              </button>
+            )}
+          />
         </div>
       </Section>
       <Section title="Your account" actions={<NetworkPicker />}>

@@ -60,7 +60,7 @@ export function orderOf({ key, site, accountId, chainId, subject }: SigningRevie
 
 /** Throws unless the sender may have something signed at this very moment. */
 export function assertMaySign(
-  { sites, accounts, freezes, keyring, clock }: Parts,
+  { sites, accounts, freezes, keyring, clock }: Omit<Parts, 'signer'>,
   { site, accountId, charged }: Pick<Sender, 'site' | 'accountId' | 'charged'>,
 ): void {
   if (site && !mayActAs(accounts, sites.connected(site).accountId, accountId, clock()))

@@ -1,3 +1,4 @@
+import { z } from 'zod'
 import type { AgentIdentity } from '@/lib/keys/messages'
 import type { Guards } from '@/lib/policy/guards'
 import type { Policy } from '@/lib/policy/policy'
@@ -7,6 +8,12 @@ export const OWNER = 'owner'
 
 /** An agent directly under the owner has depth 1. */
 export const MAX_DEPTH = 5
+
+export const labelSchema = z
+  .string('must be text.')
+  .trim()
+  .min(1, 'is empty.')
+  .max(40, 'may have at most 40 characters.')
 
 export type Agent = AgentIdentity & {
   label: string

@@ -10,9 +10,11 @@ import { accountMethods } from './methods/accounts'
 import { aespMethods } from './methods/aesp'
 import { batchMethods } from './methods/batches'
 import { chainMethods } from './methods/chains'
+import { checkMethods } from './methods/check'
 import { identityMethods } from './methods/identity'
 import { RelayedError, readMethods } from './methods/reads'
 import { signingMethods } from './methods/signing'
+import { treeMethods } from './methods/tree'
 
 const methods = new Map(
   [
@@ -20,6 +22,8 @@ const methods = new Map(
     aespMethods,
     batchMethods,
     chainMethods,
+    checkMethods,
+    treeMethods,
     identityMethods,
     readMethods,
     signingMethods,

@@ -1,6 +1,7 @@
 import type { Address, Hex } from 'viem'
 import { z } from 'zod'
 import { parse } from '@/lib/errors/parse'
+import { mayActAs } from '@/lib/identity/delegation'
 import type { Origin, Site } from '@/lib/sites/site'
 import { notConnected } from '@/lib/sites/sites'
 import type { Wallet } from '@/lib/wallet/wallet'
@@ -14,21 +15,27 @@ export type Invocation = {
   method: string
 }
 
-export type Method = (invocation: Invocation, params: unknown) => unknown
+export type Method<Result = unknown> = (invocation: Invocation, params: unknown) => Result
 
 /** A method whose handler gets parsed parameters. */
-export function method<Schema extends z.ZodType>(
+export function method<Schema extends z.ZodType, Result>(
   schema: Schema,
-  handle: (invocation: Invocation, params: z.output<Schema>) => unknown,
-): Method {
+  handle: (invocation: Invocation, params: z.output<Schema>) => Result,
+): Method<Result> {
   return (invocation, params) => handle(invocation, parse(schema, params ?? [], 'params'))
 }
 
-/** The caller's connection. If the request names an account, it must be that connection's. */
+/**
+ * The caller's connection. If the request names an account, it must be that connection's, or that
+ * of an agent which the connected one directs.
+ */
 export function siteOf({ wallet, caller }: Invocation, from?: Address | null): Site {
-  const site = wallet.sites.connected(caller)
-  if (from && from !== wallet.accounts.get(site.accountId).address) throw notConnected()
-  return site
+  const { accounts, sites, clock } = wallet
+  const site = sites.connected(caller)
+  if (!from || from === accounts.get(site.accountId).address) return site
+  const other = accounts.agents().find(({ address }) => address === from)
+  if (!other || !mayActAs(accounts, site.accountId, other.id, clock())) throw notConnected()
+  return { ...site, accountId: other.id }
 }
 
 export function chainIdOf({ wallet, caller }: Pick<Invocation, 'wallet' | 'caller'>): number {

@@ -73,10 +73,13 @@ export function servePages(wallet: Wallet) {
   wallet.journal.onChange((stores) => {
     if (stores.has('sites') || stores.has('wallet')) pages.forEach(tell)
   })
-  wallet.queue.onEvent(({ type, reviewId, siteId }) => {
-    for (const { caller, send } of pages)
-      if (caller.id === siteId)
+  wallet.queue.onEvent(({ type, reviewId, siteId, approverId }) => {
+    for (const { caller, send } of pages) {
+      const isApprover =
+        approverId !== undefined && wallet.sites.find(caller)?.accountId === approverId
+      if (caller.id === siteId || isApprover)
         send({ message: { type: 'aesp_review', data: { event: type, reviewId } } })
+    }
   })
 
   return function open(caller: Origin | undefined, send: Page['send']): PageLine {

@@ -13,6 +13,7 @@ import { useWallet } from '../../wallet/context'
 import { ActivityFeed } from '../activity-feed'
 import { FundsSection } from '../funds-section'
 import { Page } from '../page'
+import { TreeSection } from '../tree-section'
 
 const freezes = {
   owner: 'You froze this agent. It can sign nothing new, and you can still take its funds back.',
@@ -42,6 +43,7 @@ export function AgentPage({ agent }: { agent: AgentView }) {
       </div>
       <PoliciesSection agent={agent} />
       <GuardsSection agent={agent} />
+      <TreeSection agent={agent} />
       <Section title="Identity">
         <div className="card padded">
           <Facts>

@@ -1,5 +1,5 @@
-import { Bot, ChevronRight, Plus } from 'lucide-react'
-import { AgentSummary } from '../../agent/agent-summary'
+import { Bot, Plus } from 'lucide-react'
+import { AgentTree } from '../../agent/agent-tree'
 import { NewAgentForm } from '../../agent/new-agent-form'
 import { DialogButton } from '../../ui/dialog-button'
 import { Notice } from '../../ui/notice'
@@ -8,6 +8,7 @@ import { count } from '../../ui/text'
 import { useUnlocked } from '../../wallet/context'
 import { Page } from '../page'
 import { go, hrefOf, useRoute } from '../route'
+import { agentLink } from '../tree-section'
 import { AgentPage } from './agent'
 
 export function AgentsPage() {
@@ -34,25 +35,14 @@ export function AgentsPage() {
           </a>
         </Notice>
       )}
-      <div className="card rows">
+      <div className="card">
         {agents.length === 0 && (
           <Empty icon={Bot} title="No agents yet">
             Create one, give it a budget and fund it. A restored wallet gets its agents’ accounts
             back in the order in which you create them.
           </Empty>
         )}
-        {agents.map((agent) => (
-          <AgentSummary
-            key={agent.id}
-            agent={agent}
-            name={(label) => (
-              <a href={hrefOf(`agents/${agent.id}`)}>
-                {label}
-                <ChevronRight aria-hidden />
-              </a>
-            )}
-          />
-        ))}
+        <AgentTree name={agentLink} />
       </div>
     </Page>
   )

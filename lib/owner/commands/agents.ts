@@ -4,7 +4,11 @@ import { id, label, whileLocked } from './fields'
 
 export const agentCommands = {
   /** The first agent has index 0. A restored wallet gets its agents back in order. */
-  'agent.create': z.strictObject({ label, policies: z.array(draftSchema).max(MAX_POLICIES) }),
+  'agent.create': z.strictObject({
+    label,
+    parentId: id.optional(),
+    policies: z.array(draftSchema).max(MAX_POLICIES),
+  }),
   'agent.rename': z.strictObject({ agentId: id, label }),
   /** Without an agent id, these mean all. */
   freeze: whileLocked(z.strictObject({ agentId: id.optional() })),

@@ -1,14 +1,12 @@
 /** What the schemas of the owner's commands are made of. */
+
 import { z } from 'zod'
+import { labelSchema } from '@/lib/identity/agent'
 
 export const none = z.strictObject({})
 export const id = z.string().max(4000)
 export const secret = z.string().max(4000)
-export const label = z
-  .string()
-  .trim()
-  .min(1, 'is empty.')
-  .max(40, 'may have at most 40 characters.')
+export const label = labelSchema
 export const chainId = z.int('must be a whole number.').positive()
 /** In whole units, as the owner typed it. */
 export const amount = z.string()

@@ -1,30 +1,12 @@
-import { createLanes } from '@/lib/concurrency/lanes'
-import type { Agent } from '@/lib/identity/agent'
-import { defaultGuards } from '@/lib/policy/guards'
-import { draftPolicies, signPolicies } from '@/lib/wallet/policies'
+import { createAgent } from '@/lib/wallet/agents'
 import type { agentCommands } from '../commands/agents'
 import type { HandlersOf } from '../handler'
 
-const inLane = createLanes<'create'>()
-
 export const agentHandlers: HandlersOf<typeof agentCommands> = {
-  'agent.create': ({ wallet, confirm }, { label, policies }) =>
-    inLane('create', async () => {
-      const { accounts, keyring, journal, clock } = wallet
-      const identity = await keyring.deriveAgent((accounts.agents().at(-1)?.index ?? -1) + 1)
-      const bare: Agent = {
-        ...identity,
-        label,
-        createdAt: clock(),
-        policies: [],
-        guards: defaultGuards,
-      }
-      const drafted = draftPolicies(wallet, bare, policies)
-      await confirm(policies.length > 0 ? 'biometric' : 'review')
-      const agent = { ...bare, policies: await signPolicies(wallet, drafted) }
-      await journal.commit(() => accounts.save(agent))
-      return { agentId: agent.id }
-    }),
+  async 'agent.create'({ wallet, confirm }, plan) {
+    const before = () => confirm(plan.policies.length > 0 ? 'biometric' : 'review')
+    return { agentId: (await createAgent(wallet, plan, { before })).id }
+  },
 
   async 'agent.rename'({ wallet, confirm }, { agentId, label }) {
     await confirm('review')

@@ -1,7 +1,9 @@
 /** EIP-5792. A batch is judged and reserved as a whole, then sent as separate transactions. */
+
 import { keccak256, stringToHex, toHex } from 'viem'
 import { z } from 'zod'
 import { addressSchema } from '@/lib/asset/address'
+import type { Ask } from '@/lib/chains/request'
 import { parse } from '@/lib/errors/parse'
 import { WalletError } from '@/lib/errors/wallet-error'
 import { requestKey } from '@/lib/gate/gate'
@@ -54,27 +56,28 @@ function assertSupported(batch: z.output<typeof batchSchema>, chainId: number): 
     )
 }
 
-const sendCalls = method(positional(batchSchema), async (invocation, params) => {
+export const readBatch = method(positional(batchSchema), (invocation, params) => {
   const [batch] = params
-  const { wallet, retry } = invocation
   const site = siteOf(invocation, batch.from)
   assertSupported(batch, site.chainId)
   const calls = parse(callsSchema, params, 'params')[0].calls.map((call) => ({
     ...toCall(call, site.chainId),
     nonce: undefined,
   }))
+  const ask: Ask = { kind: 'evm-calls', chainId: site.chainId, calls }
+  return { batch, site, ask }
+})
+
+const sendCalls: Method = async (invocation, params) => {
+  const { wallet, retry } = invocation
+  const { batch, site, ask } = readBatch(invocation, params)
   const id = batch.id ?? keccak256(stringToHex(invocation.id))
   const key = requestKey(site, nameOf(id))
   if (batch.id && !retry && ((await wallet.gate.knows(key)) || wallet.gate.isRunning(key)))
     throw new WalletError('DUPLICATE_BATCH', 'A batch with this id has already been sent.')
-  await wallet.gate.submit({
-    site,
-    name: nameOf(id),
-    mayBeRetry: retry,
-    ask: { kind: 'evm-calls', chainId: site.chainId, calls },
-  })
+  await wallet.gate.submit({ site, name: nameOf(id), mayBeRetry: retry, ask })
   return { id }
-})
+}
 
 async function receiptOf({ wallet }: Invocation, { chainId, signed }: Entry) {
   const receipt =
@@ -89,12 +92,14 @@ async function receiptOf({ wallet }: Invocation, { chainId, signed }: Entry) {
 }
 
 const getCallsStatus = method(positional(idSchema), async (invocation, [id]) => {
-  const { ledger, gate } = invocation.wallet
+  const { ledger, accounts, gate } = invocation.wallet
   const site = siteOf(invocation)
-  const key = requestKey(site, nameOf(id))
+  // The site may have sent it from the account of an agent below its own.
+  const senders = new Set([site.accountId, ...accounts.subtree(site.accountId).map(({ id }) => id)])
+  const keys = [...senders].map((accountId) => requestKey({ ...site, accountId }, nameOf(id)))
+  const key = keys[(await Promise.all(keys.map(gate.knows))).indexOf(true)]
+  if (!key) throw new WalletError('UNKNOWN_BATCH', 'This site has sent no batch with this id.')
   const entries = await ledger.byKey(key)
-  if (entries.length === 0 && !(await gate.knows(key)))
-    throw new WalletError('UNKNOWN_BATCH', 'This site has sent no batch with this id.')
 
   const found = await Promise.all(entries.map((entry) => receiptOf(invocation, entry)))
   const receipts = found.filter((receipt) => receipt !== undefined)

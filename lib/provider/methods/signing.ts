@@ -7,24 +7,19 @@ import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
 import { parseTypedData } from '@/lib/intent/evm/typed-data'
 import type { Site } from '@/lib/sites/site'
 import { parseBoundedJson } from '../json'
-import {
-  accountsOf,
-  bytesSchema,
-  type Invocation,
-  type Method,
-  method,
-  positional,
-  siteOf,
-} from '../method'
+import { accountsOf, bytesSchema, type Method, method, positional, siteOf } from '../method'
 import { toCall, transactionSchema } from '../transaction'
 
-async function submit(
-  { wallet, id, retry }: Invocation,
-  site: Site,
-  ask: Ask,
-): Promise<Hex | undefined> {
-  const [result] = await wallet.gate.submit({ site, name: `request ${id}`, mayBeRetry: retry, ask })
-  return result
+/** A request to sign, read and not yet put to the gate. */
+export type Reading = { site: Site; ask: Ask }
+
+function submitting(read: Method<Reading>): Method {
+  return async (invocation, params) => {
+    const { wallet, id, retry } = invocation
+    const request = { ...read(invocation, params), name: `request ${id}`, mayBeRetry: retry }
+    const [result] = await wallet.gate.submit(request)
+    return result
+  }
 }
 
 /** Hex is taken as bytes and anything else as text, as other wallets take it. */
@@ -32,45 +27,50 @@ function messageBytes(message: string): Hex {
   return (message.startsWith('0x') && bytesSchema.safeParse(message).data) || stringToHex(message)
 }
 
-const sendTransaction = method(positional(transactionSchema), (invocation, [fields]) => {
+const transaction = method(positional(transactionSchema), (invocation, [fields]): Reading => {
   const site = siteOf(invocation, fields.from)
-  return submit(invocation, site, {
-    kind: 'evm-calls',
-    chainId: site.chainId,
-    calls: [toCall(fields, site.chainId)],
-  })
+  const { chainId } = site
+  return { site, ask: { kind: 'evm-calls', chainId, calls: [toCall(fields, chainId)] } }
 })
 
-const signTypedData = method(positional(addressSchema, z.unknown()), (invocation, [from, data]) => {
-  const site = siteOf(invocation, from)
-  const typedData = parseTypedData(
-    typeof data === 'string' ? parseBoundedJson(data, 'typedData') : data,
-    site.chainId,
-  )
-  return submit(invocation, site, { kind: 'evm-typed-data', chainId: site.chainId, typedData })
-})
+const typedData = method(
+  positional(addressSchema, z.unknown()),
+  (invocation, [from, data]): Reading => {
+    const site = siteOf(invocation, from)
+    const { chainId } = site
+    const json = typeof data === 'string' ? parseBoundedJson(data, 'typedData') : data
+    return {
+      site,
+      ask: { kind: 'evm-typed-data', chainId, typedData: parseTypedData(json, chainId) },
+    }
+  },
+)
 
 const text = z.string('must be a string')
 
-export const signingMethods: Record<string, Method> = {
-  eth_sendTransaction: sendTransaction,
-  // viem asks again under this name after an error in the parameters, and reports the second answer.
-  wallet_sendTransaction: sendTransaction,
-  eth_signTypedData_v3: signTypedData,
-  eth_signTypedData_v4: signTypedData,
+const message = method(positional(text, text), (invocation, [first, second]): Reading => {
+  // Many sites give the address first.
+  const [account = ''] = accountsOf(invocation)
+  const isSwapped = sameAddress(first, account) && !isAddress(second, { strict: false })
+  const [content, from] = isSwapped ? [second, first] : [first, second]
+  const site = siteOf(invocation, parse(addressSchema, from, 'params[1]'))
+  const { chainId } = site
+  return { site, ask: { kind: 'evm-message', chainId, message: messageBytes(content) } }
+})
 
-  personal_sign: method(positional(text, text), (invocation, [first, second]) => {
-    // Many sites give the address first.
-    const [account = ''] = accountsOf(invocation)
-    const isSwapped = sameAddress(first, account) && !isAddress(second, { strict: false })
-    const [message, from] = isSwapped ? [second, first] : [first, second]
-    const site = siteOf(invocation, parse(addressSchema, from, 'params[1]'))
-    return submit(invocation, site, {
-      kind: 'evm-message',
-      chainId: site.chainId,
-      message: messageBytes(message),
-    })
-  }),
+export const signingReaders: Record<string, Method<Reading>> = {
+  eth_sendTransaction: transaction,
+  // viem asks again under this name after an error in the parameters, and reports the second answer.
+  wallet_sendTransaction: transaction,
+  eth_signTypedData_v3: typedData,
+  eth_signTypedData_v4: typedData,
+  personal_sign: message,
+}
+
+export const signingMethods: Record<string, Method> = {
+  ...Object.fromEntries(
+    Object.entries(signingReaders).map(([name, read]) => [name, submitting(read)]),
+  ),
 
   personal_ecRecover: method(positional(text, bytesSchema), async (_, [message, signature]) => {
     const signer = await recoverMessageAddress({

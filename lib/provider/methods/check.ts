@@ -1,0 +1,43 @@
+import { z } from 'zod'
+import { invalidParams } from '@/lib/errors/wallet-error'
+import type { Checked } from '@/lib/gate/check'
+import { sentenceFor } from '@/lib/intent/sentence'
+import type { Finding } from '@/lib/policy/decision'
+import { type Method, method, positional } from '../method'
+import { readBatch } from './batches'
+import { type Reading, signingReaders } from './signing'
+
+const readers = new Map<string, Method<Reading>>([
+  ...Object.entries(signingReaders),
+  ['wallet_sendCalls', readBatch],
+])
+
+const requestSchema = z.object(
+  { method: z.string('must be a string'), params: z.unknown().optional() },
+  'must be a request: { method, params }',
+)
+
+/** A finding as an agent is told it. The policies of the agents above it stay unnamed. */
+export function findingFor({ rule, message, policyId, agentId }: Finding) {
+  return { rule, message, ...(policyId !== undefined && agentId === undefined && { policyId }) }
+}
+
+export function verdictFor({ intent, decision }: Checked) {
+  const findings = decision.verdict === 'allow' ? [] : decision.findings.map(findingFor)
+  return {
+    decision: decision.verdict,
+    summary: sentenceFor(intent.effects),
+    ...(decision.verdict === 'allow' ? { policyId: decision.policyIds[0] } : findings[0]),
+    findings,
+  }
+}
+
+export const checkMethods: Record<string, Method> = {
+  aesp_check: method(positional(requestSchema), async (invocation, [request]) => {
+    const read = readers.get(request.method)
+    if (!read)
+      throw invalidParams('params[0].method', `must be one of ${[...readers.keys()].join(', ')}.`)
+    const { site, ask } = read(invocation, request.params)
+    return verdictFor(await invocation.wallet.gate.check(site, ask))
+  }),
+}
