@@ -6,5 +6,7 @@ import { MAX_CERTIFICATE_FILE_BYTES } from './certificate'
 export function parseCertificateFile(text: string): unknown {
   if (text.length > MAX_CERTIFICATE_FILE_BYTES)
     throw new WalletError('TOO_LARGE', 'A certificate may be at most 250 kB.')
-  return parseStrictJson(text.trim())
+  // An agent that quotes its certificate in a chat puts it in a code fence.
+  const fenced = /^```[a-z]*(.*)```$/is.exec(text.trim())?.[1]
+  return parseStrictJson((fenced ?? text).trim())
 }

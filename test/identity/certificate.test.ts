@@ -142,7 +142,8 @@ describe('verifying', () => {
     const utf16 = Buffer.from(text, 'utf16le')
     for (const bytes of [Buffer.from(text), utf16, Buffer.from(utf16).swap16()])
       expect(outcome(parseCertificateFile(decodeText(bytes)))).toBe('valid')
-    expect(outcome(parseCertificateFile(text))).toBe('valid')
+    for (const pasted of [text, ['```json', text, '```'].join('\n')])
+      expect(outcome(parseCertificateFile(pasted))).toBe('valid')
   })
 
   test('a file with a field given twice, or past the limit, is refused', () => {
