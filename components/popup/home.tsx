@@ -3,6 +3,7 @@ import { ActivityList } from '../activity/activity-list'
 import { AgentTree } from '../agent/agent-tree'
 import type { Errand } from '../funds/errand'
 import { FundsCard } from '../funds/funds-card'
+import { ExpiryNotices } from '../identity/expiry-notices'
 import { NetworkPicker } from '../network/network-picker'
 import { ReviewQueue } from '../review/queue'
 import { Button } from '../ui/button'
@@ -30,6 +31,7 @@ export function Home({ host, onAgent, onErrand, onReview }: Props) {
     <main className="popup-page">
       <h1 className="spoken">Your wallet</h1>
       <ReviewQueue />
+      <ExpiryNotices onOpen={(id) => host.openDashboard(`agents/${id}`)} />
       <Section title="Agents">
         <div className="card">
           {agents.length === 0 && (

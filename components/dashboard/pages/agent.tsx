@@ -2,12 +2,13 @@ import type { AgentView } from '@/lib/owner/views'
 import { Budgets } from '../../agent/agent-summary'
 import { GuardsSection } from '../../agent/guards-section'
 import { FreezeSwitch } from '../../freeze/freeze-switch'
+import { ExpiryNotices } from '../../identity/expiry-notices'
+import { IdentitySection } from '../../identity/identity-section'
 import { PoliciesSection } from '../../policy/policies-section'
-import { Copyable } from '../../ui/copy'
 import { DialogButton } from '../../ui/dialog-button'
 import { TextField } from '../../ui/field'
 import { Form } from '../../ui/form'
-import { Fact, Facts, Section } from '../../ui/layout'
+import { Section } from '../../ui/layout'
 import { Notice } from '../../ui/notice'
 import { useWallet } from '../../wallet/context'
 import { ActivityFeed } from '../activity-feed'
@@ -33,6 +34,7 @@ export function AgentPage({ agent }: { agent: AgentView }) {
   return (
     <Page title={agent.label} actions={actions}>
       {freeze && <Notice tone="frost">{freeze}</Notice>}
+      <ExpiryNotices agentId={agent.id} />
       <div className="halves">
         <FundsSection account={agent} />
         <Section title="Budget">
@@ -44,18 +46,7 @@ export function AgentPage({ agent }: { agent: AgentView }) {
       <PoliciesSection agent={agent} />
       <GuardsSection agent={agent} />
       <TreeSection agent={agent} />
-      <Section title="Identity">
-        <div className="card padded">
-          <Facts>
-            <Fact label="Address" wide>
-              <Copyable text={agent.address} what="address" />
-            </Fact>
-            <Fact label="Agent ID" wide>
-              <Copyable text={agent.id} what="agent ID" />
-            </Fact>
-          </Facts>
-        </div>
-      </Section>
+      <IdentitySection agent={agent} />
       <Section title="Activity">
         <ActivityFeed accountId={agent.id} pageSize={10} />
       </Section>
