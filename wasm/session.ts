@@ -1,5 +1,6 @@
 /** The operations of the key worker, around its one piece of state: the unlocked root. */
 import type { Input, Operation, Output } from '@/lib/keys/messages'
+import { openBackup, sealBackup } from './backup'
 import { signEvm, warmUp } from './evm'
 import { KeyError } from './failure'
 import { accountContext, agentIdentity, ownerIdentity } from './identity'
@@ -70,6 +71,10 @@ export function createSession(): Session {
       }),
 
     deriveAgent: ({ index }) => agentIdentity(unlocked(), index),
+
+    sealBackup: (input) => sealBackup(unlocked(), input),
+
+    openBackup: (input) => openBackup(unlocked(), input),
 
     sign: ({ holder, payload }) =>
       borrow(deriveKey(unlocked(), 'evm', accountContext(holder)), (key) => signEvm(key, payload)),

@@ -34,13 +34,17 @@ function Stage() {
   const view = useView()
   const route = useRoute()
   /** Present while this tab is setting the wallet up. */
-  const [setUp, setSetUp] = useState<{ proof?: Proof }>()
+  const [setUp, setSetUp] = useState<{ proof?: Proof; isRestored: boolean }>()
   if (setUp && view?.status === 'locked') setSetUp(undefined)
 
   if (!view) return <Loading what="your wallet" />
   if (view.status === 'broken') return <BrokenScreen message={view.message} />
   if (view.status === 'new')
-    return <NewWallet onPassword={(password) => setSetUp({ proof: { password } })} />
+    return (
+      <NewWallet
+        onPassword={(password, isRestored) => setSetUp({ proof: { password }, isRestored })}
+      />
+    )
   if (view.status === 'locked')
     return route.name === 'recover' ? (
       <Recover onLeave={() => go('agents')} />
@@ -51,7 +55,8 @@ function Stage() {
   return (
     <FirstAgent
       proof={setUp.proof}
-      onProofSpent={() => setSetUp({})}
+      isRestored={setUp.isRestored}
+      onProofSpent={() => setSetUp({ isRestored: setUp.isRestored })}
       onDone={() => setSetUp(undefined)}
     />
   )

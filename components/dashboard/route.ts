@@ -8,6 +8,7 @@ export type PageName =
   | 'connections'
   | 'identity'
   | 'networks'
+  | 'backup'
   | 'settings'
 
 /** What follows `#/` in the dashboard's address. */

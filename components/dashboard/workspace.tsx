@@ -1,4 +1,5 @@
 import {
+  ArchiveRestore,
   BadgeCheck,
   Bot,
   Globe,
@@ -16,6 +17,7 @@ import { useUnlocked } from '../wallet/context'
 import { AccountPage } from './pages/account'
 import { ActivityPage } from './pages/activity'
 import { AgentsPage } from './pages/agents'
+import { BackupPage } from './pages/backup'
 import { ConnectionsPage } from './pages/connections'
 import { IdentityPage } from './pages/identity'
 import { NetworksPage } from './pages/networks'
@@ -37,6 +39,7 @@ const entries: Entry[] = [
   { name: 'connections', label: 'Connections', icon: Plug, Page: ConnectionsPage },
   { name: 'identity', label: 'Identity', icon: BadgeCheck, Page: IdentityPage },
   { name: 'networks', label: 'Networks', icon: Globe, Page: NetworksPage },
+  { name: 'backup', label: 'Backup', icon: ArchiveRestore, Page: BackupPage },
   { name: 'settings', label: 'Settings', icon: Settings, Page: SettingsPage },
 ]
 

@@ -1,4 +1,4 @@
-import { useEffect, useState } from 'react'
+import { type ReactNode, useEffect, useState } from 'react'
 import type { Proof } from '@/lib/owner/commands'
 import type { AgentView } from '@/lib/owner/views'
 import { MINUTE } from '@/lib/time/duration'
@@ -10,6 +10,7 @@ import { Panel } from '../shell/panel'
 import { Button } from '../ui/button'
 import { Foreign } from '../ui/text'
 import { useNetwork, useUnlocked } from '../wallet/context'
+import { Returning } from './returning'
 import { Steps } from './steps'
 
 /** A tab that was left open must not go on vouching for the owner. */
@@ -18,11 +19,13 @@ const PROOF_LIFETIME = 10 * MINUTE
 type Props = {
   /** The password that the owner has just chosen, so that it is not asked for twice. */
   proof: Proof | undefined
+  /** Whether the wallet came from a phrase that the owner already had. */
+  isRestored: boolean
   onProofSpent(): void
   onDone(): void
 }
 
-export function FirstAgent({ proof, onProofSpent, onDone }: Props) {
+export function FirstAgent({ proof, isRestored, onProofSpent, onDone }: Props) {
   const [agentId, setAgentId] = useState<string>()
   const [deadline] = useState(() => Date.now() + PROOF_LIFETIME)
   const agent = useUnlocked().agents.find(({ id }) => id === agentId)
@@ -34,15 +37,17 @@ export function FirstAgent({ proof, onProofSpent, onDone }: Props) {
   }, [proof, onProofSpent, agentId, deadline])
 
   if (agent) return <Funding agent={agent} onDone={onDone} />
-  return (
+  const create = (offer?: ReactNode) => (
     <Panel
       title="Create your first agent"
       lead="It gets an account of its own, and these limits. You can change them at any time."
       above={<Steps current="Agent" />}
     >
+      {offer}
       <NewAgentForm proof={proof} onCreated={setAgentId} />
     </Panel>
   )
+  return isRestored ? <Returning onDone={onDone}>{create}</Returning> : create()
 }
 
 function Funding({ agent, onDone }: { agent: AgentView; onDone(): void }) {

@@ -11,8 +11,10 @@ import { Welcome } from './welcome'
 
 type Step = { at: 'welcome' | 'password' | 'restore' } | { at: 'backup'; secrets: Secrets }
 
+type Props = { onPassword(password: string, isRestored: boolean): void }
+
 /** Creates or restores the wallet. The phrase lives in this component's state, and ends with it. */
-export function NewWallet({ onPassword }: { onPassword(password: string): void }) {
+export function NewWallet({ onPassword }: Props) {
   const { call } = useWallet()
   const [step, setStep] = useState<Step>({ at: 'welcome' })
   const back = () => setStep({ at: 'welcome' })
@@ -24,7 +26,7 @@ export function NewWallet({ onPassword }: { onPassword(password: string): void }
 
   function restore(secrets: Secrets) {
     // First, because the unlocked view arrives before the command resolves.
-    onPassword(secrets.password)
+    onPassword(secrets.password, step.at === 'restore')
     return call('wallet.restore', secrets)
   }
 
@@ -60,7 +62,7 @@ export function NewWallet({ onPassword }: { onPassword(password: string): void }
         <Panel
           key={step.at}
           title="Restore your wallet"
-          lead="The phrase brings back your account and your agents’ accounts. You set their policies again."
+          lead="The phrase brings back your account and your agents’ accounts. A backup file, in the next step, brings back their policies and history."
           above={<Steps current="Wallet" />}
         >
           <RecoveryForm submit="Restore wallet" onSubmit={restore} onBack={back} />

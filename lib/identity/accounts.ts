@@ -38,6 +38,11 @@ export function createAccounts(table: Table<Agent>, owner: () => OwnerIdentity) 
 
   const all = () => [OWNER, ...agents().map(({ id }) => id)].map(get)
 
+  function save(next: Agent): void {
+    const { awaitsPolicy: _, ...governed } = next
+    table.set(next.id, next.policies.length > 0 ? governed : next)
+  }
+
   return {
     get,
     agent,
@@ -47,8 +52,9 @@ export function createAccounts(table: Table<Agent>, owner: () => OwnerIdentity) 
     isWithin,
     /** An agent and all below it, oldest first. */
     subtree: (rootId: string) => agents().filter(({ id }) => isWithin(rootId, id)),
-    save: (next: Agent) => table.set(next.id, next),
-    change: (id: string, fields: Partial<Agent>) => table.set(id, { ...agent(id), ...fields }),
+    save,
+    change: (id: string, fields: Partial<Agent>) => save({ ...agent(id), ...fields }),
+    awaitsPolicy: (id: string) => table.get(id)?.awaitsPolicy === true,
     /** The owner's name for one of the wallet's own addresses. */
     nameOf(address: string): string | undefined {
       if (sameAddress(address, owner().address)) return 'your account'

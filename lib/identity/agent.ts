@@ -24,6 +24,8 @@ export type Agent = AgentIdentity & {
   createdAt: number
   /** From then on, no policy of this agent or of one below it allows anything. */
   expiresAt?: number | undefined
+  /** Set on an agent that was found from the phrase. It is frozen until it first has a policy. */
+  awaitsPolicy?: true | undefined
   policies: Policy[]
   guards: Guards
 }

@@ -79,6 +79,10 @@ export type Operations = {
   checkPassword(input: { vault: SealedVault; password: string }): null
   changePassword(input: { vault: SealedVault; password: string; newPassword: string }): SealedVault
   deriveAgent(input: { index: number }): AgentIdentity
+  /** Encrypts one part of a backup, to base64. It opens only under the same `place`. */
+  sealBackup(input: { place: string; plaintext: Uint8Array }): string
+  /** Null when the part was changed, moved, or sealed by another wallet. */
+  openBackup(input: { place: string; sealed: string }): Uint8Array | null
   /** Returns the signature, or for a transaction its signed serialization. */
   sign(input: { holder: KeyHolder; payload: Signable }): Hex
   /** An Ed25519 signature in hex, by the owner's signing key. */

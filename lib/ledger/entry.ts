@@ -14,6 +14,8 @@ export type Purpose = 'speed-up' | 'cancel'
 /** One transaction or signature, from its reservation to its outcome. */
 export type Entry = {
   id: number
+  /** For an entry from a backup, its id in the copy of the wallet that made it. */
+  bornAs?: number | undefined
   at: number
   /** Names the request, so that its retry finds it. A batch's entries share one. */
   key: string
@@ -33,6 +35,8 @@ export type Entry = {
   /** What sent it to review, or denied it. */
   findings: Finding[]
   holds: Hold[]
+  /** When it last spent something, so that a restore can date all that it has spent. */
+  spentAt?: number | undefined
   payload?: Signable | undefined
   signed?: { raw: Hex; hash: Hex } | undefined
   failure?: Failure | undefined

@@ -5,11 +5,14 @@ import type { Journal } from '@/lib/storage/journal'
 import type { Table } from '@/lib/storage/table'
 import type { Clock } from '@/lib/time/duration'
 import { type Entry, type NewEntry, type OpenKind, openAs, openKindOf } from './entry'
+import { adopted, datedShares, identityOf } from './merge'
 import { createPayees } from './payees'
 import { nextLook } from './schedule'
 import { sharesBetween } from './shares'
 import { canMove } from './status'
 import { createTotals, type Tally } from './totals'
+
+const ENTRIES_PER_READ = 1000
 
 export type Ledger = Awaited<ReturnType<typeof openLedger>>
 
@@ -20,11 +23,9 @@ export async function openLedger(journal: Journal, tallies: Table<Tally>, clock:
   const inLane = createLanes<number>()
   const due = createSignal<number>()
   const entries = async () => (await journal.read()).transaction('entries').store
-  let lastId = Number((await (await entries()).openKeyCursor(null, 'prev'))?.key ?? 0)
+  let lastId = Math.max(0, Number((await (await entries()).openKeyCursor(null, 'prev'))?.key ?? 0))
 
-  function put(before: Entry | undefined, next: Entry, spentAt: number): Entry {
-    if (before && !canMove(before.status, next.status))
-      throw new Error(`An entry cannot go from ${before.status} to ${next.status}`)
+  function file(next: Entry): Entry {
     const kind = openKindOf(next)
     const entry: Entry = {
       ...next,
@@ -32,17 +33,31 @@ export async function openLedger(journal: Journal, tallies: Table<Tally>, clock:
       openAs: kind && openAs(kind, next.accountId, next.chainId),
     }
     journal.stage({ store: 'entries', key: entry.id, value: entry })
-    totals.apply(sharesBetween(before, entry), spentAt)
     if (entry.dueAt) due.emit(entry.dueAt)
     return entry
+  }
+
+  function put(before: Entry | undefined, next: Entry, spentAt: number): Entry {
+    if (before && !canMove(before.status, next.status))
+      throw new Error(`An entry cannot go from ${before.status} to ${next.status}`)
+    const shares = sharesBetween(before, next)
+    totals.apply(shares, spentAt)
+    return file(
+      shares.some(({ spent }) => spent > 0n)
+        ? { ...next, spentAt: Math.max(spentAt, next.spentAt ?? 0) }
+        : next,
+    )
+  }
+
+  function notePayees({ status, intent }: NewEntry): void {
+    if (status === 'refused') return
+    for (const payee of intent.effects.flatMap((effect) => payeeOf(effect) ?? [])) payees.add(payee)
   }
 
   /** Adds an entry and charges it. Call it inside `journal.commit`. */
   function add(draft: NewEntry): Entry {
     const at = totals.stamp(draft.accountId, clock())
-    if (draft.status !== 'refused')
-      for (const payee of draft.intent.effects.flatMap((effect) => payeeOf(effect) ?? []))
-        payees.add(payee)
+    notePayees(draft)
     return put(undefined, { ...draft, id: ++lastId, at }, at)
   }
 
@@ -90,8 +105,46 @@ export async function openLedger(journal: Journal, tallies: Table<Tally>, clock:
     for (; cursor; cursor = await cursor.continue()) yield cursor.value
   }
 
+  /** A page of entries in the order of their ids. */
+  async function after(id: number, limit: number): Promise<Entry[]> {
+    return (await entries()).getAll(IDBKeyRange.lowerBound(id, true), limit)
+  }
+
+  /** Those of another copy's entries that this ledger lacks, oldest first. It reads all history. */
+  async function lacking(others: readonly Entry[]): Promise<Entry[]> {
+    const missing = new Map(others.map((entry) => [identityOf(entry), entry]))
+    for (let last: number | undefined = -Infinity; last !== undefined && missing.size > 0; ) {
+      const page = await after(last, ENTRIES_PER_READ)
+      for (const entry of page) missing.delete(identityOf(entry))
+      last = page.at(-1)?.id
+    }
+    return [...missing.values()].sort((a, b) => a.at - b.at)
+  }
+
+  /**
+   * Prepares to add and charge what `lacking` gave; see `planBackfill`. No entry changes its id, so
+   * those from before this ledger's first are filed under ids below zero.
+   */
+  async function prepareMerge(others: readonly Entry[]) {
+    const [first] = await after(-Infinity, 1)
+    const older = first ? others.filter(({ at }) => at < first.at).length : 0
+    const lowest = Math.min(first?.id ?? 0, 0) - older
+    const charges = totals.backfill(datedShares(others))
+    return {
+      ...charges,
+      apply(): void {
+        for (const [index, entry] of others.entries())
+          notePayees(file(adopted(entry, index < older ? lowest + index : ++lastId)))
+        charges.apply()
+      },
+    }
+  }
+
   return {
     totals,
+    after,
+    lacking,
+    prepareMerge,
     add,
     get,
     update,

@@ -7,9 +7,10 @@ import type { Used } from '@/lib/policy/budget'
 import type { Journal } from '@/lib/storage/journal'
 import type { Table } from '@/lib/storage/table'
 import { MINUTE } from '@/lib/time/duration'
+import { type DatedShare, planBackfill } from './backfill'
 import type { Share } from './shares'
 
-type Pool = { held: bigint; spent: bigint; lastSpendAt: number }
+export type Pool = { held: bigint; spent: bigint; lastSpendAt: number }
 
 export type Tally = {
   pools: Record<string, Pool>
@@ -19,7 +20,7 @@ export type Tally = {
   recent: number[]
 }
 
-type Spend = { at: number; amount: bigint; before: bigint }
+export type Spend = { at: number; amount: bigint; before: bigint }
 /** `spend` is the first one at or after any instant from `from` to its own. */
 type Mark = { from: number; spend: Spend }
 
@@ -31,13 +32,14 @@ export type Totals = ReturnType<typeof createTotals>
 
 export function createTotals(journal: Journal, tallies: Table<Tally>) {
   const marks = new Map<string, Mark[]>()
+  /** Counts the times that the past was rewritten. A lookup from before one is of no use after. */
+  let era = 0
   const tallyOf = (accountId: string) => tallies.get(accountId) ?? emptyTally
   const poolOf = (accountId: string, pool: string) => tallyOf(accountId).pools[pool] ?? emptyPool
 
   /** Adds changes to the totals. What they spend is dated `at`, or later if the pool has a later spend. */
   function apply(changes: readonly Share[], at: number): void {
     for (const { accountId, pool, held, spent } of changes) {
-      const tally = tallyOf(accountId)
       const before = poolOf(accountId, pool)
       const lastSpendAt = spent > 0n ? Math.max(at, before.lastSpendAt + 1) : before.lastSpendAt
       if (spent > 0n) {
@@ -45,13 +47,27 @@ export function createTotals(journal: Journal, tallies: Table<Tally>) {
         journal.stage({ store: 'spends', key: [accountId, pool, lastSpendAt], value })
       }
       const after = { held: before.held + held, spent: before.spent + spent, lastSpendAt }
-      tallies.set(accountId, {
-        ...tally,
-        latest: Math.max(tally.latest, at),
-        pools: { ...tally.pools, [pool]: after },
-      })
+      setPool(accountId, pool, after, at)
     }
   }
+
+  function setPool(accountId: string, pool: string, next: Pool, at = next.lastSpendAt): void {
+    const tally = tallyOf(accountId)
+    tallies.set(accountId, {
+      ...tally,
+      latest: Math.max(tally.latest, at),
+      pools: { ...tally.pools, [pool]: next },
+    })
+  }
+
+  function forgetLookups(): void {
+    era += 1
+    marks.clear()
+  }
+
+  /** Prepares to add spending under its own dates, among what is already there. */
+  const backfill = (shares: Iterable<DatedShare>) =>
+    planBackfill(journal, { get: poolOf, set: setPool, forgetLookups }, shares)
 
   async function firstSpend(
     accountId: string,
@@ -62,8 +78,10 @@ export function createTotals(journal: Journal, tallies: Table<Tally>) {
     const known = marks.get(key)?.find((mark) => mark.from <= from && from <= mark.spend.at)
     if (known) return known.spend
     const range = IDBKeyRange.bound([accountId, pool, from], [accountId, pool, Infinity])
+    const askedIn = era
     const spend: Spend | undefined = await (await journal.read()).get('spends', range)
-    if (spend) marks.set(key, [{ from, spend }, ...(marks.get(key) ?? [])].slice(0, MARKS_PER_POOL))
+    if (spend && askedIn === era)
+      marks.set(key, [{ from, spend }, ...(marks.get(key) ?? [])].slice(0, MARKS_PER_POOL))
     return spend
   }
 
@@ -82,12 +100,14 @@ export function createTotals(journal: Journal, tallies: Table<Tally>) {
     accountId: string,
     windows: readonly { pool: string; start: number }[],
   ): Promise<Used> {
+    const askedIn = era
     const past = new Map<string, bigint>()
     for (const { pool, start } of windows)
       past.set(`${pool} ${start}`, await spentBefore(accountId, pool, start))
     return (pool, start) => {
       const { held, spent } = poolOf(accountId, pool)
-      return held + spent - (past.get(`${pool} ${start}`) ?? 0n)
+      const before = askedIn === era ? past.get(`${pool} ${start}`) : undefined
+      return held + spent - (before ?? 0n)
     }
   }
 
@@ -96,6 +116,7 @@ export function createTotals(journal: Journal, tallies: Table<Tally>) {
 
   return {
     apply,
+    backfill,
     usage,
     firstSpend,
     spentBefore,

@@ -2,6 +2,7 @@
 import type { z } from 'zod'
 import { type ActivityOutputs, activityCommands } from './commands/activity'
 import { type AgentOutputs, agentCommands } from './commands/agents'
+import { type BackupOutputs, backupCommands } from './commands/backup'
 import { type FundsOutputs, fundsCommands } from './commands/funds'
 import { type IdentityOutputs, identityCommands } from './commands/identity'
 import { networkCommands } from './commands/networks'
@@ -14,6 +15,7 @@ export { type Proof, proofSchema, type Tier } from './commands/proof'
 export const commands = {
   ...activityCommands,
   ...agentCommands,
+  ...backupCommands,
   ...fundsCommands,
   ...identityCommands,
   ...networkCommands,
@@ -24,6 +26,7 @@ export const commands = {
 
 type Outputs = ActivityOutputs &
   AgentOutputs &
+  BackupOutputs &
   FundsOutputs &
   IdentityOutputs &
   PolicyOutputs &

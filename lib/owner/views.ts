@@ -39,7 +39,7 @@ export type AccountView = { id: string; label: string; address: Address }
 
 export type AgentView = Agent & {
   /** Why the agent cannot sign, if it cannot. */
-  frozen: 'owner' | 'rejections' | 'ancestor' | 'all' | undefined
+  frozen: 'owner' | 'rejections' | 'restored' | 'found' | 'ancestor' | 'all' | undefined
   /** One for each policy in force. */
   budgets: Budget[]
 }

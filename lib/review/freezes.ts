@@ -7,9 +7,9 @@ import type { Concessions } from './concessions'
 import type { Queue } from './queue'
 import type { Review } from './review'
 
-const ALL = 'all'
+export const ALL = 'all'
 
-export type FreezeCause = 'owner' | 'rejections'
+export type FreezeCause = 'owner' | 'rejections' | 'restored'
 /** Kept under an agent's id, or under `ALL`. */
 export type FreezeRecord = { cause?: FreezeCause | undefined; rejectedAt: number[] }
 
@@ -35,31 +35,39 @@ export function createFreezes({ journal, table, accounts, queue, concessions, cl
   // A failed write is rolled back, and a freeze must hold even then.
   const unsaved = new Map<string, FreezeCause>()
   const ownCause = (key: string) => unsaved.get(key) ?? table.get(key)?.cause
+  const agentCause = (id: string) => (accounts.awaitsPolicy(id) ? 'found' : ownCause(id))
 
   /** Freezing all also stops the sites that are connected to the owner's own account. */
-  function causeOf(accountId: string): FreezeCause | 'ancestor' | 'all' | undefined {
+  function causeOf(accountId: string): FreezeCause | 'found' | 'ancestor' | 'all' | undefined {
     if (ownCause(ALL)) return 'all'
     const ancestors = accounts.lineage(accountId).slice(1)
-    return ancestors.some(({ id }) => ownCause(id)) ? 'ancestor' : ownCause(accountId)
+    return ancestors.some(({ id }) => agentCause(id)) ? 'ancestor' : agentCause(accountId)
+  }
+
+  /** Ends what frozen agents have waiting or were conceded, in one write with `change`. */
+  function enforce(change?: () => void) {
+    const isStopped = ({ site, accountId, subject }: Review) =>
+      accountId !== undefined &&
+      causeOf(accountId) !== undefined &&
+      (site !== undefined || (subject.kind === 'signing' && subject.charged))
+    return queue.refuse(isStopped, 'request_cancelled', frozenError(), () => {
+      change?.()
+      concessions.withdraw((accountId) => causeOf(accountId) !== undefined)
+    })
   }
 
   /** Takes hold before it returns, and resolves once it is on disk. */
   async function freeze(agentId: string | undefined, cause: FreezeCause = 'owner'): Promise<void> {
     const key = agentId === undefined ? ALL : accounts.agent(agentId).id
-    const isStopped = ({ site, accountId, subject }: Review) =>
-      accountId !== undefined &&
-      causeOf(accountId) !== undefined &&
-      (site !== undefined || (subject.kind === 'signing' && subject.charged))
     unsaved.set(key, cause)
-    await queue.refuse(isStopped, 'request_cancelled', frozenError(), () => {
-      table.set(key, { cause, rejectedAt: [] })
-      concessions.withdraw((accountId) => causeOf(accountId) !== undefined)
-    })
+    await enforce(() => table.set(key, { cause, rejectedAt: [] }))
     unsaved.delete(key)
   }
 
   /** Lifting one agent out of a freeze of all leaves the others frozen, each on its own. */
   async function unfreeze(agentId: string | undefined): Promise<void> {
+    if (agentId !== undefined && accounts.awaitsPolicy(agentId))
+      throw new WalletError('AGENT_FROZEN', 'This agent stays frozen until you give it a policy.')
     const lifted = agentId === undefined ? [ALL] : [ALL, accounts.agent(agentId).id]
     await journal.commit(() => {
       if (agentId !== undefined && ownCause(ALL))
@@ -84,6 +92,7 @@ export function createFreezes({ journal, table, accounts, queue, concessions, cl
   return {
     freeze,
     unfreeze,
+    enforce,
     /** A rejection also counts against every agent above, or children would be a way around it. */
     async noteRejections(agentIds: readonly string[]): Promise<void> {
       const blamed = new Set(agentIds.flatMap(accounts.lineage).map(({ id }) => id))

@@ -20,6 +20,10 @@ const freezes = {
   owner: 'You froze this agent. It can sign nothing new, and you can still take its funds back.',
   rejections: 'This agent was frozen because you rejected it too many times in an hour.',
   ancestor: 'An agent above this one is frozen, and a freeze covers all that are below it.',
+  restored:
+    'This agent came from a backup, which knows nothing of what it spent, or what you changed, after the file was saved. Check its policies and its balance, then lift the freeze.',
+  found:
+    'This agent was found from your phrase. It stays frozen until you give it a policy, and you can take its funds back now. What it spent before counts against no budget.',
   all: undefined,
 }
 

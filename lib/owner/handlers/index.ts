@@ -1,6 +1,7 @@
 import type { Handlers } from '../handler'
 import { activityHandlers } from './activity'
 import { agentHandlers } from './agents'
+import { backupHandlers } from './backup'
 import { fundsHandlers } from './funds'
 import { identityHandlers } from './identity'
 import { networkHandlers } from './networks'
@@ -11,6 +12,7 @@ import { walletHandlers } from './wallet'
 export const handlers: Handlers = {
   ...activityHandlers,
   ...agentHandlers,
+  ...backupHandlers,
   ...fundsHandlers,
   ...identityHandlers,
   ...networkHandlers,

@@ -1,0 +1,62 @@
+/** Carries a backup between a file and the wallet, a line at a time. */
+import { badBackup, MAX_FILE_BYTES, MAX_FILE_MEGABYTES, MAX_LINE_LENGTH } from '@/lib/backup/terms'
+import { WalletError } from '@/lib/errors/wallet-error'
+import type { OwnerClient } from '@/lib/owner/client'
+import type { CommandOutput } from '@/lib/owner/commands'
+import { decodeText } from '@/lib/text/decode'
+
+type Call = OwnerClient['call']
+/** Hears how much is done, from 0 to 1. */
+type OnProgress = (share: number) => void
+
+export type OpenFile = CommandOutput<'backup.preview'> & { fileId: string }
+
+export async function writeBackup(call: Call, onProgress: OnProgress): Promise<string> {
+  let { lines, cursor } = await call('backup.save', {})
+  const start = cursor?.after ?? 0
+  while (cursor) {
+    onProgress((cursor.after - start) / (cursor.upTo - start))
+    const saved = await call('backup.save', { cursor })
+    lines = lines.concat(saved.lines)
+    cursor = saved.cursor
+  }
+  const text = `${lines.join('\n')}\n`
+  if (text.length > MAX_FILE_BYTES)
+    throw new WalletError(
+      'TOO_LARGE',
+      `This wallet’s history is too long for a backup, which has at most ${MAX_FILE_MEGABYTES} MB.`,
+    )
+  return text
+}
+
+/** Has the wallet check all of the file, and say what restoring it would change. */
+export async function openBackup(
+  call: Call,
+  file: Blob,
+  onProgress: OnProgress,
+): Promise<OpenFile> {
+  if (file.size > MAX_FILE_BYTES) throw badBackup('oversized')
+  const [header = '', ...parts] = (await textOf(file)).match(/\S+/g) ?? []
+  const { fileId } = await call('backup.open', { header: header.slice(0, MAX_LINE_LENGTH) })
+  try {
+    for (const [index, line] of parts.entries()) {
+      onProgress(index / parts.length)
+      if (line.length > MAX_LINE_LENGTH) throw badBackup('damaged')
+      await call('backup.read', { fileId, line })
+    }
+    return { fileId, ...(await call('backup.preview', { fileId })) }
+  } catch (error) {
+    await call('backup.close', { fileId })
+    throw error
+  }
+}
+
+async function textOf(file: Blob): Promise<string> {
+  const bytes = new Uint8Array(await file.arrayBuffer())
+  try {
+    return decodeText(bytes)
+  } catch {
+    // Its header still tells a damaged backup from some other file.
+    return new TextDecoder().decode(bytes)
+  }
+}

@@ -1,0 +1,10 @@
+import './backup.css'
+
+export function Progress({ label, share }: { label: string; share: number }) {
+  return (
+    <label className="backup-progress stack tight">
+      <span className="note">{label}</span>
+      <progress value={share} />
+    </label>
+  )
+}

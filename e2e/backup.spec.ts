@@ -1,0 +1,54 @@
+import { readFile } from 'node:fs/promises'
+import { PASSWORD } from './fixtures/owner'
+import { A } from './fixtures/payments'
+import { expect, test } from './fixtures/test'
+
+test('a wallet that lost its data finds its agent, then gets the rest from a file', async ({
+  wallet,
+  chain,
+  agent,
+  dapp,
+  usdc,
+}) => {
+  await dapp.request(...usdc.transfer(A, 30))
+  const page = await wallet.context.newPage()
+  const dashboard = `chrome-extension://${wallet.extensionId}/dashboard.html#/backup`
+  const button = (name) => page.getByRole('button', { name, exact: true })
+  await page.goto(dashboard)
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    button('Save a backup').click(),
+  ])
+  const buffer = await readFile(await download.path())
+
+  await page.goto('about:blank')
+  await wallet.owner.page.evaluate(() => void indexedDB.deleteDatabase('reins'))
+  await wallet.stopServiceWorker()
+  const { chainId, rpcUrl } = chain
+  const network = { chainId, rpcUrl, usdc: chain.usdc, name: 'Local', coin: 'ETH', money: 'play' }
+  await wallet.owner.call('network.add', network)
+  await page.goto(dashboard)
+
+  await page.getByRole('checkbox', { name: /^Local/ }).check()
+  await button('Find agents').click()
+  await expect(page.getByText('Found 1 new agent in 21 accounts.')).toBeVisible()
+  expect((await wallet.owner.view()).agents).toMatchObject([{ id: agent.id, frozen: 'found' }])
+
+  const choose = (content) =>
+    page
+      .getByLabel('Backup file')
+      .setInputFiles({ name: 'a.backup', mimeType: '', buffer: content })
+  await choose(buffer.subarray(0, -40))
+  await expect(page.getByRole('alert')).toContainText('damaged or incomplete')
+  await choose(buffer)
+  await expect(page.getByText('Shopper (1 policy)')).toBeVisible()
+  await button('Restore backup').click()
+  await page.getByLabel('Password', { exact: true }).fill(PASSWORD)
+  await button('Confirm').click()
+  await expect(page.getByText('The backup is restored.')).toBeVisible()
+
+  await page.getByRole('link', { name: 'Agents', exact: true }).click()
+  await page.getByRole('link', { name: 'Shopper' }).click()
+  await expect(page.getByText('This agent came from a backup')).toBeVisible()
+  await expect(page.getByText(/Send 30 USDC/)).toBeVisible()
+})

@@ -1,0 +1,86 @@
+/** What a backup does with each table. A new table does not compile until it has a line here. */
+import { type TableName, tableNames } from '@/lib/storage/database'
+import type { ProfileRow } from '@/lib/storage/profile'
+import type { Table } from '@/lib/storage/table'
+import { shortAddress } from '@/lib/text/visible'
+import type { Tables } from '@/lib/wallet/tables'
+import { mergeAgents, mergeFreezes } from './agents'
+import type { Draft, Merge } from './draft'
+import type { SavedTables } from './format'
+
+type RowOf<Name extends TableName> = Tables[Name] extends Table<infer Row> ? Row : never
+type Rules = { [Name in TableName]: Merge<RowOf<Name>> | 'never saved' }
+
+/** Adds the rows that the wallet lacks. Those that it has stay as they are. */
+function fillIn<Row>(
+  title: string,
+  tableOf: (tables: Tables) => Table<Row>,
+  nameOf: (row: Row) => string,
+): Merge<Row> {
+  return ({ wallet, changes, writes }, saved) => {
+    const table = tableOf(wallet.tables)
+    const missing = [...saved].filter(([key]) => table.get(key) === undefined)
+    if (missing.length > 0)
+      changes.added.push({ title, names: missing.map(([, row]) => nameOf(row)) })
+    for (const [key, row] of missing) writes.push(() => table.set(key, row))
+  }
+}
+
+/** For rows that a wallet in use may lack on purpose: it keeps what it has, and takes nothing. */
+function onlyIfFresh<Row>(merge: Merge<Row>): Merge<Row> {
+  return (draft, saved) => {
+    if (draft.isFresh) merge(draft, saved)
+  }
+}
+
+const takeSettings: Merge<ProfileRow> = ({ wallet: { profile }, changes, writes }, saved) => {
+  const [row] = saved.values()
+  if (!row) return
+  const own = profile.settings()
+  const { chainId, timeZone } = row.settings
+  const lockAfterMinutes = own.lockAfterMinutes ?? row.settings.lockAfterMinutes
+  changes.settings =
+    chainId !== own.chainId ||
+    timeZone !== own.timeZone ||
+    lockAfterMinutes !== own.lockAfterMinutes
+  if (changes.settings)
+    writes.push(() => profile.update({ settings: { ...own, chainId, timeZone, lockAfterMinutes } }))
+}
+
+const rules: Rules = {
+  agents: mergeAgents,
+  freezes: mergeFreezes,
+  wallet: onlyIfFresh(takeSettings),
+  networks: fillIn(
+    'Networks',
+    ({ networks }) => networks,
+    ({ name, rpcUrl }) => `${name} (${new URL(rpcUrl).host})`,
+  ),
+  tokens: fillIn(
+    'Tokens',
+    ({ tokens }) => tokens,
+    ({ symbol, address }) => `${symbol} (${shortAddress(address)})`,
+  ),
+  trustedOwners: onlyIfFresh(
+    fillIn(
+      'Trusted owners',
+      ({ trustedOwners }) => trustedOwners,
+      ({ name }) => name,
+    ),
+  ),
+  // These follow from the agents and the entries.
+  certificates: 'never saved',
+  reminders: 'never saved',
+  tallies: 'never saved',
+  // These let someone act. The owner gave that in one browser, and may have taken it back.
+  concessions: 'never saved',
+  reviews: 'never saved',
+  sites: 'never saved',
+}
+
+export const savedTables = tableNames.filter((name) => rules[name] !== 'never saved')
+
+export function mergeTable<Name extends TableName>(draft: Draft, name: Name, file: SavedTables) {
+  const rule: Rules[Name] = rules[name]
+  if (typeof rule === 'function') rule(draft, new Map(file[name] as [string, never][] | undefined))
+}

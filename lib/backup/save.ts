@@ -1,0 +1,59 @@
+import type { Entry } from '@/lib/ledger/entry'
+import { encodeJson } from '@/lib/text/json'
+import type { Wallet } from '@/lib/wallet/wallet'
+import { type Part, readHeader, type SavedTables, sealPart, writeHeader } from './format'
+import { savedTables } from './rules'
+import type { SaveCursor } from './terms'
+
+const ENTRIES_PER_PART = 500
+const MAX_PART_LENGTH = 8 * 2 ** 20
+
+/** The next lines of the file. There is no cursor after the last. */
+export type Saved = { lines: string[]; cursor?: SaveCursor | undefined }
+
+/** The header and the tables. Entries made from now on are left out: their agent might be too. */
+export async function beginBackup({ journal, keyring, clock }: Wallet): Promise<Saved> {
+  const snapshot = (await journal.read()).transaction([...savedTables, 'entries'])
+  const tables: SavedTables = {}
+  for (const name of savedTables) {
+    const store = snapshot.objectStore(name)
+    const [keys, rows] = await Promise.all([store.getAllKeys(), store.getAll()])
+    tables[name] = keys.map((key, index) => [String(key), rows[index]])
+  }
+  const entries = snapshot.objectStore('entries')
+  const after = Number((await entries.openKeyCursor())?.key ?? 0) - 1
+  const upTo = Number((await entries.openKeyCursor(null, 'prev'))?.key ?? 0)
+
+  const header = writeHeader(keyring.owner().fingerprint, clock())
+  const first: Part = { tables, entries: [], isLast: false }
+  return {
+    lines: [header, await sealPart(keyring, header, 0, encodeJson(first))],
+    cursor: { header, part: 1, after, upTo },
+  }
+}
+
+/** Totals are not saved, since they follow from the entries. So agents may go on paying meanwhile. */
+export async function continueBackup(
+  { ledger, keyring }: Wallet,
+  cursor: SaveCursor,
+): Promise<Saved> {
+  const { header, part, after, upTo } = cursor
+  readHeader(header, keyring.owner().fingerprint)
+  const page = (await ledger.after(after, ENTRIES_PER_PART)).filter(({ id }) => id <= upTo)
+  const { json, end } = fit(page, upTo)
+  return {
+    lines: [await sealPart(keyring, header, part, json)],
+    cursor: end < upTo ? { ...cursor, part: part + 1, after: end } : undefined,
+  }
+}
+
+/** As much of the page as one part holds, and the id at which that ends. */
+function fit(page: readonly Entry[], upTo: number): { json: string; end: number } {
+  const end = page.at(-1)?.id ?? upTo
+  // A reserved transaction is not signed yet, and a wallet that found one would sign it.
+  const entries = page.filter(({ status }) => status !== 'reserved')
+  const json = encodeJson({ entries, isLast: end >= upTo } satisfies Part)
+  return json.length > MAX_PART_LENGTH && page.length > 1
+    ? fit(page.slice(0, page.length >> 1), upTo)
+    : { json, end }
+}
