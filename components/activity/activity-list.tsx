@@ -1,44 +1,46 @@
-import { History } from 'lucide-react'
-import { useCallback, useState } from 'react'
+import { History, SearchX } from 'lucide-react'
+import { useMemo, useState } from 'react'
+import type { ActivityFilter } from '@/lib/owner/commands/activity'
 import { Button } from '../ui/button'
 import { Empty, Loaded } from '../ui/states'
-import { useWallet } from '../wallet/context'
-import { useQuery } from '../wallet/use-query'
+import { Moment } from '../ui/time'
 import { ActivityRow } from './activity-row'
+import { useActivity } from './use-activity'
 
 type Props = {
   /** Without one, every account's activity. */
   accountId?: string | undefined
+  /** Memoized. Give the list a new `key` with it, to start again from the first page. */
+  filter?: ActivityFilter | undefined
   pageSize: number
   paged?: boolean
   /** Shows the review that speeding up or cancelling has started. */
   onReview(reviewId: string): void
 }
 
-export function ActivityList({ accountId, pageSize, paged, onReview }: Props) {
-  const { call } = useWallet()
+export function ActivityList({ accountId, filter, pageSize, paged, onReview }: Props) {
   /** The last id of each page before this one. */
   const [cursors, setCursors] = useState<number[]>([])
-  const before = cursors.at(-1)
+  const whole = useMemo(() => ({ accountId, ...filter }), [accountId, filter])
   // One row more than is shown says whether there is an older page.
-  const load = useCallback(
-    () => call('activity.list', { accountId, before, limit: pageSize + 1 }),
-    [call, accountId, before, pageSize],
-  )
-  const query = useQuery(load, { pause: 200 })
-  const last = query.data && query.data.length > pageSize ? query.data[pageSize - 1] : undefined
+  const { query, reached, searchAgain } = useActivity(whole, cursors.at(-1), pageSize + 1)
+  const found = query.data?.rows ?? []
+  const last = found.length > pageSize ? found[pageSize - 1] : undefined
   return (
     <>
       <div className="card">
+        {reached !== undefined && (
+          <p className="padded note">
+            Searching. Back to <Moment at={reached} /> so far.
+          </p>
+        )}
         <Loaded query={query} what="activity">
-          {(entries) =>
-            entries.length === 0 ? (
-              <Empty icon={History} title="No activity yet">
-                Every request shows here, with the rule that decided it.
-              </Empty>
+          {({ rows }) =>
+            rows.length === 0 ? (
+              <Nothing filtered={filter !== undefined} />
             ) : (
               <ul className="rows">
-                {entries.slice(0, pageSize).map((entry) => (
+                {rows.slice(0, pageSize).map((entry) => (
                   <ActivityRow key={entry.id} entry={entry} onReview={onReview} />
                 ))}
               </ul>
@@ -46,6 +48,14 @@ export function ActivityList({ accountId, pageSize, paged, onReview }: Props) {
           }
         </Loaded>
       </div>
+      {query.data?.live === false && (
+        <div className="row">
+          <p className="note grow">This was a long search, so it does not update by itself.</p>
+          <Button small onClick={searchAgain}>
+            Search again
+          </Button>
+        </div>
+      )}
       {paged && (last || cursors.length > 0) && (
         <nav className="actions" aria-label="Pages of activity">
           <Button
@@ -61,5 +71,19 @@ export function ActivityList({ accountId, pageSize, paged, onReview }: Props) {
         </nav>
       )}
     </>
+  )
+}
+
+function Nothing({ filtered }: { filtered: boolean }) {
+  return filtered ? (
+    <div role="status">
+      <Empty icon={SearchX} title="Nothing matches">
+        Try fewer words or filters. An amount must be the whole amount, such as 12.50.
+      </Empty>
+    </div>
+  ) : (
+    <Empty icon={History} title="No activity yet">
+      Every request shows here, with the rule that decided it.
+    </Empty>
   )
 }

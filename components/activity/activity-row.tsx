@@ -3,9 +3,10 @@ import type { ActivityView } from '@/lib/owner/views'
 import { ActionButton } from '../ui/button'
 import { Fact, Facts } from '../ui/layout'
 import { Badge } from '../ui/notice'
-import { Foreign, FullAddress, Sentence } from '../ui/text'
+import { Amount, Foreign, FullAddress, Sentence } from '../ui/text'
 import { Moment } from '../ui/time'
 import { useWallet } from '../wallet/context'
+import { approverOf } from './approval'
 import { statuses } from './statuses'
 import './activity.css'
 
@@ -14,6 +15,7 @@ type Props = { entry: ActivityView; onReview(reviewId: string): void }
 export function ActivityRow({ entry, onReview }: Props) {
   const { call } = useWallet()
   const { label, tone, caveat } = statuses[entry.status]
+  const approver = approverOf(entry)
   const replace = (command: 'activity.speedUp' | 'activity.cancel') => async () =>
     onReview((await call(command, { entryId: entry.id })).reviewId)
   return (
@@ -24,8 +26,9 @@ export function ActivityRow({ entry, onReview }: Props) {
             <Sentence text={entry.sentence} />
           </span>
           <span className="note">
-            <Foreign text={entry.account.label} /> · <Moment at={entry.at} />
-            {entry.approvedBy && (entry.approvedBy === 'owner' ? ' · by you' : ' · by policy')}
+            <Foreign text={entry.account.label} /> · <Moment at={entry.at} /> ·{' '}
+            <Foreign text={entry.rule} />
+            {approver && <Foreign text={` · by ${approver}`} />}
           </span>
           <Badge tone={tone}>{label}</Badge>
         </summary>
@@ -46,13 +49,19 @@ export function ActivityRow({ entry, onReview }: Props) {
   )
 }
 
-function Particulars({ entry: { reason, origin, network, effects, hash } }: Pick<Props, 'entry'>) {
+function Particulars({ entry }: Pick<Props, 'entry'>) {
+  const { reason, policyIds, origin, network, effects, fee, hash } = entry
   const payees = new Set(effects.flatMap((effect) => payeeOf(effect) ?? []))
   return (
     <Facts>
       <Fact label="Deciding rule" wide>
         <Foreign text={reason} />
       </Fact>
+      {policyIds.map((id) => (
+        <Fact key={id} label="Policy" wide>
+          <FullAddress address={id} />
+        </Fact>
+      ))}
       {origin && (
         <Fact label="Asked by" wide>
           <Foreign text={origin} />
@@ -66,6 +75,11 @@ function Particulars({ entry: { reason, origin, network, effects, hash } }: Pick
       <Fact label="Network" wide>
         <Foreign text={network.name} />
       </Fact>
+      {fee && fee.amount > 0n && (
+        <Fact label="Fee paid" wide>
+          <Amount {...fee} />
+        </Fact>
+      )}
       {hash && (
         <Fact label="Transaction" wide>
           {network.explorerUrl ? (

@@ -1,7 +1,9 @@
 import {
   ArchiveRestore,
   BadgeCheck,
+  BookUser,
   Bot,
+  ChartColumn,
   Globe,
   History,
   Inbox,
@@ -19,10 +21,12 @@ import { ActivityPage } from './pages/activity'
 import { AgentsPage } from './pages/agents'
 import { BackupPage } from './pages/backup'
 import { ConnectionsPage } from './pages/connections'
+import { ContactsPage } from './pages/contacts'
 import { IdentityPage } from './pages/identity'
 import { NetworksPage } from './pages/networks'
 import { ReviewsPage } from './pages/reviews'
 import { SettingsPage } from './pages/settings'
+import { SpendingPage } from './pages/spending'
 import { hrefOf, type PageName, useRoute } from './route'
 import './dashboard.css'
 
@@ -35,7 +39,9 @@ const entries: Entry[] = [
   home,
   { name: 'reviews', label: 'Reviews', icon: Inbox, Page: ReviewsPage },
   { name: 'account', label: 'Your account', icon: Wallet, Page: AccountPage },
+  { name: 'spending', label: 'Spending', icon: ChartColumn, Page: SpendingPage },
   { name: 'activity', label: 'Activity', icon: History, Page: ActivityPage },
+  { name: 'contacts', label: 'Address book', icon: BookUser, Page: ContactsPage },
   { name: 'connections', label: 'Connections', icon: Plug, Page: ConnectionsPage },
   { name: 'identity', label: 'Identity', icon: BadgeCheck, Page: IdentityPage },
   { name: 'networks', label: 'Networks', icon: Globe, Page: NetworksPage },

@@ -1,6 +1,7 @@
 import { type ReactNode, useState } from 'react'
 import { shortAddress, visible } from '@/lib/text/visible'
-import { Select, TextField } from '../ui/field'
+import { PayeeField } from '../contacts/payee-field'
+import { Select } from '../ui/field'
 import { Form } from '../ui/form'
 import { useNetwork } from '../wallet/context'
 import { AmountField, itemOf, type Typed } from './amount-field'
@@ -45,7 +46,7 @@ export function SendForm({
         onChange={setTyped}
         offersMax
       />
-      {to === undefined && <TextField label="Payee address" name="to" placeholder="0x" />}
+      {to === undefined && <PayeeField name="to" />}
     </Form>
   )
 }

@@ -3,7 +3,8 @@ import { visible } from '@/lib/text/visible'
 import { DialogButton } from '../ui/dialog-button'
 import { TextField } from '../ui/field'
 import { Form } from '../ui/form'
-import { Foreign, FullAddress } from '../ui/text'
+import { RemoveButton } from '../ui/remove-button'
+import { count, Foreign, FullAddress } from '../ui/text'
 import { useUnlocked, useWallet } from '../wallet/context'
 import { nodeHint } from './add-network-form'
 import { MoneyBadge } from './money-badge'
@@ -12,7 +13,9 @@ export function NetworkRow({ network }: { network: NetworkView }) {
   const { call } = useWallet()
   const { chainId, rpcUrl } = network
   const name = visible(network.name)
-  const tokens = useUnlocked().tokens.filter((token) => token.chainId === chainId)
+  const view = useUnlocked()
+  const tokens = view.tokens.filter((token) => token.chainId === chainId)
+  const sites = view.sites.filter((site) => site.chainId === chainId)
   return (
     <li className="stack tight">
       <div className="row wrap">
@@ -28,6 +31,13 @@ export function NetworkRow({ network }: { network: NetworkView }) {
             Chain {chainId} · <Foreign text={new URL(rpcUrl).host} />
           </p>
         </div>
+        {!network.builtIn && (
+          <RemoveButton what={name} onRemove={() => call('network.remove', { chainId })}>
+            Its tokens leave your list
+            {sites.length > 0 && `, and ${count(sites.length, 'site')} on it will be disconnected`}.
+            Its activity stays. Funds stay on the chain, and show again if you add it back.
+          </RemoveButton>
+        )}
         <DialogButton label="Add token" title={`Add a token on ${name}`} variant="quiet" small>
           {(close) => (
             <Form
@@ -64,10 +74,23 @@ export function NetworkRow({ network }: { network: NetworkView }) {
           )}
         </DialogButton>
       </div>
-      {tokens.map(({ address, symbol }) => (
-        <p key={address} className="note">
-          <Foreign text={symbol} /> · <FullAddress address={address} />
+      {network.usdc && (
+        <p className="note">
+          USDC · <FullAddress address={network.usdc} />
         </p>
+      )}
+      {tokens.map(({ address, symbol }) => (
+        <div key={address} className="row">
+          <p className="note grow">
+            <Foreign text={symbol} /> · <FullAddress address={address} />
+          </p>
+          <RemoveButton
+            what={`${visible(symbol)} from ${name}`}
+            onRemove={() => call('token.remove', { chainId, address })}
+          >
+            Its balances will be hidden, and reviews will call it unlisted. No funds move.
+          </RemoveButton>
+        </div>
       ))}
     </li>
   )

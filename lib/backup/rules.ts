@@ -61,6 +61,11 @@ const rules: Rules = {
     ({ tokens }) => tokens,
     ({ symbol, address }) => `${symbol} (${shortAddress(address)})`,
   ),
+  contacts: fillIn(
+    'Contacts',
+    ({ contacts }) => contacts,
+    ({ name, address }) => `${name} (${shortAddress(address)})`,
+  ),
   trustedOwners: onlyIfFresh(
     fillIn(
       'Trusted owners',

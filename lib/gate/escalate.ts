@@ -14,14 +14,8 @@ export async function escalate(parts: Parts, order: Order, { findings, approverI
   queue.assertRoom(order)
   const intent = wholeIntent(steps)
   const simulation = await simulationOf(parts, order)
-  const listed = accounts
-    .agents()
-    .flatMap(({ policies }) =>
-      policies.flatMap(({ conditions }) => conditions.allowListAddresses ?? []),
-    )
-  const named = [...accounts.all().map(({ address }) => address), ...listed]
   const warnings = await warningsFor(intent.effects, simulation, {
-    named,
+    named: accounts.named(),
     resembling: ledger.resembling,
   })
   const subject = {

@@ -4,13 +4,18 @@ import { WalletError } from '@/lib/errors/wallet-error'
 import type { KeyHolder, OwnerIdentity } from '@/lib/keys/messages'
 import type { Table } from '@/lib/storage/table'
 import { type Agent, OWNER } from './agent'
+import type { Contacts } from './contacts'
 
 export type Account = { id: string; label: string; address: Address; holder: KeyHolder }
 
 export type Accounts = ReturnType<typeof createAccounts>
 
 /** The owner's account and the agents', by id. */
-export function createAccounts(table: Table<Agent>, owner: () => OwnerIdentity) {
+export function createAccounts(
+  table: Table<Agent>,
+  owner: () => OwnerIdentity,
+  contacts: Contacts,
+) {
   function agent(id: string): Agent {
     const found = table.get(id)
     if (!found) throw new WalletError('NOT_FOUND', 'There is no such agent.')
@@ -55,10 +60,19 @@ export function createAccounts(table: Table<Agent>, owner: () => OwnerIdentity) 
     save,
     change: (id: string, fields: Partial<Agent>) => save({ ...agent(id), ...fields }),
     awaitsPolicy: (id: string) => table.get(id)?.awaitsPolicy === true,
-    /** The owner's name for one of the wallet's own addresses. */
+    contacts,
+    /** Every address that the owner has named: their accounts, contacts and policies' payees. */
+    named: (): string[] => [
+      ...[...all(), ...contacts.all()].map(({ address }) => address),
+      ...agents().flatMap(({ policies }) =>
+        policies.flatMap(({ conditions }) => conditions.allowListAddresses ?? []),
+      ),
+    ],
+    /** The owner's name for one of the wallet's own addresses, or for a contact. */
     nameOf(address: string): string | undefined {
       if (sameAddress(address, owner().address)) return 'your account'
-      return table.all().find((each) => sameAddress(each.address, address))?.label
+      const own = table.all().find((each) => sameAddress(each.address, address))
+      return own?.label ?? contacts.nameOf(address)
     },
   }
 }

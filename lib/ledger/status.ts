@@ -41,6 +41,10 @@ const transitions: Record<Status, readonly Status[]> = {
   revoked: [],
 }
 
+export function isStatus(value: unknown): value is Status {
+  return typeof value === 'string' && Object.hasOwn(transitions, value)
+}
+
 export function canMove(from: Status, to: Status): boolean {
   return from === to || transitions[from].includes(to)
 }

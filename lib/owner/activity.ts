@@ -1,9 +1,15 @@
 import type { Intent } from '@/lib/intent/effect'
 import { type Names, sentenceFor } from '@/lib/intent/sentence'
-import type { Entry, Purpose } from '@/lib/ledger/entry'
+import type { Entry, Hold, Purpose } from '@/lib/ledger/entry'
 import type { Wallet } from '@/lib/wallet/wallet'
 import type { ParsedInput } from './commands'
+import type { Stretch } from './commands/activity'
+import { matcherFor } from './search'
+import { reasonFor, ruleOf } from './verdict'
 import type { AccountView, ActivityView } from './views'
+
+/** Reading the ledger holds up writes to it, so a search gives way to payments this often. */
+export const ENTRIES_PER_STRETCH = 250
 
 export async function listActivity(
   wallet: Wallet,
@@ -11,8 +17,44 @@ export async function listActivity(
 ): Promise<ActivityView[]> {
   const rows: ActivityView[] = []
   for await (const entry of wallet.ledger.newestFirst(accountId, before))
-    if (rows.push(activityView(wallet, entry)) >= limit) break
+    if (rows.push(activityView(wallet, entry, wallet.accounts.nameOf)) >= limit) break
   return rows
+}
+
+export async function searchActivity(
+  wallet: Wallet,
+  { filter, before, limit }: ParsedInput<'activity.search'>,
+): Promise<Stretch> {
+  const { accountId, text = '', status, approvedBy, from = -Infinity, until = Infinity } = filter
+  const matches = matcherFor(text)
+  const isWanted = (entry: Entry) =>
+    entry.at >= from &&
+    entry.at < until &&
+    (!status || entry.status === status) &&
+    (!approvedBy || approvalOf(entry) === approvedBy)
+  const names = remembered(wallet.accounts.nameOf)
+  const rows: ActivityView[] = []
+  let seen = 0
+  // An early date does not end the search: a clock that was set back leaves dates out of order.
+  for await (const entry of wallet.ledger.newestFirst(accountId, before)) {
+    const row = isWanted(entry) && activityView(wallet, entry, names)
+    if (row && matches(row)) rows.push(row)
+    if (rows.length >= limit || ++seen >= ENTRIES_PER_STRETCH)
+      return { rows, next: { before: entry.id, at: entry.at } }
+  }
+  return { rows }
+}
+
+function remembered(names: Names): Names {
+  const known = new Map<string, string | undefined>()
+  return (address) => {
+    if (!known.has(address)) known.set(address, names(address))
+    return known.get(address)
+  }
+}
+
+function approvalOf({ status, approvedBy }: Entry): Entry['approvedBy'] {
+  return status === 'refused' ? undefined : approvedBy
 }
 
 export function isReplaceable({ status }: Entry): boolean {
@@ -33,32 +75,36 @@ export function sentenceOf(
   return purpose ? `Speed up: ${sentenceFor(effects, names)}` : sentenceFor(effects, names)
 }
 
-function activityView(wallet: Wallet, entry: Entry): ActivityView {
-  const { id, at, origin, intent, status, approvedBy, chainId } = entry
-  const { name, explorerUrl } = wallet.registry.network(chainId)
+function activityView(wallet: Wallet, entry: Entry, names: Names): ActivityView {
+  const { id, at, origin, intent, status, chainId, approverId, findings, holds } = entry
+  // The owner may have removed the network since.
+  const { name = `Chain ${chainId}`, explorerUrl } = wallet.registry.find(chainId) ?? {}
+  const spentOn = (part: Hold['of']) => holds.find(({ of }) => of === part)?.spent ?? 0n
+  const named = intent.effects.flatMap((effect) => {
+    const known = 'to' in effect && effect.to && names(effect.to)
+    return known ? [[effect.to, known]] : []
+  })
+  const approvedBy = approvalOf(entry)
+  const [finding] = findings
   return {
     id,
     at,
     origin,
     status,
-    approvedBy: status === 'refused' ? undefined : approvedBy,
+    approvedBy,
+    approver: approvedBy && approverId && wallet.accounts.get(approverId).label,
     account: accountView(wallet, entry.accountId),
     network: { chainId, name, explorerUrl },
-    sentence: sentenceOf(intent, entry.purpose, wallet.accounts.nameOf),
+    money: intent.money,
+    sentence: sentenceOf(intent, entry.purpose, names),
     effects: intent.effects,
+    names: Object.fromEntries(named),
+    spent: intent.effects.map((_, index) => spentOn(index)),
+    fee: intent.fee && { asset: intent.fee.asset, amount: spentOn('fee') },
+    rule: ruleOf(entry),
     reason: reasonFor(entry),
+    policyIds: finding ? [finding.policyId ?? []].flat() : entry.policyIds,
     hash: entry.signed?.hash,
     replaceable: isReplaceable(entry),
   }
-}
-
-function reasonFor({ failure, findings: [finding], approvedBy, policyIds, origin }: Entry): string {
-  const isDenial = failure?.reason === 'POLICY_DENIED' || failure?.reason === 'RATE_LIMITED'
-  if (failure)
-    return finding && !isDenial ? `${finding.message} ${failure.message}` : failure.message
-  if (finding) return finding.message
-  if (approvedBy === 'owner' && origin === undefined) return 'You sent this from the wallet.'
-  return policyIds.length > 0
-    ? 'Inside the agent’s policy.'
-    : 'Taking back a permission needs no policy.'
 }

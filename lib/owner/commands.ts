@@ -3,6 +3,7 @@ import type { z } from 'zod'
 import { type ActivityOutputs, activityCommands } from './commands/activity'
 import { type AgentOutputs, agentCommands } from './commands/agents'
 import { type BackupOutputs, backupCommands } from './commands/backup'
+import { contactCommands } from './commands/contacts'
 import { type FundsOutputs, fundsCommands } from './commands/funds'
 import { type IdentityOutputs, identityCommands } from './commands/identity'
 import { networkCommands } from './commands/networks'
@@ -16,6 +17,7 @@ export const commands = {
   ...activityCommands,
   ...agentCommands,
   ...backupCommands,
+  ...contactCommands,
   ...fundsCommands,
   ...identityCommands,
   ...networkCommands,

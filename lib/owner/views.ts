@@ -3,6 +3,7 @@ import type { Address, Hex } from 'viem'
 import type { Asset, Money } from '@/lib/asset/asset'
 import type { Network, Token } from '@/lib/chains/network'
 import type { Agent } from '@/lib/identity/agent'
+import type { Contact } from '@/lib/identity/contacts'
 import type { TrustedOwner } from '@/lib/identity/trust'
 import type { Effect, Fee } from '@/lib/intent/effect'
 import type { Status } from '@/lib/ledger/status'
@@ -28,6 +29,7 @@ export type UnlockedView = {
   networks: NetworkView[]
   tokens: Token[]
   sites: SiteView[]
+  contacts: ContactView[]
   trustedOwners: TrustedOwner[]
   settings: Settings
   /** Changes whenever the ledger does: the cue to fetch activity and balances again. */
@@ -43,6 +45,8 @@ export type AgentView = Agent & {
   /** One for each policy in force. */
   budgets: Budget[]
 }
+
+export type ContactView = Contact
 
 export type NetworkView = Network & { builtIn: boolean }
 
@@ -101,13 +105,26 @@ export type ActivityView = {
   account: AccountView
   origin?: string | undefined
   network: { chainId: number; name: string; explorerUrl?: string | undefined }
+  money: Money
   sentence: string
   effects: Effect[]
+  /** The owner's names for the addresses in `effects`. */
+  names: Record<string, string>
+  /** What each effect is known to have taken so far. */
+  spent: bigint[]
+  /** What the network has charged: zero until it is mined. */
+  fee?: { asset: Asset; amount: bigint } | undefined
   status: Status
   /** Who let it through. Absent for a refused request. */
   approvedBy?: 'policy' | 'owner' | 'parent' | undefined
+  /** The name of the parent agent that approved it. */
+  approver?: string | undefined
+  /** The deciding rule's short name. */
+  rule: string
   /** The deciding rule, in words. */
   reason: string
+  /** The policy whose rule stopped it, or those that allowed it. */
+  policyIds: string[]
   hash?: Hex | undefined
   /** Whether it can still be sped up or cancelled. */
   replaceable: boolean

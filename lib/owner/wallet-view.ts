@@ -36,6 +36,7 @@ export async function walletView(wallet: Wallet, revision: number): Promise<Wall
       budgets: budgetsFor(agent.id),
     })),
     reviews: reviewViews(wallet, budgetsFor),
+    contacts: accounts.contacts.all(),
     tokens: registry.tokens(),
     sites: wallet.sites.all(),
     trustedOwners: wallet.trust.all(),

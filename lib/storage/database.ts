@@ -7,6 +7,7 @@ export const tableNames = [
   'agents',
   'freezes',
   'sites',
+  'contacts',
   'networks',
   'tokens',
   'reviews',
@@ -32,7 +33,7 @@ const migrations: Migration[] = [
     const plain =
       'wallet agents freezes sites networks tokens reviews concessions tallies spends payees'
     for (const name of plain.split(' ')) database.createObjectStore(name)
-    for (const name of ['certificates', 'trustedOwners', 'reminders'])
+    for (const name of ['contacts', 'certificates', 'trustedOwners', 'reminders'])
       database.createObjectStore(name)
     const entries = database.createObjectStore('entries')
     for (const field of ['key', 'accountId', 'openAs', 'dueAt']) entries.createIndex(field, field)

@@ -14,3 +14,25 @@ export async function disconnect({ queue, sites }: Wallet, siteId: string): Prom
     () => sites.remove(siteId),
   )
 }
+
+/** Gives a site another account. What it has waiting was asked of the old one, so that ends. */
+export async function moveSite(
+  { queue, sites, accounts }: Wallet,
+  siteId: string,
+  accountId: string,
+): Promise<void> {
+  const error = new WalletError(
+    'REVIEW_CANCELLED',
+    'The site was given another account while this waited for the owner.',
+  )
+  await queue.refuse(
+    (review) => review.site?.id === siteId && review.accountId !== accountId,
+    'request_cancelled',
+    error,
+    () => {
+      const site = sites.find({ id: siteId })
+      if (!site) throw new WalletError('NOT_FOUND', 'This site is no longer connected.')
+      sites.save({ ...site, accountId: accounts.get(accountId).id })
+    },
+  )
+}

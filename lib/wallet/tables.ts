@@ -1,5 +1,6 @@
 import type { Network, Token } from '@/lib/chains/network'
 import type { Agent } from '@/lib/identity/agent'
+import type { Contact } from '@/lib/identity/contacts'
 import type { TrustedOwner } from '@/lib/identity/trust'
 import type { Tally } from '@/lib/ledger/totals'
 import type { Concession } from '@/lib/review/concessions'
@@ -16,6 +17,7 @@ type Rows = {
   agents: Agent
   certificates: Issued
   concessions: Concession
+  contacts: Contact
   freezes: FreezeRecord
   networks: Network
   reminders: { key: string }

@@ -4,6 +4,7 @@ import { openGate } from '@/lib/gate/gate'
 import { orderOf } from '@/lib/gate/order'
 import { refusalOf } from '@/lib/gate/refusal'
 import { createAccounts } from '@/lib/identity/accounts'
+import { createContacts } from '@/lib/identity/contacts'
 import { createTrust } from '@/lib/identity/trust'
 import type { KeyChannel } from '@/lib/keys/channel'
 import { openKeyring } from '@/lib/keys/keyring'
@@ -42,7 +43,7 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
   const ledger = await openLedger(journal, tables.tallies, clock)
 
   const profile = createProfile(tables.wallet)
-  const accounts = createAccounts(tables.agents, keyring.owner)
+  const accounts = createAccounts(tables.agents, keyring.owner, createContacts(tables.contacts))
   const trust = createTrust(tables.trustedOwners, keyring.owner)
   const registry = createRegistry(tables.networks, tables.tokens)
   const sites = createSites(tables.sites)

@@ -1,29 +1,30 @@
-import { useState } from 'react'
-import { useAccounts } from '../../wallet/context'
+import { useEffect, useMemo, useState } from 'react'
+import { ExportButton } from '../../activity/export-button'
+import { blank, readFilter } from '../../activity/filter'
+import { FilterBar } from '../../activity/filter-bar'
+import { attempt } from '../../ui/problem'
 import { ActivityFeed } from '../activity-feed'
 import { Page } from '../page'
 
+const TYPING_PAUSE = 200
+
 export function ActivityPage() {
-  const accounts = useAccounts()
-  const [accountId, setAccountId] = useState('')
-  const filter = (
-    <select
-      className="picker"
-      aria-label="Account"
-      value={accountId}
-      onChange={(event) => setAccountId(event.target.value)}
-    >
-      <option value="">All accounts</option>
-      {accounts.map(({ id, label }) => (
-        <option key={id} value={id}>
-          {label}
-        </option>
-      ))}
-    </select>
-  )
+  const [typed, setTyped] = useState(blank)
+  const [settled, setSettled] = useState(blank)
+  useEffect(() => {
+    const timer = setTimeout(() => setSettled(typed), TYPING_PAUSE)
+    return () => clearTimeout(timer)
+  }, [typed])
+  const asked = attempt(() => readFilter(typed))
+  const shown = useMemo(() => attempt(() => readFilter(settled)), [settled])
   return (
-    <Page title="Activity" lead="Open a row for the rule that decided it." actions={filter}>
-      <ActivityFeed accountId={accountId || undefined} pageSize={25} />
+    <Page
+      title="Activity"
+      lead="Every request, the rule that decided it, and who approved."
+      actions={<ExportButton filter={asked.value ?? {}} disabled={asked.problem !== undefined} />}
+    >
+      <FilterBar typed={typed} problem={asked.problem} onChange={setTyped} />
+      {!shown.problem && <ActivityFeed filter={shown.value} pageSize={25} />}
     </Page>
   )
 }

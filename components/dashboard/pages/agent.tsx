@@ -5,6 +5,7 @@ import { FreezeSwitch } from '../../freeze/freeze-switch'
 import { ExpiryNotices } from '../../identity/expiry-notices'
 import { IdentitySection } from '../../identity/identity-section'
 import { PoliciesSection } from '../../policy/policies-section'
+import { SpendingSection } from '../../spending/agent-spending'
 import { DialogButton } from '../../ui/dialog-button'
 import { TextField } from '../../ui/field'
 import { Form } from '../../ui/form'
@@ -47,6 +48,7 @@ export function AgentPage({ agent }: { agent: AgentView }) {
           </div>
         </Section>
       </div>
+      <SpendingSection agent={agent} />
       <PoliciesSection agent={agent} />
       <GuardsSection agent={agent} />
       <TreeSection agent={agent} />

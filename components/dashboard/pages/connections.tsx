@@ -1,7 +1,9 @@
 import { Plug } from 'lucide-react'
 import type { SiteView } from '@/lib/owner/views'
 import { visible } from '@/lib/text/visible'
+import { MoveSiteForm } from '../../network/move-site-form'
 import { ActionButton } from '../../ui/button'
+import { DialogButton } from '../../ui/dialog-button'
 import { Empty } from '../../ui/states'
 import { Foreign } from '../../ui/text'
 import { Moment } from '../../ui/time'
@@ -34,7 +36,7 @@ function SiteRow({ site }: { site: SiteView }) {
   const account = useAccounts().find(({ id }) => id === site.accountId)
   const network = useUnlocked().networks.find(({ chainId }) => chainId === site.chainId)
   return (
-    <li className="row">
+    <li className="row wrap">
       <div className="grow">
         <strong>
           <Foreign text={site.origin} />
@@ -50,6 +52,15 @@ function SiteRow({ site }: { site: SiteView }) {
           <Moment at={site.connectedAt} />
         </p>
       </div>
+      <DialogButton
+        label="Change account"
+        title={`The account for ${visible(site.origin)}`}
+        aria-label={`Change account for ${visible(site.origin)}`}
+        variant="quiet"
+        small
+      >
+        {(close) => <MoveSiteForm site={site} onMoved={close} />}
+      </DialogButton>
       <ActionButton
         small
         aria-label={`Disconnect ${visible(site.origin)}`}

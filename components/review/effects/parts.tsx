@@ -2,6 +2,7 @@ import type { LucideIcon } from 'lucide-react'
 import type { ReactNode } from 'react'
 import type { Asset } from '@/lib/asset/asset'
 import { NEVER } from '@/lib/time/duration'
+import { useContactAt } from '../../contacts/use-contacts'
 import { Fact, Facts } from '../../ui/layout'
 import { Badge } from '../../ui/notice'
 import { Foreign, FullAddress } from '../../ui/text'
@@ -28,12 +29,19 @@ export function EffectCard({ icon: Icon, title, value, children }: Props) {
 
 export function Party({ label, address }: { label: string; address: string }) {
   const account = useAccountAt(address)
+  const contact = useContactAt(address)
   return (
     <Fact label={label} wide>
       {account && (
         <div className="row">
           <Foreign text={account.label} />
           <Badge tone="good">In this wallet</Badge>
+        </div>
+      )}
+      {contact && !account && (
+        <div className="row">
+          <Foreign text={contact.name} />
+          <Badge>In your address book</Badge>
         </div>
       )}
       <FullAddress address={address} />

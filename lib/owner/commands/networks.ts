@@ -15,7 +15,12 @@ export const networkCommands = {
     explorerUrl: webAddressSchema.optional(),
   }),
   'network.setNode': z.strictObject({ chainId, rpcUrl: webAddressSchema }),
+  /** Only one that the owner added, with nothing open on it. Its sites are disconnected. */
+  'network.remove': z.strictObject({ chainId }),
   /** Symbol and decimals are read from the contract. */
   'token.add': z.strictObject({ chainId, address: typedAddressSchema }),
+  'token.remove': z.strictObject({ chainId, address: typedAddressSchema }),
+  /** Cancels whatever the site has waiting for the owner. */
+  'site.move': z.strictObject({ siteId: id, accountId: id }),
   'site.disconnect': z.strictObject({ siteId: id }),
 }

@@ -2,6 +2,7 @@ import type { Handlers } from '../handler'
 import { activityHandlers } from './activity'
 import { agentHandlers } from './agents'
 import { backupHandlers } from './backup'
+import { contactHandlers } from './contacts'
 import { fundsHandlers } from './funds'
 import { identityHandlers } from './identity'
 import { networkHandlers } from './networks'
@@ -13,6 +14,7 @@ export const handlers: Handlers = {
   ...activityHandlers,
   ...agentHandlers,
   ...backupHandlers,
+  ...contactHandlers,
   ...fundsHandlers,
   ...identityHandlers,
   ...networkHandlers,

@@ -1,5 +1,6 @@
 import { assertServesChain, connectNode } from '@/lib/chains/evm/node'
-import { disconnect } from '@/lib/wallet/connections'
+import { disconnect, moveSite } from '@/lib/wallet/connections'
+import { removeNetwork, removeToken } from '@/lib/wallet/delisting'
 import { addedConfirmations, assertNewNetwork, checkNetwork, readToken } from '@/lib/wallet/listing'
 import type { networkCommands } from '../commands/networks'
 import type { HandlersOf } from '../handler'
@@ -27,10 +28,25 @@ export const networkHandlers: HandlersOf<typeof networkCommands> = {
     await journal.commit(() => registry.saveNetwork(network))
   },
 
+  async 'network.remove'({ wallet, confirm }, { chainId }) {
+    await confirm('review')
+    await removeNetwork(wallet, chainId)
+  },
+
   async 'token.add'({ wallet, confirm }, { chainId, address }) {
     await confirm('review')
     const token = await readToken(wallet, chainId, address)
     await wallet.journal.commit(() => wallet.registry.saveToken(token))
+  },
+
+  async 'token.remove'({ wallet, confirm }, { chainId, address }) {
+    await confirm('review')
+    await removeToken(wallet, chainId, address)
+  },
+
+  async 'site.move'({ wallet, confirm }, { siteId, accountId }) {
+    await confirm('review')
+    await moveSite(wallet, siteId, accountId)
   },
 
   'site.disconnect': ({ wallet }, { siteId }) => disconnect(wallet, siteId),

@@ -1,0 +1,93 @@
+/** Activity as CSV (RFC 4180) that a spreadsheet can open without running or altering any of it. */
+import { toDecimal } from '@/lib/asset/amount'
+import type { Asset } from '@/lib/asset/asset'
+import type { Effect } from '@/lib/intent/effect'
+import type { ActivityView } from '@/lib/owner/views'
+import { visible } from '@/lib/text/visible'
+import { approverOf } from './approval'
+import { statuses } from './statuses'
+
+/** Only the wallet's own figures are left for the spreadsheet to read as numbers. */
+type Cell = string | undefined | { figure: string }
+
+type Line = { row: ActivityView; effect: Effect | undefined; index: number }
+
+// What begins a formula, a number or a date, once full-width and small forms are folded.
+const interpreted = /^[\s"]*[=+\-−@'\d]|^\s*[.($]\s*\d/
+
+/** Where the list separator is a semicolon, a spreadsheet starts a new cell after each one. */
+export function textCell(text: string): string {
+  const shown = visible(text).replaceAll('\n', '⟨U+000A⟩')
+  const parts = shown
+    .split(';')
+    .map((part) => (interpreted.test(part.normalize('NFKC')) ? `'${part}` : part))
+  return `"${parts.join(';').replaceAll('"', '""')}"`
+}
+
+const figure = (amount: bigint, { decimals = 0 }: Asset): Cell => ({
+  figure: toDecimal(amount, decimals),
+})
+const sumOf = ({ effect }: Line) => (effect && 'amount' in effect ? effect : undefined)
+const partyOf = ({ effect }: Line) => (effect && 'to' in effect ? effect.to : undefined)
+const feeOf = ({ row, index }: Line) => (index === 0 ? row.fee : undefined)
+
+const columns: Record<string, (line: Line) => Cell> = {
+  Entry: ({ row }) => ({ figure: String(row.id) }),
+  'Time (UTC)': ({ row }) => ({ figure: new Date(row.at).toISOString() }),
+  Account: ({ row }) => row.account.label,
+  'Account address': ({ row }) => row.account.address,
+  Site: ({ row }) => row.origin,
+  Network: ({ row }) => row.network.name,
+  'Chain ID': ({ row }) => ({ figure: String(row.network.chainId) }),
+  Money: ({ row }) => row.money,
+  Description: ({ row }) => row.sentence,
+  Kind: ({ effect }) => effect?.kind,
+  Amount(line) {
+    const sum = sumOf(line)
+    if (sum?.kind === 'allowance' && sum.unlimited) return 'unlimited'
+    return sum && figure(sum.amount, sum.asset)
+  },
+  Spent(line) {
+    const sum = sumOf(line)
+    return sum && figure(line.row.spent[line.index] ?? 0n, sum.asset)
+  },
+  Asset: (line) => sumOf(line)?.asset.symbol,
+  'Token contract': (line) => sumOf(line)?.asset.contract,
+  // A spreadsheet keeps 15 digits of a number, and ETH has 18 decimals. As text, all of them stay.
+  'Amount in smallest units': (line) => sumOf(line)?.amount.toString(),
+  To: partyOf,
+  'To name': (line) => line.row.names[partyOf(line) ?? ''],
+  'Fee paid'(line) {
+    const fee = feeOf(line)
+    return fee && figure(fee.amount, fee.asset)
+  },
+  'Fee asset': (line) => feeOf(line)?.asset.symbol,
+  Status: ({ row }) => statuses[row.status].label,
+  'Approved by': ({ row }) => approverOf(row),
+  'Deciding rule': ({ row }) => row.rule,
+  Reason: ({ row }) => row.reason,
+  Policy: ({ row }) => row.policyIds.join(' '),
+  Transaction: ({ row }) => row.hash,
+}
+
+function lineOf(cells: Cell[]): string {
+  const written = cells.map((cell) =>
+    typeof cell === 'object' ? cell.figure : cell && textCell(cell),
+  )
+  return `${written.join(',')}\r\n`
+}
+
+/** Without the byte-order mark, Excel reads UTF-8 in the computer's own code page. */
+export const csvHeader = `\ufeff${lineOf(Object.keys(columns))}`
+
+/** One line for each thing that a request does. Its fee is on the first, so that sums are right. */
+export function csvLines(row: ActivityView): string {
+  const effects = row.effects.length > 0 ? row.effects : [undefined]
+  return effects
+    .map((effect, index) =>
+      effect?.kind === 'any-chain' && index > 0
+        ? ''
+        : lineOf(Object.values(columns).map((cellOf) => cellOf({ row, effect, index }))),
+    )
+    .join('')
+}

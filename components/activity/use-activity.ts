@@ -1,0 +1,57 @@
+import { useEffect, useMemo, useRef, useState } from 'react'
+import type { ActivityFilter } from '@/lib/owner/commands/activity'
+import type { ActivityView } from '@/lib/owner/views'
+import { useWallet } from '../wallet/context'
+import { useQuery } from '../wallet/use-query'
+import { stretches } from './stretches'
+
+/** A search longer than this is not run again each time that an agent pays. */
+const LIVE_STRETCHES = 8
+
+type Found = { rows: ActivityView[]; live: boolean }
+
+/** Up to `wanted` rows below `before`. `reached` is the date that a long search has got back to. */
+export function useActivity(filter: ActivityFilter, before: number | undefined, wanted: number) {
+  const { call } = useWallet()
+  const [progress, setProgress] = useState<{ search: unknown; at: number }>()
+  const current = useRef<unknown>(undefined)
+
+  const search = useMemo(() => {
+    let kept: Found | undefined
+    async function load(): Promise<Found> {
+      if (kept) return kept
+      const rows: ActivityView[] = []
+      let count = 0
+      for await (const { rows: more, next } of stretches(call, filter, { before, wanted })) {
+        if (current.current !== load) return { rows, live: true }
+        rows.push(...more)
+        if (++count % LIVE_STRETCHES === 0 && next) setProgress({ search: load, at: next.at })
+      }
+      if (count > LIVE_STRETCHES) kept = { rows, live: false }
+      return kept ?? { rows, live: true }
+    }
+    function forget() {
+      kept = undefined
+    }
+    return { load, forget }
+  }, [call, filter, before, wanted])
+
+  useEffect(() => {
+    current.current = search.load
+    return () => {
+      current.current = undefined
+    }
+  }, [search])
+
+  const query = useQuery(search.load, { pause: 200 })
+  const isSearching = progress?.search === search.load && !query.data && !query.problem
+  return {
+    query,
+    reached: isSearching ? progress.at : undefined,
+    searchAgain() {
+      search.forget()
+      setProgress(undefined)
+      query.retry()
+    },
+  }
+}

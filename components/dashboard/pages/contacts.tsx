@@ -1,0 +1,64 @@
+import { BookUser, Plus } from 'lucide-react'
+import type { ContactView } from '@/lib/owner/views'
+import { ContactForm } from '../../contacts/contact-form'
+import { useContacts } from '../../contacts/use-contacts'
+import { Copyable } from '../../ui/copy'
+import { DialogButton } from '../../ui/dialog-button'
+import { RemoveButton } from '../../ui/remove-button'
+import { Empty } from '../../ui/states'
+import { Foreign } from '../../ui/text'
+import { useWallet } from '../../wallet/context'
+import { Page } from '../page'
+
+export function ContactsPage() {
+  const contacts = useContacts()
+  const add = (
+    <DialogButton label="Add contact" variant="primary" icon={Plus}>
+      {(close) => <ContactForm onSaved={close} />}
+    </DialogButton>
+  )
+  return (
+    <Page
+      title="Address book"
+      lead="A name does not let an agent pay anyone. Only a policy does."
+      actions={add}
+    >
+      <div className="card">
+        {contacts.length === 0 ? (
+          <Empty icon={BookUser} title="No contacts yet">
+            Name the addresses that you pay. Reviews and activity then show the name, and reviews
+            warn of any address that imitates one.
+          </Empty>
+        ) : (
+          <ul className="rows">
+            {contacts.map((contact) => (
+              <ContactRow key={contact.address} contact={contact} />
+            ))}
+          </ul>
+        )}
+      </div>
+    </Page>
+  )
+}
+
+function ContactRow({ contact }: { contact: ContactView }) {
+  const { call } = useWallet()
+  const { name, address } = contact
+  const rename = `Rename ${name}`
+  return (
+    <li className="row wrap">
+      <div className="grow">
+        <strong>
+          <Foreign text={name} />
+        </strong>
+        <Copyable text={address} what={`the address of ${name}`} />
+      </div>
+      <DialogButton label="Rename" title={rename} aria-label={rename} variant="quiet" small>
+        {(close) => <ContactForm contact={contact} onSaved={close} />}
+      </DialogButton>
+      <RemoveButton what={name} onRemove={() => call('contact.remove', { address })}>
+        The address will show without its name. Policies that list it do not change.
+      </RemoveButton>
+    </li>
+  )
+}

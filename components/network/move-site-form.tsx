@@ -1,0 +1,42 @@
+import { useState } from 'react'
+import { OWNER } from '@/lib/identity/agent'
+import type { SiteView } from '@/lib/owner/views'
+import { shortAddress, visible } from '@/lib/text/visible'
+import { Select } from '../ui/field'
+import { Form } from '../ui/form'
+import { useAccounts, useWallet } from '../wallet/context'
+
+export function MoveSiteForm({ site, onMoved }: { site: SiteView; onMoved(): void }) {
+  const { call } = useWallet()
+  const accounts = useAccounts()
+  const [accountId, setAccountId] = useState(site.accountId)
+  return (
+    <Form
+      submit="Move site"
+      agreesTo={[site.id, accountId]}
+      disabled={accountId === site.accountId}
+      onSubmit={() => call('site.move', { siteId: site.id, accountId }).then(onMoved)}
+    >
+      <Select
+        label="Connect as"
+        name="accountId"
+        value={accountId}
+        onChange={({ target }) => setAccountId(target.value)}
+        hint={
+          accountId === OWNER
+            ? 'The site will see your address. You are asked before every signature.'
+            : 'The site will see this agent’s address, and can spend within its policies without asking you.'
+        }
+      >
+        {accounts.map(({ id, label, address }) => (
+          <option key={id} value={id}>
+            {visible(label)} ({shortAddress(address)})
+          </option>
+        ))}
+      </Select>
+      <p className="note">
+        Whatever the site has waiting for you is cancelled. What was already signed stays valid.
+      </p>
+    </Form>
+  )
+}

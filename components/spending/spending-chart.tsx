@@ -1,0 +1,95 @@
+import { formatAmount } from '@/lib/asset/amount'
+import type { Span, Spending } from '@/lib/owner/commands/activity'
+import { visible } from '@/lib/text/visible'
+import { Badge } from '../ui/notice'
+import { Amount } from '../ui/text'
+import { type Column, columnsOf, spans } from './columns'
+import { Plot } from './plot'
+import './spending.css'
+
+type Props = { spending: Spending; span: Span }
+
+export function SpendingChart({ spending, span }: Props) {
+  const { asset, limit, held } = spending
+  const columns = columnsOf(spending, span)
+  const total = columns.reduce((sum, { spent }) => sum + spent, 0n)
+  const say = (amount: bigint) => visible(formatAmount(amount, asset))
+  const budget =
+    limit === undefined
+      ? `No ${spans[span].limit.toLowerCase()}`
+      : `${spans[span].limit} ${say(limit)}`
+  const isOver = limit !== undefined && (columns.at(-1)?.counted ?? 0n) + held > limit
+  return (
+    <figure className="spending stack tight">
+      <figcaption className="row wrap">
+        <span className="key" data-of="spent">
+          <strong>
+            <Amount amount={total} asset={asset} />
+          </strong>
+          spent
+        </span>
+        {held > 0n && (
+          <span className="key" data-of="held">
+            <Amount amount={held} asset={asset} /> signed, not yet settled
+          </span>
+        )}
+        <span className="key" data-of={limit === undefined ? undefined : 'limit'}>
+          {budget}
+        </span>
+        {isOver && <Badge tone="caution">Over budget</Badge>}
+        {asset.money === 'play' && <Badge>Play money</Badge>}
+      </figcaption>
+      <Plot
+        columns={columns}
+        limit={limit}
+        summary={`${spans[span].label}: ${say(total)} spent, ${say(held)} not yet settled. ${budget}.`}
+        describe={({ label, counted }) => `${label}: ${say(counted)}`}
+      />
+      <div className="plot-axis note" aria-hidden>
+        <span>{columns[0]?.label}</span>
+        <span>Now</span>
+      </div>
+      <details>
+        <summary>Show as a table</summary>
+        <Figures {...{ spending, span, columns }} />
+      </details>
+    </figure>
+  )
+}
+
+function Figures({ spending, span, columns }: Props & { columns: Column[] }) {
+  const { asset, held, timeZone } = spending
+  const isRunning = span !== 'daily'
+  const cell = (amount: bigint) => (
+    <td>
+      <Amount amount={amount} asset={asset} />
+    </td>
+  )
+  return (
+    <table className="spending-table">
+      <thead>
+        <tr>
+          <th scope="col">
+            {spans[span].step} ({timeZone})
+          </th>
+          <th scope="col">Spent</th>
+          {isRunning && <th scope="col">Total so far</th>}
+        </tr>
+      </thead>
+      <tbody>
+        {columns.map(({ label, spent, counted }, index) => (
+          <tr key={index}>
+            <th scope="row">{label}</th>
+            {cell(spent)}
+            {isRunning && cell(counted)}
+          </tr>
+        ))}
+        <tr>
+          <th scope="row">Signed, not yet settled</th>
+          {cell(held)}
+          {isRunning && cell((columns.at(-1)?.counted ?? 0n) + held)}
+        </tr>
+      </tbody>
+    </table>
+  )
+}

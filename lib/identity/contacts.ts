@@ -1,0 +1,25 @@
+import type { Address } from 'viem'
+import { addressKey } from '@/lib/asset/address'
+import type { Table } from '@/lib/storage/table'
+import { shortAddress } from '@/lib/text/visible'
+
+/** The owner's name for someone else's address. It allows nothing: only policies do. */
+export type Contact = { address: Address; name: string }
+
+export type Contacts = ReturnType<typeof createContacts>
+
+/** The address book. Change it inside `journal.commit`. */
+export function createContacts(table: Table<Contact>) {
+  const find = (address: string) => table.get(addressKey(address))
+  return {
+    find,
+    all: table.all,
+    save: (contact: Contact) => table.set(addressKey(contact.address), contact),
+    remove: (address: string) => table.delete(addressKey(address)),
+    /** The address goes with the name, so that no contact reads like one of the wallet's accounts. */
+    nameOf(address: string): string | undefined {
+      const contact = find(address)
+      return contact && `${contact.name} (${shortAddress(contact.address)})`
+    },
+  }
+}

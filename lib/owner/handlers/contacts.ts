@@ -1,0 +1,60 @@
+import { sameAddress } from '@/lib/asset/address'
+import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
+import type { Contact } from '@/lib/identity/contacts'
+import { endsOf } from '@/lib/ledger/payees'
+import { fold, skeleton } from '@/lib/text/fold'
+import type { Wallet } from '@/lib/wallet/wallet'
+import type { contactCommands } from '../commands/contacts'
+import type { HandlersOf } from '../handler'
+
+const MAX_CONTACTS = 500
+const ownWords = ['Your account', 'Your own account', 'My account', 'In this wallet', 'Owner']
+
+function assertDistinct({ accounts }: Wallet, { address, name }: Contact): void {
+  const own = accounts.all()
+  const holder = own.find((account) => sameAddress(account.address, address))
+  if (holder) throw invalidParams('address', `is already in this wallet, as “${holder.label}”.`)
+  const others = accounts.contacts.all().filter((each) => !sameAddress(each.address, address))
+  if (others.length >= MAX_CONTACTS)
+    throw new WalletError('TOO_LARGE', `The address book is full at ${MAX_CONTACTS} contacts.`)
+
+  const shape = skeleton(name)
+  const readsAlike = (other: string) => skeleton(other) === shape
+  if (shape === '') throw invalidParams('name', 'needs a letter or a digit.')
+  if (/0x[0-9a-f]{4}/.test(fold(name))) throw invalidParams('name', 'may not look like an address.')
+  const account = [...own.map(({ label }) => label), ...ownWords].find(readsAlike)
+  if (account)
+    throw invalidParams('name', `could pass for “${account}”, one of this wallet’s own accounts.`)
+  const contact = others.map((each) => each.name).find(readsAlike)
+  if (contact) throw invalidParams('name', `could pass for your contact “${contact}”.`)
+}
+
+/** A known address that begins and ends like this one, and is not it. */
+async function twinOf({ accounts, ledger }: Wallet, address: string) {
+  const known = [...accounts.named(), ...(await ledger.resembling(address))]
+  return known.find((each) => endsOf(each) === endsOf(address) && !sameAddress(each, address))
+}
+
+export const contactHandlers: HandlersOf<typeof contactCommands> = {
+  async 'contact.save'({ wallet, confirm }, { distinctFrom, ...contact }) {
+    const { contacts } = wallet.accounts
+    assertDistinct(wallet, contact)
+    const twin = contacts.find(contact.address) ? undefined : await twinOf(wallet, contact.address)
+    if (twin && twin !== distinctFrom)
+      throw new WalletError(
+        'INVALID_PARAMS',
+        `Look-alike address. ${contact.address} begins and ends like ${twin}, but is someone else.`,
+        { twin },
+      )
+    await confirm('review')
+    await wallet.journal.commit(() => {
+      assertDistinct(wallet, contact)
+      contacts.save(contact)
+    })
+  },
+
+  async 'contact.remove'({ wallet, confirm }, { address }) {
+    await confirm('review')
+    await wallet.journal.commit(() => wallet.accounts.contacts.remove(address))
+  },
+}

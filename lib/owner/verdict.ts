@@ -1,0 +1,64 @@
+/** Why an entry went the way that it did, in the owner's words. */
+import type { Reason } from '@/lib/errors/wallet-error'
+import { chargeOf } from '@/lib/intent/effect'
+import type { Entry } from '@/lib/ledger/entry'
+import type { Rule } from '@/lib/policy/decision'
+
+const rules: Record<Rule, string> = {
+  maxAmountPerTx: 'Limit per payment',
+  timeWindow: 'Allowed hours',
+  allowListAddresses: 'Allowed payees',
+  allowListChains: 'Allowed networks',
+  allowListMethods: 'Allowed methods',
+  requireReviewBeforeFirstPay: 'First payment',
+  minBalanceAfter: 'Minimum balance',
+  maxAmountPerDay: 'Daily budget',
+  maxAmountPerWeek: 'Weekly budget',
+  maxAmountPerMonth: 'Monthly budget',
+  maxAuthorizationSeconds: 'Longest permission',
+  expiresAt: 'Expiry',
+  noPolicy: 'No policy covers it',
+  blockList: 'Block list',
+  feePerTransaction: 'Fee per transaction',
+  feePerDay: 'Fees per day',
+  maxPaymentsPerMinute: 'Payments per minute',
+  alwaysReviewed: 'Always reviewed',
+  ownerAccount: 'Your own account',
+}
+
+const stops: Partial<Record<Reason, string>> = {
+  AGENT_FROZEN: 'Freeze',
+  WALLET_LOCKED: 'Wallet locked',
+  REJECTED: 'Rejected in review',
+}
+
+const isFromWallet = ({ approvedBy, origin }: Entry) =>
+  approvedBy === 'owner' && origin === undefined
+
+/** The short name of the rule that stopped an entry, or of the policy that let it through. */
+export function ruleOf(entry: Entry): string {
+  const { findings, failure, status, policyIds, intent } = entry
+  const stop = failure && stops[failure.reason]
+  const [finding] = findings
+  if (finding) return `${rules[finding.rule]}${finding.agentId ? ' (of a parent agent)' : ''}`
+  if (status === 'refused') return stop ?? 'Stopped before signing'
+  if (isFromWallet(entry)) return 'Sent from the wallet'
+  if (policyIds.length === 0) return 'Needs no policy'
+  // Named from the entry, since the policy itself may have been changed or removed since.
+  const symbols = new Set(intent.effects.flatMap((effect) => chargeOf(effect)?.asset.symbol ?? []))
+  const noun = policyIds.length > 1 ? 'policies' : 'policy'
+  return ['Within the', [...symbols].join(' and '), noun].filter(Boolean).join(' ')
+}
+
+export function reasonFor(entry: Entry): string {
+  const { failure, findings, policyIds } = entry
+  const [finding] = findings
+  const isDenial = failure?.reason === 'POLICY_DENIED' || failure?.reason === 'RATE_LIMITED'
+  if (failure)
+    return finding && !isDenial ? `${finding.message} ${failure.message}` : failure.message
+  if (finding) return finding.message
+  if (isFromWallet(entry)) return 'You sent this from the wallet.'
+  return policyIds.length > 0
+    ? 'Inside the agent’s policy.'
+    : 'Taking back a permission needs no policy.'
+}
