@@ -6,6 +6,7 @@ import { Sentence } from '../ui/text'
 import { Asker } from './asker'
 import { ConnectReview } from './connect-review'
 import { Decision, RejectButton } from './decision'
+import { PolicyReview } from './policy-review'
 import { NetworkDetails, TokenDetails } from './proposals'
 import { SigningReview } from './signing-review'
 import { Warnings } from './warnings'
@@ -36,6 +37,7 @@ export function Review({ review }: { review: ReviewView }) {
 
 function Details({ review }: { review: ReviewView }) {
   if (review.kind === 'signing') return <SigningReview review={review} />
+  if (review.kind === 'policy') return <PolicyReview review={review} />
   if (review.kind === 'connect') return <ConnectReview review={review} />
   return (
     <>

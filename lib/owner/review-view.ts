@@ -47,6 +47,14 @@ export function reviewViews(
         }
       case 'connect':
         return { ...common, ...subject, sentence: 'Connect this site to an account' }
+      case 'policy':
+        return {
+          ...common,
+          ...subject,
+          sentence: subject.replaces
+            ? 'Change a policy of this agent'
+            : 'Give this agent a new policy',
+        }
       case 'add-network':
         return { ...common, ...subject, sentence: `Add the network "${subject.proposed.name}"` }
       default:

@@ -1,4 +1,5 @@
 /** What the owner's screens are told. They mirror it and decide nothing. */
+
 import type { Address, Hex } from 'viem'
 import type { Asset, Money } from '@/lib/asset/asset'
 import type { Network, Token } from '@/lib/chains/network'
@@ -9,6 +10,7 @@ import type { Effect, Fee } from '@/lib/intent/effect'
 import type { Status } from '@/lib/ledger/status'
 import type { Budget } from '@/lib/policy/budget'
 import type { Finding } from '@/lib/policy/decision'
+import type { Proposal } from '@/lib/review/review'
 import type { Simulation, Urgency, Warning } from '@/lib/review/terms'
 import type { Settings } from '@/lib/storage/settings'
 
@@ -94,6 +96,7 @@ export type ReviewView = {
        */
       modify?: { asset: Asset; amount: bigint; outcome: 'sign' | 'tell' } | undefined
     }
+  | Proposal
   | { kind: 'connect' }
   | { kind: 'add-network'; proposed: Network }
   | { kind: 'add-token'; token: Token }

@@ -58,7 +58,7 @@ function ruleOn(effect: Effect, intent: Intent, standing: Standing, now: number)
  * The owner wins over the parent, and asking over blocking. Expired policies have a say only when
  * no other is left, and cannot hand the question to a parent.
  */
-function escalationOf(policies: readonly Policy[], now: number): Policy['escalation'] {
+export function escalationOf(policies: readonly Policy[], now: number): Policy['escalation'] {
   const inForce = policies.filter((policy) => !hasExpired(policy, now))
   const voices = (inForce.length > 0 ? inForce : policies).map(({ escalation }) => escalation)
   if (voices.length === 0 || voices.includes('ask_human')) return 'ask_human'

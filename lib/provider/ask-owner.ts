@@ -1,5 +1,5 @@
 import { WalletError } from '@/lib/errors/wallet-error'
-import { likenessOf, type Question, type Subject } from '@/lib/review/review'
+import { isProposal, isSigning, likenessOf, type Question, type Subject } from '@/lib/review/review'
 import type { Warning } from '@/lib/review/terms'
 import { chainIdOf, type Invocation } from './method'
 
@@ -28,7 +28,7 @@ export async function askOwner(
   }
   const waiting = queue
     .all()
-    .filter((review) => review.site?.id === caller.id && review.subject.kind !== 'signing')
+    .filter((review) => review.site?.id === caller.id && !isSigning(review) && !isProposal(review))
   const same = waiting.find(
     (review) => likenessOf({ ...review, chainId: question.chainId }) === likenessOf(question),
   )

@@ -12,6 +12,7 @@ import { batchMethods } from './methods/batches'
 import { chainMethods } from './methods/chains'
 import { checkMethods } from './methods/check'
 import { identityMethods } from './methods/identity'
+import { proposalMethods } from './methods/proposals'
 import { RelayedError, readMethods } from './methods/reads'
 import { signingMethods } from './methods/signing'
 import { treeMethods } from './methods/tree'
@@ -25,6 +26,7 @@ const methods = new Map(
     checkMethods,
     treeMethods,
     identityMethods,
+    proposalMethods,
     readMethods,
     signingMethods,
   ].flatMap((group) => Object.entries(group)),

@@ -3,6 +3,8 @@ import type { Network, Token } from '@/lib/chains/network'
 import type { Payload } from '@/lib/chains/request'
 import type { Fee, Intent } from '@/lib/intent/effect'
 import type { Purpose } from '@/lib/ledger/entry'
+import type { Widening } from '@/lib/policy/change'
+import type { Terms } from '@/lib/policy/complete'
 import type { Finding } from '@/lib/policy/decision'
 import type { Origin } from '@/lib/sites/site'
 import { encodeJson } from '@/lib/text/json'
@@ -23,8 +25,17 @@ export type Signing = {
   simulation?: Simulation | undefined
 }
 
+/** A policy that an agent asks for, and how it compares with those in force. */
+export type Proposal = {
+  kind: 'policy'
+  proposed: Terms
+  replaces: Terms | undefined
+  widenings: Widening[]
+}
+
 export type Subject =
   | Signing
+  | Proposal
   | { kind: 'connect' }
   | { kind: 'add-network'; proposed: Network }
   | { kind: 'add-token'; token: Token }
@@ -53,6 +64,12 @@ export type SigningReview = Review<Signing> & { accountId: string }
 
 export function isSigning(review: Review): review is SigningReview {
   return review.subject.kind === 'signing' && review.accountId !== undefined
+}
+
+export type ProposalReview = Review<Proposal> & { accountId: string }
+
+export function isProposal(review: Review): review is ProposalReview {
+  return review.subject.kind === 'policy' && review.accountId !== undefined
 }
 
 /** The hash of all that the owner is asked to agree to. */

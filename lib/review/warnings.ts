@@ -79,7 +79,7 @@ function aboutToken(effect: Effect): Warning | undefined {
   )
 }
 
-async function aboutPayee(
+export async function aboutPayee(
   payee: string,
   { named, resembling }: Knowledge,
 ): Promise<Warning | undefined> {

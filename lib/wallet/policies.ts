@@ -1,12 +1,14 @@
 import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
 import type { Agent } from '@/lib/identity/agent'
-import { completeDraft } from '@/lib/policy/complete'
+import { paymentsPool } from '@/lib/ledger/shares'
+import { spendsSame } from '@/lib/policy/change'
+import { completeDraft, type Terms } from '@/lib/policy/complete'
 import type { Policy, PolicyDraft } from '@/lib/policy/policy'
 import type { Wallet } from './wallet'
 
 /** What drafts would be as an agent's policies. Nothing is signed or stored. */
 export function draftPolicies(
-  { registry, profile, accounts, clock }: Wallet,
+  { registry, profile, accounts, ledger, clock }: Wallet,
   agent: Agent,
   drafts: readonly PolicyDraft[],
 ): Policy[] {
@@ -15,13 +17,24 @@ export function draftPolicies(
   // An id names one policy in the whole wallet, so a file exported from another agent gets new ones.
   const others = accounts.agents().filter(({ id }) => id !== agent.id)
   const taken = new Set(others.flatMap(({ policies }) => policies.map(({ id }) => id)))
+  // Payments are counted by id, and a policy must not pass off another's as its own first payment.
+  function inheritsPayments(id: string, terms: Terms): boolean {
+    const old = agent.policies.find((policy) => policy.id === id)
+    return (
+      ledger.totals.pool(agent.id, paymentsPool(id)).held > 0n && !(old && spendsSame(old, terms))
+    )
+  }
   const policies = drafts.map((draft) => {
-    const id = draft.id === undefined || taken.has(draft.id) ? crypto.randomUUID() : draft.id
+    const terms = completeDraft(draft, defaults)
+    const id =
+      draft.id === undefined || taken.has(draft.id) || inheritsPayments(draft.id, terms)
+        ? crypto.randomUUID()
+        : draft.id
     const createdAt =
       agent.policies.find((policy) => policy.id === id)?.createdAt ??
       new Date(clock()).toISOString()
     return {
-      ...completeDraft(draft, defaults),
+      ...terms,
       id,
       agentId: agent.id,
       agentLabel: agent.label,

@@ -55,6 +55,7 @@ export async function replay(
     const stoppedBy = (rule: Rule) => findings.some((finding) => finding.rule === rule)
     const standing = {
       guards: agent.guards,
+      expiresAt: agent.expiresAt,
       used: (pool: string, start: number) =>
         sumOf(pool) - (spentBefore.get(`${pool} ${start}`) ?? 0n),
       hasPaid: (policyId: string) =>
@@ -77,10 +78,8 @@ function isOwn({ accountId, origin, purpose }: Entry, agent: Agent): boolean {
 
 /** Newest first. Those of the agents below it are among them, since they draw on its budgets. */
 async function recentEntries({ accounts, ledger }: Wallet, agent: Agent): Promise<Entry[]> {
-  const children = Map.groupBy(accounts.agents(), ({ parentId }) => parentId)
-  const subtree = (top: Agent): Agent[] => [top, ...(children.get(top.id) ?? []).flatMap(subtree)]
   let newest: Entry[] = []
-  for (const { id } of subtree(agent)) {
+  for (const { id } of accounts.subtree(agent.id)) {
     const floor = newest[REPLAYED_ENTRIES - 1]?.id ?? 0
     const own: Entry[] = []
     for await (const entry of ledger.newestFirst(id))

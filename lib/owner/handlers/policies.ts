@@ -1,5 +1,6 @@
 import { guardWidenings, policyWidenings, tierFor } from '@/lib/policy/change'
 import { assertUnchanged, draftPolicies, signPolicies } from '@/lib/wallet/policies'
+import { reviseProposals } from '@/lib/wallet/proposals'
 import { type Replayed, replay } from '@/lib/wallet/replay'
 import type { Wallet } from '@/lib/wallet/wallet'
 import { sentenceOf } from '../activity'
@@ -29,6 +30,7 @@ export const policyHandlers: HandlersOf<typeof policyCommands> = {
     await journal.commit(() => {
       assertUnchanged(wallet, agent, 'policies')
       accounts.change(agentId, { policies })
+      reviseProposals(wallet, agentId)
     })
   },
 

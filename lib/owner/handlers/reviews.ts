@@ -1,7 +1,8 @@
 import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
 import { OWNER } from '@/lib/identity/agent'
-import { isSigning, likenessOf, type Review } from '@/lib/review/review'
+import { isProposal, isSigning, likenessOf, type Review } from '@/lib/review/review'
 import { assertNewNetwork, checkNetwork } from '@/lib/wallet/listing'
+import { approveProposal } from '@/lib/wallet/proposals'
 import type { Wallet } from '@/lib/wallet/wallet'
 import type { reviewCommands } from '../commands/reviews'
 import type { HandlersOf } from '../handler'
@@ -50,6 +51,7 @@ export const reviewHandlers: HandlersOf<typeof reviewCommands> = {
   async 'review.approve'({ wallet, confirm }, { reviewId, digest, accountId }) {
     const { queue, gate, journal } = wallet
     const review = queue.shown(reviewId, digest)
+    if (isProposal(review)) return approveProposal(wallet, review, confirm)
     await confirm('review')
     if (isSigning(review)) return gate.approve(review)
     const grant = await grantFor(wallet, review, accountId)

@@ -1,5 +1,6 @@
 import { isAssetName } from '@/lib/asset/asset'
-import { hasExpired, type Policy } from '../policy'
+import { escalationOf } from '../decide'
+import type { Policy } from '../policy'
 import { type Widening, widening } from './widening'
 
 type Topic = (policy: Policy) => boolean
@@ -49,7 +50,5 @@ function speakers(policies: readonly Policy[], topic: Topic): readonly Policy[] 
 }
 
 function asksParent(policies: readonly Policy[], at: number): boolean {
-  const inForce = policies.filter((policy) => !hasExpired(policy, at))
-  const says = (inForce.length > 0 ? inForce : policies).map(({ escalation }) => escalation)
-  return says.includes('ask_parent_agent') && !says.includes('ask_human')
+  return escalationOf(policies, at) === 'ask_parent_agent'
 }

@@ -1,0 +1,39 @@
+import type { ReviewView } from '@/lib/owner/views'
+import { Replay, usePreview, Widenings } from '../policy/change-summary'
+import { mergeImport } from '../policy/import-plan'
+import { PolicyText } from '../policy/policy-text'
+import { Loaded } from '../ui/states'
+import { useUnlocked } from '../wallet/context'
+import { Decision } from './decision'
+import { Warnings } from './warnings'
+
+/** The widenings come with the review, so that the approval is bound to them. */
+export function PolicyReview({ review }: { review: Extract<ReviewView, { kind: 'policy' }> }) {
+  const { proposed, replaces, widenings, account } = review
+  const agentId = account?.id ?? ''
+  const inForce = useUnlocked().agents.find(({ id }) => id === agentId)?.policies ?? []
+  const preview = usePreview(agentId, mergeImport(inForce, [proposed], 'add'))
+  return (
+    <>
+      <div className="review-body">
+        <Widenings widenings={widenings} />
+        <Warnings review={review} />
+        <section className="policy-preview" aria-label="The proposed policy">
+          <PolicyText terms={proposed} />
+        </section>
+        {replaces && (
+          <details>
+            <summary>The policy that it replaces</summary>
+            <div className="policy-preview">
+              <PolicyText terms={replaces} />
+            </div>
+          </details>
+        )}
+        <Loaded query={preview} what="past requests">
+          {({ replay }) => <Replay replay={replay} />}
+        </Loaded>
+      </div>
+      <Decision review={review} />
+    </>
+  )
+}

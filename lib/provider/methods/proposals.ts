@@ -1,0 +1,76 @@
+import { WalletError } from '@/lib/errors/wallet-error'
+import { type Agent, OWNER } from '@/lib/identity/agent'
+import { completeDraft, type Terms } from '@/lib/policy/complete'
+import { draftSchema, type PolicyDraft } from '@/lib/policy/policy'
+import { isProposal, likenessOf, type Question } from '@/lib/review/review'
+import { notConnected } from '@/lib/sites/sites'
+import { adoptedAs, assertRoomFor, warningsAbout, weighProposal } from '@/lib/wallet/proposals'
+import type { Wallet } from '@/lib/wallet/wallet'
+import { type Invocation, type Method, method, positional, siteOf } from '../method'
+
+/** An edit keeps the asset, money and time zone that it leaves out. */
+function complete(
+  { registry, profile }: Wallet,
+  { policies }: Agent,
+  chainId: number,
+  draft: PolicyDraft,
+): Terms {
+  const edited = policies.find(({ id }) => id === draft.id)?.extensions
+  const [only, other] = new Set(policies.map(({ extensions }) => extensions.asset))
+  const asset = draft.extensions?.asset ?? edited?.asset ?? (only && !other ? only : 'USDC')
+  return completeDraft(
+    { ...draft, extensions: { ...draft.extensions, asset } },
+    {
+      networks: registry.all(),
+      money: edited?.money ?? registry.network(chainId).money,
+      timeZone: edited?.timeZone ?? profile.settings().timeZone,
+    },
+  )
+}
+
+/** Waits for the owner's approval. Asking for the same again joins the review that waits. */
+async function ask(invocation: Invocation, key: string, proposed: Terms): Promise<unknown> {
+  const { wallet, caller } = invocation
+  const { accounts, queue } = wallet
+  const { accountId, chainId } = siteOf(invocation)
+  const warnings = await warningsAbout(wallet, accounts.agent(accountId), proposed)
+
+  // Nothing is awaited from here to the write, so no freeze or edit can slip in between.
+  if (siteOf(invocation).accountId !== accountId) throw notConnected()
+  wallet.freezes.assertNotFrozen(accountId)
+  wallet.keyring.assertUnlocked()
+  const { policies, subject } = weighProposal(wallet, accounts.agent(accountId), proposed)
+  assertRoomFor(policies)
+  const question: Question = { key, site: caller, accountId, chainId, subject, warnings }
+  const likeness = likenessOf(question)
+  const same = queue.all().find((review) => isProposal(review) && likenessOf(review) === likeness)
+  return same ? queue.outcome(same) : (await queue.open(question)).outcome
+}
+
+export const proposalMethods: Record<string, Method> = {
+  aesp_proposePolicy: method(positional(draftSchema), async (invocation, [draft]) => {
+    const { wallet, caller, id, retry } = invocation
+    const { accounts, queue } = wallet
+    const { accountId, chainId } = siteOf(invocation)
+    if (accountId === OWNER)
+      throw new WalletError(
+        'UNSUPPORTED_METHOD',
+        'This site is connected to the owner’s account, which has no policies. Connect it to an agent.',
+      )
+
+    const key = `${caller.id} ${id}`
+    const agent = accounts.agent(accountId)
+    const waiting = queue
+      .all()
+      .filter(isProposal)
+      .find((review) => review.key === key)
+    const proposed = waiting?.subject.proposed ?? complete(wallet, agent, chainId, draft)
+    // A retry whose policy is in force was approved just before the service worker stopped.
+    if (waiting) await queue.outcome(waiting)
+    else if (!retry || !adoptedAs(agent, proposed)) await ask(invocation, key, proposed)
+
+    const stored = adoptedAs(accounts.agent(accountId), proposed)
+    if (stored) return stored
+    throw new WalletError('REVIEW_CANCELLED', 'The owner approved the policy, then changed it.')
+  }),
+}
