@@ -2,7 +2,6 @@ import type { ReactNode } from 'react'
 import { type Capability, type Certificate, NO_LIMIT } from '@/lib/identity/certificate'
 import { Fact, Facts } from '../ui/layout'
 import { Foreign } from '../ui/text'
-import { Moment } from '../ui/time'
 import './identity.css'
 
 const names: Record<Capability, string> = {
@@ -13,6 +12,12 @@ const names: Record<Capability, string> = {
   delegation: 'Delegation',
   arbitration: 'Arbitration',
 }
+
+const dated = new Intl.DateTimeFormat('en', {
+  dateStyle: 'medium',
+  timeStyle: 'short',
+  hourCycle: 'h23',
+})
 
 type Props = {
   certificate: Certificate
@@ -37,7 +42,7 @@ export function CertificateFacts({ certificate, unit = 'of its policy’s asset'
           <Foreign text={chains.join(', ') || 'Any'} />
         </Fact>
         <Fact label="Valid">
-          <Moment at={Date.parse(createdAt)} /> to <Moment at={Date.parse(expiresAt)} />
+          {dated.format(Date.parse(createdAt))} to {dated.format(Date.parse(expiresAt))}
         </Fact>
         {children}
       </Facts>

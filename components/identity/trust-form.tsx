@@ -1,4 +1,4 @@
-import { TextField } from '../ui/field'
+import { TextArea, TextField } from '../ui/field'
 import { Form, type Values } from '../ui/form'
 import { Notice } from '../ui/notice'
 import { useWallet } from '../wallet/context'
@@ -31,7 +31,8 @@ export function TrustForm({ signingKey = '', onAdded }: Props) {
         </Notice>
       )}
       <TextField label="Name" name="name" hint="What you call them. Only you see it." />
-      <TextField
+      <TextArea
+        rows={2}
         label="Signing key"
         name="signingKey"
         defaultValue={signingKey}

@@ -46,11 +46,13 @@ export function Verifier() {
             type="file"
             className="file-input"
             aria-label="Certificate file"
+            // Else choosing the same file again, once it is mended, would do nothing.
+            onClick={({ currentTarget }) => {
+              currentTarget.value = ''
+            }}
             onChange={({ target }) => {
               const [file] = target.files ?? []
               if (file) run(() => load(file))
-              // Else choosing the same file again, once it is mended, would do nothing.
-              target.value = ''
             }}
           />
         </div>

@@ -127,6 +127,25 @@ test('an agent’s life can be shortened by anyone at the wallet, and extended o
   expect(await rig.page.pay(A, 1)).toMatch(/^0x/)
 })
 
+test('a child’s certificate follows what happens to its parent', async () => {
+  const terms = (scope) => policy({ maxAmountPerTx: 10 }, { scope })
+  const rig = await createRig(terms('full'))
+  const parentId = rig.page.agentId
+  const child = await rig.addAgent('Child', [terms('commitment')], 'https://child.example', {
+    parentId,
+  })
+  const get = () => child.request('aesp_getCertificate')
+  expect((await get()).capabilities).toEqual(['payment', 'negotiation', 'commitment'])
+
+  const end = inDays(rig, 3)
+  await setExpiry(rig, end)
+  await setPolicies(rig, [terms('auto_payment')])
+  expect(await get()).toMatchObject({ capabilities: ['payment'], expiresAt: iso(end) })
+
+  await rig.owner('freeze', { agentId: parentId })
+  expect(await reasonOf(get())).toBe('AGENT_FROZEN')
+})
+
 test('another owner’s certificate is valid only while the owner trusts their key', async () => {
   const rig = await createRig()
   const { certificate, now } = vectors.certificates.find(({ name }) => name === 'seller')
