@@ -34,7 +34,7 @@ export default defineBackground(() => {
       wallet.journal.onChange(
         (stores) => (stores.has('sites') || stores.has('wallet')) && wakePages().catch(report),
       )
-      return { screens: await serveScreens(wallet), pages: servePages(wallet) }
+      return { screens: await serveScreens(wallet, location.origin), pages: servePages(wallet) }
     }),
   )
 

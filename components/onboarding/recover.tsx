@@ -7,7 +7,7 @@ export function Recover({ onLeave }: { onLeave(): void }) {
   return (
     <Panel
       title="Set a new password"
-      lead="This wallet’s phrase and passphrase prove that it is yours. Your agents, policies and history stay."
+      lead="This wallet’s phrase and passphrase prove that it is yours. Your agents, policies and history stay. Any passkeys are removed."
     >
       <RecoveryForm
         submit="Set password"

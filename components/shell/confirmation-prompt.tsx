@@ -1,10 +1,15 @@
+import { Fingerprint } from 'lucide-react'
 import { useStore } from 'zustand'
 import type { Command } from '@/lib/owner/commands'
-import { Button } from '../ui/button'
+import { assertChange } from '../passkey/ceremony'
+import { ChangeSubject } from '../passkey/change-subject'
+import { LostPasskey } from '../passkey/lost-passkey'
+import { ActionButton, Button } from '../ui/button'
 import { Dialog } from '../ui/dialog'
 import { TextField } from '../ui/field'
 import { Form } from '../ui/form'
 import { useWallet } from '../wallet/context'
+import type { Confirmation, Wallet } from '../wallet/store'
 
 const purposes: Partial<Record<Command, string>> = {
   'review.approve': 'approve this request',
@@ -16,33 +21,79 @@ const purposes: Partial<Record<Command, string>> = {
   'network.add': 'add this network',
   'network.setNode': 'trust this node',
   'token.add': 'add this token',
+  'passkey.enrol': 'add this passkey',
+  'passkey.remove': 'remove this passkey',
+  'passkey.setThreshold': 'change when approvals need a passkey',
 }
 
 /** The one place that asks the owner to prove that they are there, for any command. */
 export function ConfirmationPrompt() {
   const confirmation = useStore(useWallet().store, (state) => state.confirmation)
   if (!confirmation) return null
-  const { command, tier, answer, dismiss } = confirmation
   return (
-    <Dialog title="Confirm it’s you" onClose={dismiss}>
-      <Form
-        submit="Confirm"
-        onSubmit={(values) => answer({ password: values('password') })}
-        secondary={<Button onClick={dismiss}>Cancel</Button>}
-      >
-        <p>Enter your password to {purposes[command] ?? 'make this change'}.</p>
-        <TextField
-          label="Password"
-          name="password"
-          type="password"
-          autoComplete="current-password"
-          hint={
-            tier === 'biometric'
-              ? 'This is a critical change. No passkey is enrolled, so your password stands in.'
-              : 'Reins asks again when you have been away for a while.'
-          }
-        />
-      </Form>
+    <Dialog title="Confirm it’s you" onClose={confirmation.dismiss}>
+      {confirmation.accepts === 'passkey' ? (
+        <PasskeyForm {...confirmation} />
+      ) : (
+        <PasswordForm {...confirmation} />
+      )}
     </Dialog>
+  )
+}
+
+const purposeOf = (command: Command) => purposes[command] ?? 'make this change'
+
+async function answerByPasskey({ call, handOver }: Wallet, confirmation: Confirmation) {
+  const { command, input, answer, dismiss } = confirmation
+  if (handOver) await handOver({ command, input }).then(dismiss)
+  else await answer({ assertion: await assertChange(call, { command, input }) })
+}
+
+function PasskeyForm(confirmation: Confirmation) {
+  const wallet = useWallet()
+  const { command, input, dismiss } = confirmation
+  return (
+    <Form
+      submit="Confirm with passkey"
+      onSubmit={() => answerByPasskey(wallet, confirmation)}
+      secondary={<Button onClick={dismiss}>Cancel</Button>}
+    >
+      <p>
+        Use {command === 'passkey.enrol' ? 'a passkey that is already enrolled' : 'your passkey'} to{' '}
+        {purposeOf(command)}. This is a critical change, so your password will not do.
+      </p>
+      <ChangeSubject input={input} />
+      <LostPasskey />
+    </Form>
+  )
+}
+
+function PasswordForm(confirmation: Confirmation) {
+  const wallet = useWallet()
+  const { command, tier, accepts, answer, dismiss } = confirmation
+  return (
+    <Form
+      submit="Confirm"
+      onSubmit={(values) => answer({ password: values('password') })}
+      secondary={<Button onClick={dismiss}>Cancel</Button>}
+    >
+      <p>Enter your password to {purposeOf(command)}.</p>
+      <TextField
+        label="Password"
+        name="password"
+        type="password"
+        autoComplete="current-password"
+        hint={
+          tier === 'biometric'
+            ? 'This is a critical change. No passkey is enrolled, so your password stands in.'
+            : 'Reins asks again when you have been away for a while.'
+        }
+      />
+      {accepts === 'either' && (
+        <ActionButton icon={Fingerprint} onAct={() => answerByPasskey(wallet, confirmation)}>
+          Use a passkey instead
+        </ActionButton>
+      )}
+    </Form>
   )
 }

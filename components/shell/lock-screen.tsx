@@ -1,4 +1,5 @@
 import { LockKeyhole } from 'lucide-react'
+import { PasskeyUnlockButton } from '../passkey/unlock-button'
 import { Button } from '../ui/button'
 import { TextField } from '../ui/field'
 import { Form } from '../ui/form'
@@ -22,6 +23,7 @@ export function LockScreen({ reviewCount, onForgot }: { reviewCount: number; onF
       {reviewCount > 0 && (
         <Notice tone="caution">{count(reviewCount, 'review is', 'reviews are')} waiting.</Notice>
       )}
+      <PasskeyUnlockButton />
       <Form
         submit="Unlock"
         onSubmit={(values) => call('wallet.unlock', { password: values('password') })}

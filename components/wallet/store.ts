@@ -1,14 +1,18 @@
 import { createStore, type StoreApi } from 'zustand/vanilla'
-import { hasReason } from '@/lib/errors/wallet-error'
+import { hasReason, type WalletError } from '@/lib/errors/wallet-error'
 import type { OwnerClient } from '@/lib/owner/client'
 import type { Command, Proof, Tier } from '@/lib/owner/commands'
+import type { Accepts } from '@/lib/owner/commands/proof'
+import type { Pending } from '@/lib/owner/pending'
 import type { WalletView } from '@/lib/owner/views'
 
 /** A command that waits for the owner to show that they are there. */
 export type Confirmation = {
   command: Command
+  input: unknown
   tier: Tier
-  /** Sends the command again. A wrong password rejects, and leaves the question open. */
+  accepts: Accepts
+  /** Sends the command again. A refused proof rejects, and leaves the question open. */
   answer(proof: Proof): Promise<void>
   dismiss(): void
 }
@@ -19,36 +23,52 @@ export type WalletState = {
   confirmation: Confirmation | undefined
 }
 
-export type Wallet = { store: StoreApi<WalletState>; call: OwnerClient['call'] }
+export type Wallet = {
+  store: StoreApi<WalletState>
+  call: OwnerClient['call']
+  /** Present on a screen that closes when it loses focus, and so cannot run a passkey ceremony. */
+  handOver?: ((pending: Pending) => Promise<void>) | undefined
+}
 
-/** The owner chose not to confirm. Nothing changed, and there is nothing to report. */
+type Question = Omit<Confirmation, 'answer' | 'dismiss'>
+
+const retried = ['WRONG_PASSWORD', 'PASSKEY_REFUSED', 'RATE_LIMITED'] as const
+
+function needsOf({ details }: WalletError): Pick<Question, 'tier' | 'accepts'> {
+  const accepts = details?.accepts
+  return {
+    tier: details?.tier === 'biometric' ? 'biometric' : 'review',
+    accepts: accepts === 'passkey' || accepts === 'either' ? accepts : 'password',
+  }
+}
+
+/** The owner chose not to confirm, or does so in another window. There is nothing to report. */
 export class Dismissed extends Error {
   override readonly name = 'Dismissed'
 }
 
 /** Mirrors the background's view, and asks for a proof whenever a command turns out to need one. */
-export function createWallet(connect: (onView: (view: WalletView) => void) => OwnerClient): Wallet {
+export function createWallet(connect: (onView: (view: WalletView) => void) => OwnerClient, handOver?: Wallet['handOver']): Wallet {
   const store = createStore<WalletState>(() => ({ view: undefined, confirmation: undefined }))
   const client = connect((view) => {
     if (view.status !== 'unlocked') store.getState().confirmation?.dismiss()
     store.setState({ view })
   })
 
-  function confirm<Output>(command: Command, tier: Tier, send: (proof: Proof) => Promise<Output>) {
+  function confirm<Output>(question: Question, send: (proof: Proof) => Promise<Output>) {
     store.getState().confirmation?.dismiss()
     return new Promise<Output>((resolve, reject) => {
       let sending = false
       const isOpen = () => store.getState().confirmation === confirmation
       const close = () => isOpen() && store.setState({ confirmation: undefined })
       const confirmation: Confirmation = {
-        command,
-        tier,
+        ...question,
         async answer(proof) {
           sending = true
           try {
             resolve(await send(proof))
           } catch (error) {
-            if (hasReason(error, 'WRONG_PASSWORD', 'RATE_LIMITED') && isOpen()) throw error
+            if (hasReason(error, ...retried) && isOpen()) throw error
             reject(error)
           } finally {
             sending = false
@@ -67,13 +87,18 @@ export function createWallet(connect: (onView: (view: WalletView) => void) => Ow
 
   return {
     store,
+    handOver,
     async call(command, input, proof) {
       try {
         return await client.call(command, input, proof)
       } catch (error) {
         if (!hasReason(error, 'CONFIRMATION_REQUIRED')) throw error
-        const tier = error.details?.tier === 'biometric' ? 'biometric' : 'review'
-        return confirm(command, tier, (given) => client.call(command, input, given))
+        const question = { command, input, ...needsOf(error) }
+        if (handOver && question.accepts === 'passkey') {
+          await handOver({ command, input })
+          throw new Dismissed()
+        }
+        return confirm(question, (given) => client.call(command, input, given))
       }
     },
   }

@@ -4,6 +4,7 @@ import type { PopupHost } from '@/components/popup/host'
 import { Popup } from '@/components/popup/popup'
 import { mount } from '@/components/shell/mount'
 import { createWallet } from '@/components/wallet/store'
+import { handOver } from '@/lib/platform/hand-over'
 import { connectOwner } from '@/lib/platform/owner-client'
 
 function findSurface(): PopupHost['surface'] {
@@ -21,4 +22,5 @@ const host: PopupHost = {
   close: () => window.close(),
 }
 
-mount(createWallet(connectOwner), <Popup host={host} />)
+const wallet = createWallet(connectOwner, host.surface === 'action' ? handOver : undefined)
+mount(wallet, <Popup host={host} />)

@@ -30,6 +30,7 @@ const codes = {
   // Only the owner's screens meet the rest.
   CONFIRMATION_REQUIRED: 4100,
   WRONG_PASSWORD: 4100,
+  PASSKEY_REFUSED: 4100,
   WRONG_PASSPHRASE: 4100,
   INVALID_PHRASE: -32602,
   INVALID_CONTEXT: -32602,

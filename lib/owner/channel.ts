@@ -1,7 +1,6 @@
 /** The messages on the port between the owner's screens and the service worker. */
 import { z } from 'zod'
 import type { Failure } from '@/lib/errors/wallet-error'
-import { proofSchema } from './commands'
 import type { WalletView } from './views'
 
 export const OWNER_PORT = 'owner'
@@ -10,7 +9,8 @@ export const callSchema = z.strictObject({
   id: z.int(),
   command: z.string(),
   input: z.unknown(),
-  proof: proofSchema.optional(),
+  /** Parsed with the input, so that a bad one is answered. */
+  proof: z.unknown().optional(),
 })
 
 export type OwnerMessage =

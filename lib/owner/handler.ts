@@ -1,3 +1,4 @@
+import type { Passkeys } from '@/lib/passkey/passkeys'
 import type { Wallet } from '@/lib/wallet/wallet'
 import type { Command, CommandOutput, ParsedInput, Tier } from './commands'
 import type { Presence } from './presence'
@@ -5,6 +6,7 @@ import type { Presence } from './presence'
 export type Context = {
   wallet: Wallet
   presence: Presence
+  passkeys: Passkeys
   /** Throws unless the command came with enough proof of the owner for `tier`. */
   confirm(tier: Tier): Promise<void>
 }

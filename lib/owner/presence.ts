@@ -1,19 +1,29 @@
 import { z } from 'zod'
 import { WalletError } from '@/lib/errors/wallet-error'
+import type { Slot } from '@/lib/keys/vault-store'
+import type { Change } from '@/lib/passkey/challenges'
+import type { Passkeys } from '@/lib/passkey/passkeys'
 import { MINUTE } from '@/lib/time/duration'
 import type { Wallet } from '@/lib/wallet/wallet'
-import type { Proof, Tier } from './commands'
+import type { Accepts, Proof, Tier } from './commands/proof'
 
 const IDLE_LIMIT = 15 * MINUTE
+
+const requests: Record<Accepts, string> = {
+  password: 'Enter your password to go on.',
+  passkey: 'Confirm with your passkey to go on.',
+  either: 'Use your passkey or your password to go on.',
+}
 
 export type Presence = Awaited<ReturnType<typeof openPresence>>
 
 /** Knows whether the owner is at the wallet, and locks it if they asked for that after a time. */
-export async function openPresence({ keyring, profile, sessionSlot, clock, createTimer }: Wallet) {
+export async function openPresence(wallet: Wallet, passkeys: Passkeys, slot: Slot) {
+  const { keyring, profile, clock, createTimer } = wallet
   let seenAt = z
     .number()
     .catch(0)
-    .parse(await sessionSlot.get())
+    .parse(await slot.get())
   const lockTimer = createTimer('lock', lockIfDue)
 
   async function lockIfDue(): Promise<void> {
@@ -30,22 +40,46 @@ export async function openPresence({ keyring, profile, sessionSlot, clock, creat
   /** The owner has just proved that they are here. */
   async function prove(): Promise<void> {
     seenAt = clock()
-    await sessionSlot.set(seenAt)
+    await slot.set(seenAt)
     await lockIfDue()
   }
 
-  /** Throws CONFIRMATION_REQUIRED unless `proof`, or the owner's recent presence, meets `tier`. */
-  async function confirm(tier: Tier, proof: Proof | undefined): Promise<void> {
-    if (proof) await keyring.checkPassword(proof.password)
-    else if (tier === 'biometric' || !isPresent())
-      throw new WalletError('CONFIRMATION_REQUIRED', 'Enter your password to go on.', { tier })
-    await prove()
+  function accepted(tier: Tier): Accepts {
+    if (passkeys.all().length === 0) return 'password'
+    return tier === 'biometric' ? 'passkey' : 'either'
+  }
+
+  function required(tier: Tier): WalletError {
+    const accepts = accepted(tier)
+    return new WalletError('CONFIRMATION_REQUIRED', requests[accepts], { tier, accepts })
+  }
+
+  /**
+   * The `confirm` of one command. It throws CONFIRMATION_REQUIRED unless `proof`, or the owner's
+   * recent presence, meets the tier. The proof is checked once, however often a handler asks.
+   */
+  function confirming(change: Change, proof: Proof | undefined) {
+    let checked: Promise<unknown> | undefined
+    return async function confirm(tier: Tier): Promise<void> {
+      if (!proof) {
+        if (tier === 'biometric' || !isPresent()) throw required(tier)
+      } else if ('assertion' in proof) {
+        checked ??= passkeys.verify(proof.assertion, change)
+        await checked
+      } else {
+        checked ??= keyring.checkPassword(proof.password)
+        await checked
+        // Only now, since a passkey may have been enrolled while the password was being checked.
+        if (accepted(tier) === 'passkey') throw required(tier)
+      }
+      await prove()
+    }
   }
 
   await lockIfDue()
   return {
     prove,
-    confirm,
+    confirming,
     lockIfDue,
     /** Using a screen keeps a present owner present. It does not bring back one who has left. */
     touch: () => (isPresent() ? prove() : Promise.resolve()),

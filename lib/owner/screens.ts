@@ -3,12 +3,14 @@ import { createLanes } from '@/lib/concurrency/lanes'
 import { parse } from '@/lib/errors/parse'
 import { report } from '@/lib/errors/report'
 import { toFailure, WalletError } from '@/lib/errors/wallet-error'
+import { openPasskeys } from '@/lib/passkey/passkeys'
 import type { Wallet } from '@/lib/wallet/wallet'
 import { callSchema, type OwnerMessage } from './channel'
-import { type Command, commands, type ParsedInput, type Proof } from './commands'
+import { type Command, commands, type ParsedInput, proofSchema } from './commands'
 import { traits } from './commands/fields'
 import { handlers } from './handlers'
 import { openPresence } from './presence'
+import { divideSlot } from './session'
 import { walletView } from './wallet-view'
 
 const VIEW_PAUSE = 100
@@ -21,9 +23,11 @@ function isCommand(name: string): name is Command {
   return Object.hasOwn(commands, name)
 }
 
-/** Serves the wallet's own screens. Only the platform can tell that a caller is one of them. */
-export async function serveScreens(wallet: Wallet) {
-  const presence = await openPresence(wallet)
+/** Serves the wallet's own screens, at `origin`. Only the platform can tell that a caller is one of them. */
+export async function serveScreens(wallet: Wallet, origin: string) {
+  const slotFor = await divideSlot(wallet.sessionSlot)
+  const passkeys = await openPasskeys({ ...wallet, origin, slot: slotFor('challenges') })
+  const presence = await openPresence(wallet, passkeys, slotFor('seenAt'))
   const screens = new Set<Send>()
   const inLane = createLanes<'view'>()
   let revision = wallet.clock()
@@ -37,13 +41,11 @@ export async function serveScreens(wallet: Wallet) {
     })
   const showSoon = coalesce(show, VIEW_PAUSE)
 
-  function run<Name extends Command>(name: Name, input: unknown, proof: Proof | undefined) {
+  function run<Name extends Command>(name: Name, input: unknown, proof: unknown) {
     if (!traitsOf(name).worksLocked) wallet.keyring.assertUnlocked()
-    const context = {
-      wallet,
-      presence,
-      confirm: (tier: Parameters<typeof presence.confirm>[0]) => presence.confirm(tier, proof),
-    }
+    const given = parse(proofSchema.optional(), proof, 'proof')
+    const confirm = presence.confirming({ command: name, input }, given)
+    const context = { wallet, presence, passkeys, confirm }
     return handlers[name](context, parse(commands[name], input) as ParsedInput<Name>)
   }
 

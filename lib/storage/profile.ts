@@ -1,3 +1,4 @@
+import type { Passkey, Threshold } from './passkeys'
 import type { Settings } from './settings'
 import type { Table } from './table'
 
@@ -8,7 +9,12 @@ export type ProfileRow = {
   /** The wallet that this database belongs to. No other phrase may be restored over it. */
   fingerprint?: string
   settings: Settings
+  /** Apart from `settings`, since loosening these two is a critical change. */
+  passkeys?: Passkey[]
+  thresholds?: Threshold[]
 }
+
+export type Profile = ReturnType<typeof createProfile>
 
 /** The one row that describes the wallet as a whole. Change it inside `journal.commit`. */
 export function createProfile(table: Table<ProfileRow>) {
@@ -22,6 +28,8 @@ export function createProfile(table: Table<ProfileRow>) {
   const get = () => table.get(KEY) ?? fresh
   return {
     settings: () => get().settings,
+    passkeys: () => get().passkeys ?? [],
+    thresholds: () => get().thresholds ?? [],
     fingerprint: () => get().fingerprint,
     update: (change: Partial<ProfileRow>) => table.set(KEY, { ...get(), ...change }),
   }

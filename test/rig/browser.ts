@@ -5,6 +5,8 @@ import { servePages } from '@/lib/provider/pages'
 import { openWallet } from '@/lib/wallet/wallet'
 import { createKeyServer } from '@/wasm/serve'
 
+export const EXTENSION = 'chrome-extension://reins'
+
 export function memorySlot() {
   const slot = { value: undefined }
   return Object.assign(slot, {
@@ -70,7 +72,7 @@ export function createBrowser() {
       }
       const { vaultSlots, sessionSlot, now } = browser
       const wallet = await openWallet({ keys, vaultSlots, sessionSlot, clock: now, createTimer })
-      return { wallet, openScreen: await serveScreens(wallet), openPage: servePages(wallet) }
+      return { wallet, openScreen: await serveScreens(wallet, EXTENSION), openPage: servePages(wallet) }
     },
 
     /** Ends the key worker and the session, as closing the browser does. Call `start` next. */

@@ -1,6 +1,8 @@
 import { use, useEffect, useState } from 'react'
 import { formatDuration, MINUTE } from '@/lib/time/duration'
 import { NewPasswordFields, readNewPassword } from '../../onboarding/password-fields'
+import { PasskeysSection } from '../../passkey/passkeys-section'
+import { ThresholdsSection } from '../../passkey/thresholds-section'
 import { Button } from '../../ui/button'
 import { Select, TextField } from '../../ui/field'
 import { Form, type Values } from '../../ui/form'
@@ -15,6 +17,8 @@ const lockTimes = [15, 60, 240, 1440, 10_080]
 export function SettingsPage() {
   return (
     <Page title="Settings">
+      <PasskeysSection />
+      <ThresholdsSection />
       <Section title="Locking and time">
         <div className="card padded">
           <Preferences />

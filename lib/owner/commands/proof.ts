@@ -1,11 +1,16 @@
 import { z } from 'zod'
+import { assertionSchema } from '@/lib/passkey/credential'
 import { secret } from './fields'
 
 /**
  * Shows that the owner is there. A command that needs one fails with CONFIRMATION_REQUIRED and
- * changes nothing; the screen then asks, and sends the command again with the proof.
+ * changes nothing; the screen then asks, and sends the command again with the proof. An assertion
+ * answers a `passkey.challenge` for that very command and input.
  */
-export const proofSchema = z.strictObject({ password: secret })
+export const proofSchema = z.union([
+  z.strictObject({ password: secret }),
+  z.strictObject({ assertion: assertionSchema }),
+])
 export type Proof = z.input<typeof proofSchema>
 
 /**
@@ -13,3 +18,6 @@ export type Proof = z.input<typeof proofSchema>
  * is due for every critical change; with no passkey enrolled, the password stands in.
  */
 export type Tier = 'review' | 'biometric'
+
+/** The `details.accepts` of CONFIRMATION_REQUIRED: which proof would meet the tier. */
+export type Accepts = 'password' | 'passkey' | 'either'

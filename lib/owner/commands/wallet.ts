@@ -16,7 +16,7 @@ export const walletCommands = {
   'wallet.restore': whileLocked(recovery),
   'wallet.unlock': whileLocked(z.strictObject({ password: secret })),
   'wallet.lock': whileLocked(none),
-  /** For a forgotten password: the wallet's own phrase sets a new one, and all data stays. */
+  /** The wallet's own phrase sets a new password and removes every passkey. Other data stays. */
   'wallet.recover': whileLocked(recovery),
   'wallet.changePassword': z.strictObject({ password: secret, newPassword }),
   /** The owner is using a screen. Send it on input, at most twice a minute. */

@@ -11,7 +11,8 @@ async function restore({ wallet, presence }: Context, input: Input<'restore'>): 
     const known = keyring.fingerprint() ?? profile.fingerprint() ?? fingerprint
     if (!isBlank && known !== fingerprint)
       throw invalidParams('phrase', 'belongs to another wallet than the one stored here.')
-    await journal.commit(() => profile.update({ fingerprint }))
+    // The phrase outranks a passkey, and is the way out when all are lost. The password is not.
+    await journal.commit(() => profile.update({ fingerprint, passkeys: [] }))
   })
   await presence.prove()
 }

@@ -1,0 +1,12 @@
+export function LostPasskey() {
+  return (
+    <details className="note">
+      <summary>Lost a passkey?</summary>
+      <p>
+        Use another of your passkeys to remove it in Settings. If none is left, lock Reins, choose
+        “Forgot password” and enter your recovery phrase and passphrase. That removes every passkey
+        and keeps your agents, policies and history.
+      </p>
+    </details>
+  )
+}

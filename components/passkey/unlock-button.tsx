@@ -1,0 +1,19 @@
+import { Fingerprint } from 'lucide-react'
+import { ActionButton } from '../ui/button'
+import { useView, useWallet } from '../wallet/context'
+import { unlockByPasskey } from './ceremony'
+
+/** Shown only if an enrolled passkey can unlock. */
+export function PasskeyUnlockButton() {
+  const { call, handOver } = useWallet()
+  const view = useView()
+  if (view?.status !== 'locked' || !view.passkeyUnlocks) return null
+  return (
+    <ActionButton
+      icon={Fingerprint}
+      onAct={() => (handOver ? handOver('unlock') : unlockByPasskey(call))}
+    >
+      Unlock with passkey
+    </ActionButton>
+  )
+}

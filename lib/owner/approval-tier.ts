@@ -1,0 +1,33 @@
+import { sameAddress } from '@/lib/asset/address'
+import { readAmount } from '@/lib/asset/amount'
+import type { Effect, Intent } from '@/lib/intent/effect'
+import { isAboveThreshold } from '@/lib/passkey/threshold'
+import { lowerable } from '@/lib/review/concessions'
+import { isSigning, type Review, wholeIntent } from '@/lib/review/review'
+import type { Wallet } from '@/lib/wallet/wallet'
+import type { Tier } from './commands'
+
+/** The request as it would stand with the amount that the owner typed. */
+function lowered(intent: Intent, typed: string): Intent {
+  const effect = lowerable(intent)
+  if (!effect) return intent
+  const amount = readAmount(typed, effect.asset.decimals ?? 0)
+  const lower = { ...effect, amount, ...(effect.kind === 'allowance' && { unlimited: false }) }
+  return { ...intent, effects: intent.effects.map((each) => (each === effect ? lower : each)) }
+}
+
+/** The tier that approving `review` needs, as it stands or for a lower `amount`. */
+export function tierForApproval(wallet: Wallet, review: Review, amount?: string): Tier {
+  if (!isSigning(review)) return 'review'
+  const asked = wholeIntent(review.subject.steps)
+  const intent = amount === undefined ? asked : lowered(asked, amount)
+  const own = [wallet.keyring.owner(), ...wallet.accounts.agents()]
+  const leaves = (effect: Effect) =>
+    effect.kind !== 'transfer' || !own.some(({ address }) => sameAddress(address, effect.to))
+  // A site can name its fee. On the owner's screens the wallet does, and funding an agent or taking
+  // funds back loses nothing.
+  const counted = review.site
+    ? intent
+    : { money: intent.money, effects: intent.effects.filter(leaves) }
+  return isAboveThreshold(wallet.profile.thresholds(), counted) ? 'biometric' : 'review'
+}
