@@ -40,7 +40,7 @@ test('only a fresh, verified assertion for the change confirms it, and PRF unloc
   const other = await assertionFor(page, owner, 'unfreeze', { agentId: 'another' })
   await expect(unfreeze(other)).rejects.toThrow('another change')
 
-  await page.getByRole('button', { name: /^Unfreeze/ }).click()
+  await button(page, 'Lift freeze').click()
   await authenticator.setFaults({ isBadUV: true })
   await expect(confirmWithPasskey(page)).rejects.toThrow('did not check who you are')
   await authenticator.setFaults({ isBogusSignature: true })

@@ -9,6 +9,7 @@ import { mlDsaPublicKey, signStatement, signStatementMlDsa } from './statement'
 import { deriveKey } from './tree'
 import { openVault, sealVault } from './vault'
 import { borrow } from './wipe'
+import { unwrapRoot, wrapRoot } from './wrap'
 
 export type Session = {
   [Name in Operation]: (input: Input<Name>) => Output<Name> | Promise<Output<Name>>
@@ -68,6 +69,14 @@ export function createSession(): Session {
         } finally {
           wipeRoot(root)
         }
+      }),
+
+    wrapRoot: (wrapping) => wrapRoot(unlocked(), wrapping),
+
+    unlockWrapped: ({ wrappedRoot, ...wrapping }) =>
+      inTurn(async () => {
+        adopt(unwrapRoot(wrappedRoot, wrapping))
+        return null
       }),
 
     deriveAgent: ({ index }) => agentIdentity(unlocked(), index),

@@ -81,6 +81,14 @@ export async function openKeyring(
         await channel.call('unlock', { vault: stored().vault, password })
         setUnlocked(true)
       }),
+    wrapRoot: (passkeyId: string, prf: string) =>
+      channel.call('wrapRoot', { passkeyId, prf, fingerprint: stored().owner.fingerprint }),
+    unlockWrapped: (passkeyId: string, prf: string, wrappedRoot: string) =>
+      inLane('vault', async () => {
+        const { fingerprint } = stored().owner
+        await channel.call('unlockWrapped', { passkeyId, prf, fingerprint, wrappedRoot })
+        setUnlocked(true)
+      }),
     checkPassword: (password: string) =>
       inLane('vault', () => channel.call('checkPassword', { vault: stored().vault, password })),
     changePassword: (password: string, newPassword: string) =>

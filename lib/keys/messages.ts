@@ -65,6 +65,9 @@ export type Statement = { kind: 'policy' | 'certificate'; content: object }
 /** An ML-DSA-44 signature and the public key that checks it, both in hex. */
 export type MlDsaSignature = { publicKey: string; signature: string }
 
+/** A passkey's PRF output in base64url, and the wallet and passkey that it is used for. */
+export type Wrapping = { prf: string; fingerprint: string; passkeyId: string }
+
 export type Operations = {
   isUnlocked(input: null): boolean
   /** Draws a new phrase and passphrase and keeps neither: `restore` turns them into a wallet. */
@@ -78,6 +81,9 @@ export type Operations = {
   /** Leaves the worker locked or unlocked, as it was. */
   checkPassword(input: { vault: SealedVault; password: string }): null
   changePassword(input: { vault: SealedVault; password: string; newPassword: string }): SealedVault
+  /** The unlocked root, encrypted so that only the same `Wrapping` opens it. */
+  wrapRoot(input: Wrapping): string
+  unlockWrapped(input: Wrapping & { wrappedRoot: string }): null
   deriveAgent(input: { index: number }): AgentIdentity
   /** Encrypts one part of a backup, to base64. It opens only under the same `place`. */
   sealBackup(input: { place: string; plaintext: Uint8Array }): string
@@ -103,6 +109,7 @@ export type KeyFailure =
   | 'INVALID_PHRASE'
   | 'WRONG_PASSPHRASE'
   | 'WRONG_PASSWORD'
+  | 'PASSKEY_REFUSED'
   | 'VAULT_DAMAGED'
   | 'INVALID_CONTEXT'
   | 'WALLET_LOCKED'
