@@ -7,7 +7,9 @@ function subjectOf({ reviews, agents, passkeys }: UnlockedView, input: unknown) 
   const { reviewId, agentId, passkeyId, amount } = Object(input) as Record<string, unknown>
   const review = reviews.find(({ id }) => id === reviewId)
   if (review)
-    return typeof amount === 'string' ? `${review.sentence} (lowered to ${amount})` : review.sentence
+    return typeof amount === 'string'
+      ? `${review.sentence} (lowered to ${amount})`
+      : review.sentence
   const agent = agents.find(({ id }) => id === agentId)
   if (agent) return `Agent: ${agent.label}`
   const passkey = passkeys.find(({ id }) => id === passkeyId)

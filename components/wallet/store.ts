@@ -48,7 +48,10 @@ export class Dismissed extends Error {
 }
 
 /** Mirrors the background's view, and asks for a proof whenever a command turns out to need one. */
-export function createWallet(connect: (onView: (view: WalletView) => void) => OwnerClient, handOver?: Wallet['handOver']): Wallet {
+export function createWallet(
+  connect: (onView: (view: WalletView) => void) => OwnerClient,
+  handOver?: Wallet['handOver'],
+): Wallet {
   const store = createStore<WalletState>(() => ({ view: undefined, confirmation: undefined }))
   const client = connect((view) => {
     if (view.status !== 'unlocked') store.getState().confirmation?.dismiss()

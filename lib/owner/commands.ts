@@ -7,6 +7,7 @@ import { contactCommands } from './commands/contacts'
 import { type FundsOutputs, fundsCommands } from './commands/funds'
 import { type IdentityOutputs, identityCommands } from './commands/identity'
 import { networkCommands } from './commands/networks'
+import { type PasskeyOutputs, passkeyCommands } from './commands/passkeys'
 import { type PolicyOutputs, policyCommands } from './commands/policies'
 import { reviewCommands } from './commands/reviews'
 import { type WalletOutputs, walletCommands } from './commands/wallet'
@@ -21,6 +22,7 @@ export const commands = {
   ...fundsCommands,
   ...identityCommands,
   ...networkCommands,
+  ...passkeyCommands,
   ...policyCommands,
   ...reviewCommands,
   ...walletCommands,
@@ -31,6 +33,7 @@ type Outputs = ActivityOutputs &
   BackupOutputs &
   FundsOutputs &
   IdentityOutputs &
+  PasskeyOutputs &
   PolicyOutputs &
   WalletOutputs
 

@@ -12,11 +12,12 @@ import type { Budget } from '@/lib/policy/budget'
 import type { Finding } from '@/lib/policy/decision'
 import type { Proposal } from '@/lib/review/review'
 import type { Simulation, Urgency, Warning } from '@/lib/review/terms'
+import type { Passkey, Threshold } from '@/lib/storage/passkeys'
 import type { Settings } from '@/lib/storage/settings'
 
 export type WalletView =
   | { status: 'new'; networks: NetworkView[] }
-  | { status: 'locked'; frozenAll: boolean; reviewCount: number }
+  | { status: 'locked'; frozenAll: boolean; reviewCount: number; passkeyUnlocks: boolean }
   /** The stored data could not be opened. Nothing is signed, and nothing was changed. */
   | { status: 'broken'; message: string }
   | UnlockedView
@@ -34,6 +35,8 @@ export type UnlockedView = {
   contacts: ContactView[]
   trustedOwners: TrustedOwner[]
   settings: Settings
+  passkeys: PasskeyView[]
+  thresholds: Threshold[]
   /** Changes whenever the ledger does: the cue to fetch activity and balances again. */
   revision: number
 }
@@ -49,6 +52,10 @@ export type AgentView = Agent & {
 }
 
 export type ContactView = Contact
+
+export type PasskeyView = Pick<Passkey, 'id' | 'label' | 'enrolledAt' | 'usedAt'> & {
+  unlocks: boolean
+}
 
 export type NetworkView = Network & { builtIn: boolean }
 

@@ -22,8 +22,19 @@ export async function walletView(wallet: Wallet, revision: number): Promise<Wall
   const networks = registry
     .all()
     .map((network) => ({ ...network, builtIn: builtInNetwork(network.chainId) !== undefined }))
+  const passkeys = wallet.profile
+    .passkeys()
+    .map(({ id, label, enrolledAt, usedAt, wrappedRoot }) => ({
+      id,
+      label,
+      enrolledAt,
+      usedAt,
+      unlocks: wrappedRoot !== undefined,
+    }))
+  const passkeyUnlocks = passkeys.some(({ unlocks }) => unlocks)
   if (status === 'new') return { status, networks }
-  if (status === 'locked') return { status, frozenAll, reviewCount: queue.all().length }
+  if (status === 'locked')
+    return { status, frozenAll, reviewCount: queue.all().length, passkeyUnlocks }
   return {
     status,
     frozenAll,
@@ -40,6 +51,8 @@ export async function walletView(wallet: Wallet, revision: number): Promise<Wall
     tokens: registry.tokens(),
     sites: wallet.sites.all(),
     trustedOwners: wallet.trust.all(),
+    passkeys,
+    thresholds: wallet.profile.thresholds(),
     settings: wallet.profile.settings(),
   }
 }

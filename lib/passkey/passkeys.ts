@@ -54,7 +54,10 @@ export async function openPasskeys({ journal, profile, clock, slot, origin }: Pa
     if (all().some((each) => each.label.toLowerCase() === label.toLowerCase()))
       throw invalidParams('label', 'is already that of another passkey.')
     if (all().length >= MAX_PASSKEYS)
-      throw new WalletError('TOO_LARGE', `Reins holds at most ${MAX_PASSKEYS} passkeys. Remove one.`)
+      throw new WalletError(
+        'TOO_LARGE',
+        `Reins holds at most ${MAX_PASSKEYS} passkeys. Remove one.`,
+      )
   }
 
   return {

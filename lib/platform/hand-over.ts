@@ -9,7 +9,7 @@ const keyOf = (id: string) => `pending ${id}`
 export async function handOver(pending: Pending): Promise<void> {
   const id = crypto.randomUUID()
   await browser.storage.session.set({ [keyOf(id)]: encodeJson(pending) })
-  const url = `${browser.runtime.getURL('/confirm.html')}#${id}`
+  const url = `${location.origin}/confirm.html#${id}`
   await browser.windows.create({ url, type: 'popup', width: 440, height: 600, focused: true })
 }
 

@@ -145,7 +145,8 @@ it('needs the passkey above a threshold, and to loosen that threshold', async ()
 
   const { id: assetId } = rig.wallet.registry.named('USDC', 'play')
   const from = { accountId: page.agentId, chainId: chain.chainId }
-  const send = (to) => rig.owner('account.send', { ...from, to, items: [{ assetId, amount: '99' }] })
+  const send = (to) =>
+    rig.owner('account.send', { ...from, to, items: [{ assetId, amount: '99' }] })
   expect(await tiersOf(await send(A))).toEqual(['biometric'])
   expect(await tiersOf(await send(rig.view.owner.address))).toEqual(['review'])
 

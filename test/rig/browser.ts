@@ -72,7 +72,11 @@ export function createBrowser() {
       }
       const { vaultSlots, sessionSlot, now } = browser
       const wallet = await openWallet({ keys, vaultSlots, sessionSlot, clock: now, createTimer })
-      return { wallet, openScreen: await serveScreens(wallet, EXTENSION), openPage: servePages(wallet) }
+      return {
+        wallet,
+        openScreen: await serveScreens(wallet, EXTENSION),
+        openPage: servePages(wallet),
+      }
     },
 
     /** Ends the key worker and the session, as closing the browser does. Call `start` next. */

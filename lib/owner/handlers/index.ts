@@ -6,6 +6,7 @@ import { contactHandlers } from './contacts'
 import { fundsHandlers } from './funds'
 import { identityHandlers } from './identity'
 import { networkHandlers } from './networks'
+import { passkeyHandlers } from './passkeys'
 import { policyHandlers } from './policies'
 import { reviewHandlers } from './reviews'
 import { walletHandlers } from './wallet'
@@ -18,6 +19,7 @@ export const handlers: Handlers = {
   ...fundsHandlers,
   ...identityHandlers,
   ...networkHandlers,
+  ...passkeyHandlers,
   ...policyHandlers,
   ...reviewHandlers,
   ...walletHandlers,

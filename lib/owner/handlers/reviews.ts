@@ -4,6 +4,7 @@ import { isProposal, isSigning, likenessOf, type Review } from '@/lib/review/rev
 import { assertNewNetwork, checkNetwork } from '@/lib/wallet/listing'
 import { approveProposal } from '@/lib/wallet/proposals'
 import type { Wallet } from '@/lib/wallet/wallet'
+import { tierForApproval } from '../approval-tier'
 import type { reviewCommands } from '../commands/reviews'
 import type { HandlersOf } from '../handler'
 
@@ -52,7 +53,7 @@ export const reviewHandlers: HandlersOf<typeof reviewCommands> = {
     const { queue, gate, journal } = wallet
     const review = queue.shown(reviewId, digest)
     if (isProposal(review)) return approveProposal(wallet, review, confirm)
-    await confirm('review')
+    await confirm(tierForApproval(wallet, review))
     if (isSigning(review)) return gate.approve(review)
     const grant = await grantFor(wallet, review, accountId)
     await journal.commit(() => {
@@ -65,7 +66,7 @@ export const reviewHandlers: HandlersOf<typeof reviewCommands> = {
   async 'review.modify'({ wallet, confirm }, { reviewId, digest, amount }) {
     const review = wallet.queue.shown(reviewId, digest)
     if (!isSigning(review)) throw invalidParams('amount', 'cannot be changed in this request.')
-    await confirm('review')
+    await confirm(tierForApproval(wallet, review, amount))
     await wallet.gate.modify(review, amount)
   },
 
