@@ -1,5 +1,6 @@
 import { maxUint256 } from 'viem'
 import { expect, it } from 'vitest'
+import { tokenId } from '@/lib/chains/network'
 import { tierForApproval } from '@/lib/owner/approval-tier'
 import { UNLOCKING } from '@/lib/owner/commands/passkeys'
 import { CHALLENGE_LIFE } from '@/lib/passkey/challenges'
@@ -143,7 +144,7 @@ it('needs the passkey above a threshold, and to loosen that threshold', async ()
   await confirmed('review.approve', shown)
   await chain.client.waitForTransactionReceipt({ hash: await payment })
 
-  const { id: assetId } = rig.wallet.registry.named('USDC', 'play')
+  const assetId = tokenId(chain.chainId, chain.usdc)
   const from = { accountId: page.agentId, chainId: chain.chainId }
   const send = (to) =>
     rig.owner('account.send', { ...from, to, items: [{ assetId, amount: '99' }] })
