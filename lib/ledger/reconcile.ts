@@ -1,12 +1,15 @@
 /** Brings one account's open entries on one chain up to date. */
+import type { Hex } from 'viem'
 import type { Chain } from '@/lib/chains/evm/adapter'
 import { type Observer, type PermissionState, slotOf } from '@/lib/chains/observer'
 import { toFailure } from '@/lib/errors/wallet-error'
 import type { Effect, Permission } from '@/lib/intent/effect'
+import { noncesOf } from '@/lib/intent/evm/voiding'
 import { MINUTE } from '@/lib/time/duration'
-import { type Entry, effectOf, grantOf, nonceOf } from './entry'
+import { type Entry, nonceOf } from './entry'
 import type { Ledger } from './ledger'
 import { mined, observed, overwritten, replaced, unsent } from './settle'
+import { standingIn } from './standing'
 
 /** How long a node gets to find a receipt before the transaction is taken to have succeeded. */
 const PATIENCE = 10 * MINUTE
@@ -29,14 +32,18 @@ export async function reconcile(subject: Subject, permissions: readonly Entry[])
   const { ledger, chain, accountId, chainId } = subject
   const observer = await chain.observe()
   const open = await ledger.open('transaction', accountId, chainId)
+  // What the account itself sent away, as a recall does just before it revokes, no spender drew.
+  const transfers = new Set(open.flatMap(({ intent, signed }) => signed && intent.effects.every(({ kind }) => kind === 'transfer') ? signed.hash : []))
   const byNonce = Map.groupBy(open, (entry) => nonceOf(entry) ?? 0)
   for (const [nonce, rivals] of [...byNonce].sort(([a], [b]) => a - b))
-    await settleNonce(subject, observer, nonce, rivals)
+    await settleNonce({ ...subject, observer, transfers }, nonce, rivals)
   for (const { id } of permissions) await settlePermissions(ledger, observer, id)
 }
 
-async function settleNonce(subject: Subject, observer: Observer, nonce: number, rivals: Entry[]) {
-  const { ledger, now } = subject
+type Look = Subject & { observer: Observer; transfers: ReadonlySet<Hex> }
+
+async function settleNonce(subject: Look, nonce: number, rivals: Entry[]) {
+  const { ledger, observer, now } = subject
   const signed = rivals.flatMap((entry) => (entry.signed ? { entry, ...entry.signed } : []))
   const news = await Promise.all(
     signed.map(async (each) => ({ ...each, is: await observer.transaction(nonce, each.hash) })),
@@ -47,7 +54,10 @@ async function settleNonce(subject: Subject, observer: Observer, nonce: number, 
     // The winner goes last, so that a crash in between leaves it to be found again.
     for (const loser of signed)
       if (loser.entry !== entry) await ledger.update(loser.entry.id, replaced)
-    if (is.succeeded) await settleOverwritten(subject, observer, entry, is.block)
+    if (is.succeeded) {
+ await settleVoided(subject, entry, is.block)
+ await settleOverwritten(subject, entry, is.block)
+}
     await ledger.update(entry.id, (latest) => mined(latest, is), is.at)
     return
   }
@@ -81,26 +91,17 @@ function replacedPermission(effect: Effect): Permission | undefined {
  * Ends the permissions that a mined transaction replaced. Only what still stood before its block,
  * less all that left the account during it, is known to be unused: a spender can race a revocation.
  */
-async function settleOverwritten(
-  subject: Subject,
-  observer: Observer,
-  cause: Entry,
-  block: bigint,
-) {
-  const { ledger, accountId, chainId } = subject
+async function settleOverwritten(subject: Look, cause: Entry, block: bigint) {
+  const { ledger, observer, transfers, accountId, chainId } = subject
   for (const permission of cause.intent.effects.flatMap(
     (effect) => replacedPermission(effect) ?? [],
   )) {
-    const kind =
-      permission.standard === 'eip3009' || permission.standard === 'permit2-transfer'
-        ? 'authorization'
-        : 'allowance'
     let refunded = 0n
-    for (const entry of (await ledger.open(kind, accountId, chainId)).toReversed()) {
-      for (const [index, grant] of openGrants(entry)) {
+    for (const entry of (await ledger.open('allowance', accountId, chainId)).toReversed()) {
+      for (const { index, permission: grant } of standingIn(entry)) {
         if (slotOf(grant) !== slotOf(permission)) continue
         // A node without that block's state leaves the permission to be read as it is now.
-        const past = await observer.before(block, grant).catch(() => undefined)
+        const past = await observer.before(block, grant, transfers).catch(() => undefined)
         if (past?.permission.state !== 'standing') continue
         const held = entry.holds[index]?.held ?? 0n
         const unused = (past.permission.left ?? (held || 1n)) - past.outflow - refunded
@@ -116,18 +117,37 @@ async function settleOverwritten(
   }
 }
 
-function openGrants(entry: Entry): [number, Permission][] {
-  return entry.holds.flatMap((hold, index): [number, Permission][] => {
-    const grant = hold.open ? grantOf(effectOf(entry, hold)) : undefined
-    return grant ? [[index, grant]] : []
-  })
+/**
+ * Ends the signatures whose nonce a mined transaction used up. Its success alone proves nothing:
+ * each must have been usable before its block and be dead after it, and whatever left the account
+ * during that block may have been drawn with it.
+ */
+async function settleVoided(subject: Look, cause: Entry, block: bigint) {
+  const { ledger, observer, transfers, accountId, chainId } = subject
+  const voided = cause.intent.effects.flatMap((effect) => (effect.kind === 'revoke' && effect.voids) || [])
+  if (voided.length === 0) return
+  for (const [kind, usable] of [['allowance', 'dormant'], ['authorization', 'standing']] as const) {
+    const standing = (await ledger.open(kind, accountId, chainId)).flatMap(standingIn)
+    for (const { entry, index, hold, permission } of standing) {
+      if (!voided.includes(noncesOf(permission) ?? '')) continue
+      const [past, next] = await Promise.all([
+        observer.before(block, permission, transfers),
+        observer.after(block, permission),
+      ]).catch(() => [])
+      if (past?.permission.state !== usable || next?.state !== 'used') continue
+      const unused = (hold.held || 1n) - past.outflow
+      await ledger.update(entry.id, (latest) =>
+        latest.holds[index]?.open ? overwritten(latest, index, unused > 0n ? unused : 0n) : undefined,
+      )
+    }
+  }
 }
 
 async function settlePermissions(ledger: Ledger, observer: Observer, id: number) {
   const entry = await ledger.get(id)
   if (entry?.status !== 'live') return
   const news = new Map<number, PermissionState>()
-  for (const [index, grant] of openGrants(entry)) news.set(index, await observer.permission(grant))
+  for (const { index, permission } of standingIn(entry)) news.set(index, await observer.permission(permission))
   const ends = entry.intent.effects.map((effect) =>
     effect.kind === 'authorization' ? effect.validUntil : Infinity,
   )

@@ -9,6 +9,7 @@ import { chainName, coinOf } from '../network'
 import type { Registry } from '../registry'
 import type { Ask, Call, Payload } from '../request'
 import { balanceOf } from './contract'
+import { evmDeeds } from './deeds'
 import { NodeError } from './node'
 import { createNonceCounter } from './nonce'
 import { observe } from './observe'
@@ -131,6 +132,7 @@ export function evmChain(registry: Registry, chainId: number, account: Address) 
     },
 
     balance: (asset: Asset) => balanceOf(node(), account, asset),
+    deeds: () => evmDeeds(node(), account),
     observe: () => observe(node(), account, network.confirmations),
   }
 }

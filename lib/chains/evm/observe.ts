@@ -16,6 +16,10 @@ async function readBlock(node: Node, number: bigint): Promise<Block> {
   return { number, timestamp: BigInt(block.timestamp) }
 }
 
+export async function latestBlock(node: Node): Promise<Block> {
+  return readBlock(node, BigInt(await node.request({ method: 'eth_blockNumber' })))
+}
+
 export async function observe(
   node: Node,
   account: Address,
@@ -49,7 +53,9 @@ export async function observe(
 
     permission: (permission) => permissionState(node, account, permission, settled),
 
-    async before(block, permission) {
+    after: async (block, permission) => permissionState(node, account, permission, await readBlock(node, block)),
+
+    async before(block, permission, accountedFor) {
       const range = { fromBlock: toHex(block), toBlock: toHex(block) }
       const [state, logs] = await Promise.all([
         readBlock(node, block - 1n).then((parent) =>
@@ -60,7 +66,7 @@ export async function observe(
           params: [{ address: permission.token, topics: [TRANSFER_TOPIC, pad(account)], ...range }],
         }),
       ])
-      const outflow = logs.reduce((sum, { data }) => sum + (data === '0x' ? 1n : BigInt(data)), 0n)
+      const outflow = logs.filter(({ transactionHash }) => !transactionHash || !accountedFor.has(transactionHash)).reduce((sum, { data }) => sum + (data === '0x' ? 1n : BigInt(data)), 0n)
       return { permission: state, outflow }
     },
   }

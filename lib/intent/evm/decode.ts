@@ -11,9 +11,10 @@ import { decodeNft } from './nft'
 import { decodePermit } from './permit'
 import { decodePermit2, decodePermit2Call } from './permit2'
 import type { TypedDataDecoder } from './struct'
+import { decodeCancelAuthorization, decodePermit2Voiding, decodeTokenVoiding } from './voiding'
 
-const callDecoders: CallDecoder[] = [decodeErc20, decodeNft, decodePermit2Call]
-const typedDataDecoders: TypedDataDecoder[] = [decodeEip3009, decodePermit, decodePermit2]
+const callDecoders: CallDecoder[] = [decodeErc20, decodeNft, decodePermit2Call, decodeTokenVoiding, decodePermit2Voiding]
+const typedDataDecoders: TypedDataDecoder[] = [decodeEip3009, decodePermit, decodePermit2, decodeCancelAuthorization]
 
 export async function decodeCall(
   { to, value, data }: { to?: Address | undefined; value: bigint; data: Hex },

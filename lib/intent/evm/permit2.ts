@@ -1,4 +1,4 @@
-import { parseAbi } from 'viem'
+import { type Address, type Hex, parseAbi } from 'viem'
 import { z } from 'zod'
 import { fromUnixSeconds } from '@/lib/time/duration'
 import type { Effect } from '../effect'
@@ -102,4 +102,11 @@ export const decodePermit2Call: CallDecoder = async ({ to, data }, context) => {
       }),
     ),
   )
+}
+
+/** When an allowance given by Permit2's `approve` ends. Zero there means the block that sets it. */
+export function approvalEnd({ to, data }: { to?: Address | undefined; data: Hex }) {
+  const call = to === PERMIT2 ? readCall(permit2Calls, data) : undefined
+  const seconds = call?.functionName === 'approve' ? call.args[3] : 0
+  return seconds > 0 ? fromUnixSeconds(BigInt(seconds)) : undefined
 }

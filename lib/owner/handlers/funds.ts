@@ -1,10 +1,9 @@
-import { type Address, encodeFunctionData } from 'viem'
+import type { Address } from 'viem'
 import { formatAmount, readAmount } from '@/lib/asset/amount'
 import type { Asset } from '@/lib/asset/asset'
-import { outbid, readMarket } from '@/lib/chains/evm/fees'
+import { replacementCall, transferCall } from '@/lib/chains/evm/deeds'
 import type { Call } from '@/lib/chains/request'
 import { hasReason, invalidParams, WalletError } from '@/lib/errors/wallet-error'
-import { erc20Calls } from '@/lib/intent/evm/erc20'
 import type { Purpose } from '@/lib/ledger/entry'
 import type { Wallet } from '@/lib/wallet/wallet'
 import { isReplaceable } from '../activity'
@@ -12,7 +11,7 @@ import type { fundsCommands } from '../commands/funds'
 import type { HandlersOf } from '../handler'
 
 /** The call that sends `typed` of an asset, or all of it. There is none for all of nothing. */
-function transferCall(
+function sendingCall(
   asset: Asset,
   to: Address,
   typed: string | null,
@@ -26,12 +25,10 @@ function transferCall(
       `is more than the ${formatAmount(balance, asset)} that the account holds.`,
     )
   if (amount === 0n) return undefined
-  if (!asset.contract) return { to, value: typed === null ? 'all' : amount, data: '0x' }
-  const data = encodeFunctionData({ abi: erc20Calls, functionName: 'transfer', args: [to, amount] })
-  return { to: asset.contract as Address, value: 0n, data }
+  const call = transferCall(asset, to, amount)
+  return typed === null && !asset.contract ? { ...call, value: 'all' } : call
 }
 
-/** Outbids a waiting transaction under its own nonce: with itself, or with one that does nothing. */
 async function replace(
   { ledger, registry, accounts, gate }: Wallet,
   entryId: number,
@@ -41,16 +38,8 @@ async function replace(
   if (!entry || !isReplaceable(entry) || entry.payload?.kind !== 'evm-transaction')
     throw new WalletError('NOT_FOUND', 'This transaction is no longer waiting.')
   const { accountId, chainId, payers, payload } = entry
-  const { to, value, data, gas, nonce, accessList } = payload.transaction
-  const what =
-    purpose === 'cancel'
-      ? { to: accounts.get(accountId).address, value: 0n, data: '0x' as const }
-      : { to, value, data, gas, accessList }
-  const call = {
-    ...what,
-    nonce,
-    ...outbid(payload.transaction, await readMarket(registry.node(chainId))),
-  }
+  const { address } = accounts.get(accountId)
+  const call = await replacementCall(registry.node(chainId), address, payload.transaction, purpose)
   const charged = purpose === 'speed-up' && payers.length > 0
   return {
     reviewId: await gate.propose(
@@ -80,7 +69,7 @@ export const fundsHandlers: HandlersOf<typeof fundsCommands> = {
       items.map(async ({ assetId, amount }) => {
         const asset = assets.find(({ id }) => id === assetId)
         if (!asset) throw invalidParams('assetId', 'is not an asset on this network.')
-        return transferCall(asset, to, amount, await chainOf(accountId, chainId).balance(asset))
+        return sendingCall(asset, to, amount, await chainOf(accountId, chainId).balance(asset))
       }),
     )
     // The coin goes last, since it pays for the rest.

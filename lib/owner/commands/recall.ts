@@ -1,0 +1,44 @@
+import { z } from 'zod'
+import type { Asset } from '@/lib/asset/asset'
+import type { Step } from '@/lib/wallet/recall/recall'
+import type { AccountView } from '../views'
+import { chainId, id, none, query } from './fields'
+
+export const recallCommands = {
+  /**
+   * Freezes the agent and those below it, or without an id all agents, and returns a plan. It looks
+   * at the networks that the wallet has a reason to ask, and at `alsoOn`.
+   */
+  'recall.plan': z.strictObject({
+    agentId: id.optional(),
+    alsoOn: z.array(chainId).max(200).default([]),
+  }),
+  /** Runs a plan from `recall.plan` or `permission.planRevoke`, exactly as it was returned. */
+  'recall.run': z.strictObject({ planId: id }),
+  'recall.stop': z.strictObject({ planId: id }),
+  /** The plans that are running, and those that ended since the last one began. */
+  'recall.list': query(none),
+}
+
+export type StepView = Pick<Step, 'sentence' | 'state' | 'note'>
+
+export type LegView = {
+  account: AccountView
+  network: { chainId: number; name: string }
+  steps: StepView[]
+  /** What cannot be done, and why. */
+  obstacles: string[]
+  /** The most that all of the steps may cost. */
+  maxFee: { asset: Asset; amount: bigint }
+}
+
+export type PlanView = {
+  id: string
+  purpose: 'recall' | 'revoke'
+  startedAt?: number | undefined
+  running: boolean
+  legs: LegView[]
+  networks: { chainId: number; name: string; problem?: string | undefined }[]
+}
+
+export type RecallOutputs = { 'recall.plan': PlanView; 'recall.list': PlanView[] }

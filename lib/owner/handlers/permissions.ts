@@ -1,0 +1,78 @@
+import { WalletError } from '@/lib/errors/wallet-error'
+import { chargeOf, type Permission, payeeOf } from '@/lib/intent/effect'
+import { approvalEnd } from '@/lib/intent/evm/permit2'
+import { sentenceFor } from '@/lib/intent/sentence'
+import type { Entry } from '@/lib/ledger/entry'
+import { liveEntries, type Standing, standingIn } from '@/lib/ledger/standing'
+import { planRevoke } from '@/lib/wallet/recall/plan'
+import type { Wallet } from '@/lib/wallet/wallet'
+import { accountView } from '../activity'
+import type { PermissionView, permissionCommands } from '../commands/permissions'
+import type { HandlersOf } from '../handler'
+import { planView } from './recall'
+
+/** Contracts write "never" as the largest number that fits. */
+const NEVER = Date.UTC(2200, 0)
+
+const kinds: Record<Permission['standard'], string> = {
+  erc20: 'Allowance',
+  erc2612: 'Permit',
+  eip3009: 'Authorization',
+  permit2: 'Permit2 allowance',
+  'permit2-permit': 'Permit2 permit',
+  'permit2-transfer': 'Permit2 payment',
+  erc721: 'NFT approval',
+  operator: 'NFT approval',
+}
+
+function endOf({ entry: { payload }, effect }: Standing): number | undefined {
+  const signed = 'validUntil' in effect ? effect.validUntil : undefined
+  const end = payload?.kind === 'evm-transaction' ? approvalEnd(payload.transaction) : signed
+  return end !== undefined && end < NEVER ? end : undefined
+}
+
+function permissionView(wallet: Wallet, standing: Standing): PermissionView {
+  const { entry, index, hold, effect, permission } = standing
+  const { chainId, name } = wallet.registry.network(entry.chainId)
+  const asset = chargeOf(effect)?.asset
+  return {
+    entryId: entry.id,
+    index,
+    at: entry.at,
+    account: accountView(wallet, entry.accountId),
+    network: { chainId, name },
+    origin: entry.origin,
+    kind: kinds[permission.standard],
+    sentence: sentenceFor([effect], wallet.accounts.nameOf),
+    spender: payeeOf(effect) ?? permission.spender,
+    left: asset && { asset, amount: hold.held },
+    unlimited: effect.kind === 'allowance' && effect.unlimited,
+    endsAt: endOf(standing),
+    outlivesEnd: permission.standard === 'erc2612',
+  }
+}
+
+export const permissionHandlers: HandlersOf<typeof permissionCommands> = {
+  async 'permission.list'({ wallet }, { accountId, after, limit }) {
+    const entries: Entry[] = []
+    for await (const entry of liveEntries(wallet.journal, accountId, after))
+      if (entries.push(entry) > limit) break
+    const last = entries.length > limit ? entries[limit - 1] : undefined
+    return {
+      rows: entries
+        .slice(0, limit)
+        .flatMap(standingIn)
+        .map((standing) => permissionView(wallet, standing)),
+      next: last?.openAs ? { openAs: last.openAs, id: last.id } : undefined,
+    }
+  },
+
+  async 'permission.planRevoke'({ wallet }, { entryId, index }) {
+    const entry = await wallet.ledger.get(entryId)
+    const standing =
+      entry?.status === 'live' ? standingIn(entry).find((each) => each.index === index) : undefined
+    if (!standing) throw new WalletError('NOT_FOUND', 'This permission has already ended.')
+    const plan = await planRevoke(wallet.recalls.parts, standing)
+    return planView(wallet, await wallet.recalls.save({ ...plan, purpose: 'revoke' }))
+  },
+}

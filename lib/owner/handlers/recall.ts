@@ -1,0 +1,70 @@
+import { chainName, coinOf } from '@/lib/chains/network'
+import { OWNER } from '@/lib/identity/agent'
+import { listsOf } from '@/lib/policy/lists'
+import { planRecall } from '@/lib/wallet/recall/plan'
+import { isRunning, type Recall } from '@/lib/wallet/recall/recall'
+import type { Wallet } from '@/lib/wallet/wallet'
+import { accountView } from '../activity'
+import type { PlanView, recallCommands } from '../commands/recall'
+import type { HandlersOf } from '../handler'
+
+export function planView(wallet: Wallet, recall: Recall): PlanView {
+  const { id, purpose, startedAt, legs, networks } = recall
+  const named = (chainId: number) => ({ chainId, name: wallet.registry.network(chainId).name })
+  return {
+    id,
+    purpose,
+    startedAt,
+    running: isRunning(recall),
+    networks: networks.map(({ chainId, problem }) => ({ ...named(chainId), problem })),
+    legs: legs.map(({ accountId, chainId, steps, obstacles }) => ({
+      account: accountView(wallet, accountId),
+      network: named(chainId),
+      steps: steps.map(({ sentence, state, note }) => ({ sentence, state, note })),
+      obstacles,
+      maxFee: {
+        asset: coinOf(wallet.registry.network(chainId)),
+        amount: steps.reduce((sum, { maxFee }) => sum + maxFee, 0n),
+      },
+    })),
+  }
+}
+
+/**
+ * Asking a node tells it which addresses belong together, so only these are asked unbidden: the
+ * current network, those that a policy names, and those where the agents or their owner have spent.
+ */
+function networksInUse({ registry, accounts, tables, profile }: Wallet, agentIds: string[]) {
+  const pools = [OWNER, ...agentIds].flatMap((id) => Object.keys(tables.tallies.get(id)?.pools ?? {}))
+  const used = new Set([
+    chainName(profile.settings().chainId),
+    ...pools.flatMap((pool) => /^(?:outflow|uncapped):([^/]+)/.exec(pool)?.[1] ?? []),
+    ...agentIds
+      .flatMap((id) => accounts.agent(id).policies)
+      .flatMap(({ conditions }) => [...listsOf(conditions).chains]),
+  ])
+  return registry.all().flatMap(({ chainId }) => (used.has(chainName(chainId)) ? chainId : []))
+}
+
+export const recallHandlers: HandlersOf<typeof recallCommands> = {
+  async 'recall.plan'({ wallet }, { agentId, alsoOn }) {
+    const { accounts, registry, freezes, recalls } = wallet
+    await freezes.freeze(agentId)
+    const agents = agentId === undefined ? accounts.agents() : accounts.subtree(agentId)
+    const agentIds = agents.map(({ id }) => id)
+    const added = alsoOn.map((chainId) => registry.network(chainId).chainId)
+    const chainIds = new Set([...networksInUse(wallet, agentIds), ...added])
+    const plan = await planRecall(recalls.parts, agentIds, [...chainIds])
+    return planView(wallet, await recalls.save({ ...plan, purpose: 'recall' }))
+  },
+
+  async 'recall.run'({ wallet, confirm }, { planId }) {
+    await confirm('review')
+    await wallet.recalls.run(planId)
+  },
+
+  'recall.stop': ({ wallet }, { planId }) => wallet.recalls.stop(planId),
+
+  'recall.list': async ({ wallet }) =>
+    wallet.recalls.started().map((recall) => planView(wallet, recall)),
+}

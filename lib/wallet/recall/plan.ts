@@ -1,0 +1,205 @@
+/** Works out, from the ledger and the chain, what a recall would do. It signs nothing. */
+import { formatAmount } from '@/lib/asset/amount'
+import type { Asset } from '@/lib/asset/asset'
+import type { Deed } from '@/lib/chains/deed'
+import { coinOf } from '@/lib/chains/network'
+import { hasReason, toFailure, WalletError } from '@/lib/errors/wallet-error'
+import { OWNER } from '@/lib/identity/agent'
+import { sentenceFor } from '@/lib/intent/sentence'
+import { type Entry, nonceOf } from '@/lib/ledger/entry'
+import { type Standing, standingIn } from '@/lib/ledger/standing'
+import type { Leg, Parts, Recall, Step, Task } from './recall'
+
+/** A step may cost this many times today's quote, since prices move while a plan is read. */
+const FEE_ROOM = 2n
+const MAX_PERMISSIONS = 100
+const ACCOUNTS_AT_ONCE = 4
+
+/** The owner's coin on one network, less what the plan has already promised. */
+type Purse = { left: bigint }
+
+export const isWaiting = ({ status }: Entry) => status === 'pending' || status === 'unsent'
+
+function createPlanner(parts: Parts, accountId: string, chainId: number) {
+  const { ledger, accounts, registry, chainOf } = parts
+  const chain = chainOf(accountId, chainId)
+  const deeds = chain.deeds()
+  const coin = coinOf(registry.network(chainId))
+  const home = accounts.get(OWNER).address
+  const obstacles: string[] = []
+  const quoted = (effects: Entry['intent']['effects']) =>
+    `“${sentenceFor(effects, accounts.nameOf)}”`
+  // What waits to be mined can make a step fail in a trial, and yet work once that is cancelled.
+  let mayRevert = false
+
+  async function step(task: Task, sentence: string, deed: Deed, waits = false): Promise<Step> {
+    const maxFee = FEE_ROOM * (await deed.quote({ mayRevert }))
+    return { task, sentence, maxFee, waits, state: 'planned' }
+  }
+
+  /** One thing that cannot be done leaves the rest in the plan. A silent node leaves nothing. */
+  function unless(what: string, steps: () => Promise<Step[]>): Promise<Step[]> {
+    return steps().catch((error: unknown) => {
+      if (hasReason(error, 'NODE_UNAVAILABLE')) throw error
+      obstacles.push(`Cannot ${what}. ${toFailure(error).message}`)
+      return []
+    })
+  }
+
+  async function cancels(): Promise<Step[]> {
+    const open = (await ledger.open('transaction', accountId, chainId)).filter(isWaiting)
+    const newest = [...new Map(open.map((entry) => [nonceOf(entry) ?? 0, entry]))]
+    const steps: Step[] = []
+    for (const [, entry] of newest.sort(([a], [b]) => a - b)) {
+      mayRevert = true
+      const isOwners = entry.origin === undefined && entry.payers.length === 0
+      const deed = isOwners ? undefined : await deeds.cancel(entry.payload)
+      const sentence = `Cancel the waiting ${quoted(entry.intent.effects)}`
+      if (deed) steps.push(await step({ kind: 'cancel', entryId: entry.id }, sentence, deed))
+    }
+    return steps
+  }
+
+  async function sweeps(tokens: readonly Asset[], waits: boolean): Promise<Step[]> {
+    const each = tokens.map((asset) =>
+      unless(`send back ${asset.symbol}`, async () => {
+        const amount = await chain.balance(asset)
+        if (amount === 0n) return []
+        const sentence = `Send ${formatAmount(amount, asset)} to your account`
+        const deed = deeds.send(asset, home, amount)
+        return [await step({ kind: 'sweep', asset }, sentence, deed, waits)]
+      }),
+    )
+    return (await Promise.all(each)).flat()
+  }
+
+  async function revocations(permissions: readonly Standing[]): Promise<Step[]> {
+    const planned = new Set<string>()
+    const steps: Step[] = []
+    for (const { entry, effect, permission } of permissions) {
+      const what = quoted([effect])
+      const added = await unless(`revoke ${what}`, async () => {
+        if ('asset' in effect && effect.asset.decimals === undefined)
+          throw new WalletError('UNSUPPORTED_METHOD', 'Its contract does not answer as a token.')
+        const needed = await deeds.revocationsOf({ permission, payload: entry.payload })
+        const made: Step[] = []
+        for (const revocation of needed.filter(({ name }) => !planned.has(name))) {
+          const deed = await deeds.revoke(revocation)
+          const sentence = `${revocation === needed.at(-1) ? 'Revoke' : 'Prepare to revoke'} ${what}`
+          if (deed)
+            made.push(await step({ kind: 'revoke', revocation }, sentence, deed, revocation.waits))
+          planned.add(revocation.name)
+        }
+        return made
+      })
+      steps.push(...added)
+    }
+    return steps
+  }
+
+  /** Puts gas from the owner before the first step that the account may not be able to pay for. */
+  async function fuelled(steps: Step[], balance: bigint, purse: Purse): Promise<Step[]> {
+    const costOf = (some: Step[]) => some.reduce((sum, { maxFee }) => sum + maxFee, 0n)
+    const amount = costOf(steps) - balance
+    if (amount <= 0n || accountId === OWNER) return steps
+    const sum = formatAmount(amount, coin)
+    const deed = chainOf(OWNER, chainId).deeds().send(coin, accounts.get(accountId).address, amount)
+    const gas = await step({ kind: 'gas', amount }, `Supply ${sum} from your account for fees`, deed)
+    if (amount + gas.maxFee > purse.left) {
+      obstacles.push(
+        `Your account lacks the ${formatAmount(amount + gas.maxFee, coin)} that would cover this agent’s fees, so these steps may fail. Fund your account and plan again.`,
+      )
+      return steps
+    }
+    purse.left -= amount + gas.maxFee
+    const at = steps.findIndex((_, index) => costOf(steps.slice(0, index + 1)) > balance)
+    const unpaid = steps.slice(at).map((each) => ({ ...each, waits: each.waits || each === steps[at] }))
+    return [...steps.slice(0, at), gas, ...unpaid]
+  }
+
+  async function revoke(permission: Standing, purse: Purse): Promise<Leg> {
+    const steps = await fuelled(await revocations([permission]), await chain.balance(coin), purse)
+    return { accountId, chainId, steps, obstacles }
+  }
+
+  /** Tokens go before revocations: one transfer leaves every permission with nothing to take. */
+  async function recall(purse: Purse): Promise<Leg> {
+    await parts.follower.catchUp(accountId, chainId)
+    const live = await Promise.all([
+      ledger.open('allowance', accountId, chainId, MAX_PERMISSIONS + 1),
+      ledger.open('authorization', accountId, chainId, MAX_PERMISSIONS + 1),
+    ])
+    const standing = live.flat().flatMap(standingIn)
+    if (standing.length > MAX_PERMISSIONS)
+      obstacles.push(`One plan revokes ${MAX_PERMISSIONS} permissions. Recall again for the rest.`)
+    const exposed = standing.flatMap(({ effect }) => ('asset' in effect ? effect.asset : []))
+    const assets = [...exposed, ...registry.assets(registry.network(chainId))]
+    const tokens = new Map(assets.filter(({ id }) => id !== coin.id).map((each) => [each.id, each]))
+
+    const cancelling = await cancels()
+    const work = [
+      ...cancelling,
+      ...(await sweeps([...tokens.values()], cancelling.length > 0)),
+      ...(await revocations(standing.slice(0, MAX_PERMISSIONS))),
+    ]
+    const balance = await chain.balance(coin)
+    const steps = await fuelled(work, balance, purse)
+    if (steps.length === 0 && balance === 0n) return { accountId, chainId, steps, obstacles }
+
+    const sum = formatAmount(balance, coin)
+    const sentence = steps.some(({ task }) => task.kind === 'gas')
+      ? `Send what is left of the ${coin.symbol} to your account`
+      : `Send ${sum}, less fees, to your account`
+    const drain = await step({ kind: 'sweep', asset: coin }, sentence, deeds.drain(home), true)
+    if (steps.length > 0 || balance > drain.maxFee / FEE_ROOM) steps.push(drain)
+    else obstacles.push(`${sum} stays, since sending it would cost more.`)
+    return { accountId, chainId, steps, obstacles }
+  }
+
+  return { recall, revoke }
+}
+
+async function purseOn({ registry, chainOf }: Parts, chainId: number): Promise<Purse> {
+  return { left: await chainOf(OWNER, chainId).balance(coinOf(registry.network(chainId))) }
+}
+
+type Findings = Pick<Recall, 'legs' | 'networks'>
+
+/** A network that fails keeps the agents planned so far, and says what went wrong. */
+async function planNetwork(parts: Parts, agentIds: readonly string[], chainId: number) {
+  const legs: Leg[] = []
+  try {
+    const purse = await purseOn(parts, chainId)
+    for (let from = 0; from < agentIds.length; from += ACCOUNTS_AT_ONCE) {
+      const some = agentIds.slice(from, from + ACCOUNTS_AT_ONCE)
+      legs.push(...(await Promise.all(some.map((id) => createPlanner(parts, id, chainId).recall(purse)))))
+    }
+    return { legs, network: { chainId } }
+  } catch (error) {
+    const problem = hasReason(error, 'NODE_UNAVAILABLE')
+      ? 'Its node did not answer.'
+      : toFailure(error).message
+    return { legs, network: { chainId, problem } }
+  }
+}
+
+export async function planRecall(
+  parts: Parts,
+  agentIds: readonly string[],
+  chainIds: readonly number[],
+): Promise<Findings> {
+  const found = await Promise.all(chainIds.map((chainId) => planNetwork(parts, agentIds, chainId)))
+  return {
+    networks: found.map(({ network }) => network),
+    legs: found
+      .flatMap(({ legs }) => legs)
+      .filter(({ steps, obstacles }) => steps.length + obstacles.length > 0),
+  }
+}
+
+export async function planRevoke(parts: Parts, permission: Standing): Promise<Findings> {
+  const { accountId, chainId } = permission.entry
+  const purse = await purseOn(parts, chainId)
+  const leg = await createPlanner(parts, accountId, chainId).revoke(permission, purse)
+  return { networks: [{ chainId }], legs: leg.steps.length + leg.obstacles.length > 0 ? [leg] : [] }
+}

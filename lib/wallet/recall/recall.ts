@@ -1,0 +1,53 @@
+/** A plan that the owner confirms once: to empty frozen agents, or to revoke one permission. */
+import type { Asset } from '@/lib/asset/asset'
+import type { Revocation } from '@/lib/chains/evm/revoke'
+import type { Registry } from '@/lib/chains/registry'
+import type { Gate } from '@/lib/gate/gate'
+import type { Parts as GateParts } from '@/lib/gate/order'
+import type { Table } from '@/lib/storage/table'
+
+export type Task =
+  | { kind: 'cancel'; entryId: number }
+  | { kind: 'gas'; amount: bigint }
+  /** All that the account holds of the asset when the step runs. */
+  | { kind: 'sweep'; asset: Asset }
+  | { kind: 'revoke'; revocation: Revocation }
+
+export type StepState = 'planned' | 'sent' | 'done' | 'skipped' | 'failed'
+
+/** One transaction. */
+export type Step = {
+  task: Task
+  sentence: string
+  maxFee: bigint
+  /** Whether every step before it must be over first. */
+  waits: boolean
+  state: StepState
+  /** Why it was skipped, failed or is held up. */
+  note?: string | undefined
+}
+
+/** What is done for one account on one network, and what cannot be. */
+export type Leg = { accountId: string; chainId: number; steps: Step[]; obstacles: string[] }
+
+export type Recall = {
+  /** A plan never changes, so its id stands for all that the owner was shown. */
+  id: string
+  purpose: 'recall' | 'revoke'
+  plannedAt: number
+  startedAt?: number | undefined
+  legs: Leg[]
+  /** The networks that were looked at, each with what kept it out of the plan, if anything did. */
+  networks: { chainId: number; problem?: string | undefined }[]
+}
+
+export type Parts = Omit<GateParts, 'signer'> & {
+  gate: Gate
+  registry: Registry
+  table: Table<Recall>
+}
+
+export const isOver = ({ state }: Step) => state !== 'planned' && state !== 'sent'
+export const isUnfinished = ({ steps }: Leg) => !steps.every(isOver)
+export const isRunning = ({ startedAt, legs }: Recall) =>
+  startedAt !== undefined && legs.some(isUnfinished)
