@@ -1,0 +1,50 @@
+import type { LegView, StepView } from '@/lib/owner/commands/recall'
+import { Badge, Notice, type Tone } from '../ui/notice'
+import { Amount, Foreign, Sentence } from '../ui/text'
+import './plan.css'
+
+const states: Record<StepView['state'], { label: string; tone: Tone }> = {
+  planned: { label: 'To do', tone: 'neutral' },
+  sent: { label: 'Sent', tone: 'caution' },
+  done: { label: 'Done', tone: 'good' },
+  skipped: { label: 'Skipped', tone: 'neutral' },
+  failed: { label: 'Failed', tone: 'danger' },
+}
+
+/** A plan's steps by account and network, with how far each has come once it has `started`. */
+export function PlanLegs({ legs, started }: { legs: LegView[]; started: boolean }) {
+  return legs.map(({ account, network, steps, obstacles, maxFee }) => (
+    <div key={`${account.id} ${network.chainId}`} className="stack tight">
+      <h3>
+        <Foreign text={account.label} /> on <Foreign text={network.name} />
+      </h3>
+      {steps.length > 0 && (
+        <ol className="plan-steps">
+          {steps.map(({ sentence, state, note }, index) => (
+            <li key={index}>
+              <div className="grow">
+                <Sentence text={sentence} />
+                {note && (
+                  <p className="note">
+                    <Foreign text={note} />
+                  </p>
+                )}
+              </div>
+              {started && <Badge tone={states[state].tone}>{states[state].label}</Badge>}
+            </li>
+          ))}
+        </ol>
+      )}
+      {steps.length > 0 && !started && (
+        <p className="note">
+          Network fees: at most <Amount {...maxFee} />
+        </p>
+      )}
+      {obstacles.map((obstacle, index) => (
+        <Notice key={index} tone="caution">
+          <Sentence text={obstacle} />
+        </Notice>
+      ))}
+    </div>
+  ))
+}

@@ -1,0 +1,69 @@
+import { useCallback } from 'react'
+import type { PlanView } from '@/lib/owner/commands/recall'
+import { SECOND } from '@/lib/time/duration'
+import { ActionButton } from '../ui/button'
+import { Notice } from '../ui/notice'
+import { count, Foreign } from '../ui/text'
+import { useWallet } from '../wallet/context'
+import { useQuery } from '../wallet/use-query'
+import { PlanLegs } from './plan-legs'
+
+export function useStartedPlans() {
+  const { call } = useWallet()
+  const load = useCallback(() => call('recall.list', {}), [call])
+  return useQuery(load, { pause: 200, interval: SECOND })
+}
+
+export function UnreadNetworks({ networks }: Pick<PlanView, 'networks'>) {
+  return networks.map(
+    ({ chainId, name, problem }) =>
+      problem && (
+        <Notice key={chainId} tone="caution">
+          Reins could not read all of <Foreign text={name} />. <Foreign text={problem} /> What it
+          missed there is not in this plan.
+        </Notice>
+      ),
+  )
+}
+
+export function PlanProgress({ plan }: { plan: PlanView }) {
+  return (
+    <div className="stack">
+      <div role="status">
+        <Summary plan={plan} />
+      </div>
+      <UnreadNetworks networks={plan.networks} />
+      <PlanLegs legs={plan.legs} started />
+    </div>
+  )
+}
+
+function Summary({ plan }: { plan: PlanView }) {
+  const { call } = useWallet()
+  const steps = plan.legs.flatMap((leg) => leg.steps)
+  const inState = (...states: string[]) => steps.filter(({ state }) => states.includes(state)).length
+  if (plan.running) {
+    const stop = inState('planned') > 0 && (
+      <ActionButton small onAct={() => call('recall.stop', { planId: plan.id })}>
+        Stop
+      </ActionButton>
+    )
+    return (
+      <Notice action={stop}>
+        {steps.length - inState('planned', 'sent')} of {count(steps.length, 'step')} finished. It
+        carries on if you leave this screen.
+      </Notice>
+    )
+  }
+  if (inState('failed') > 0)
+    return (
+      <Notice tone="danger">
+        Finished, but {count(inState('failed'), 'step')} failed. Plan again for what is left.
+      </Notice>
+    )
+  return inState('skipped') > 0 ? (
+    <Notice>Finished, with {count(inState('skipped'), 'step')} skipped.</Notice>
+  ) : (
+    <Notice tone="good">Finished. Every step is confirmed on chain.</Notice>
+  )
+}
