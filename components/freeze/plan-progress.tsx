@@ -41,7 +41,8 @@ export function PlanProgress({ plan }: { plan: PlanView }) {
 function Summary({ plan }: { plan: PlanView }) {
   const { call } = useWallet()
   const steps = plan.legs.flatMap((leg) => leg.steps)
-  const inState = (...states: string[]) => steps.filter(({ state }) => states.includes(state)).length
+  const inState = (...states: string[]) =>
+    steps.filter(({ state }) => states.includes(state)).length
   if (plan.running) {
     const stop = inState('planned') > 0 && (
       <ActionButton small onAct={() => call('recall.stop', { planId: plan.id })}>

@@ -28,7 +28,10 @@ function RecallDialog({ agent, onClose }: Subject & { onClose(): void }) {
   const { call } = useWallet()
   const [alsoOn, setAlsoOn] = useState<number[]>([])
   const agentId = agent?.id
-  const makePlan = useCallback(() => call('recall.plan', { agentId, alsoOn }), [call, agentId, alsoOn])
+  const makePlan = useCallback(
+    () => call('recall.plan', { agentId, alsoOn }),
+    [call, agentId, alsoOn],
+  )
   const lead = (
     <Notice tone="frost">
       {agent ? (

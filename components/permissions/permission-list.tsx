@@ -29,7 +29,10 @@ export function PermissionList({ accountId }: { accountId: string | undefined })
         <Loaded query={query} what="permissions">
           {({ rows }) =>
             rows.length === 0 ? (
-              <Empty icon={KeyRound} title={after ? 'No more permissions' : 'No standing permissions'}>
+              <Empty
+                icon={KeyRound}
+                title={after ? 'No more permissions' : 'No standing permissions'}
+              >
                 An allowance or a signed payment shows here until it is used, revoked or expired.
               </Empty>
             ) : (

@@ -34,7 +34,12 @@ export function PermissionRow({ permission, onRevoke }: Props) {
           <FullAddress address={spender} />
         </p>
       </div>
-      <Button small aria-haspopup="dialog" aria-label={`Revoke: ${visible(sentence)}`} onClick={onRevoke}>
+      <Button
+        small
+        aria-haspopup="dialog"
+        aria-label={`Revoke: ${visible(sentence)}`}
+        onClick={onRevoke}
+      >
         Revoke
       </Button>
     </li>

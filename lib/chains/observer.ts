@@ -20,10 +20,16 @@ export type PermissionState =
 export type Observer = {
   transaction(nonce: number, hash: Hex): Promise<TransactionState>
   permission(permission: Permission): Promise<PermissionState>
-  /** A permission's state just before `block`, and what left the account in its token during it. */
+  /** A permission's state at the end of `block`. */
+  after(block: bigint, permission: Permission): Promise<PermissionState>
+  /**
+   * A permission's state just before `block`, and what left the account in its token during it,
+   * other than by the transactions in `accountedFor`.
+   */
   before(
     block: bigint,
     permission: Permission,
+    accountedFor: ReadonlySet<Hex>,
   ): Promise<{ permission: PermissionState; outflow: bigint }>
 }
 

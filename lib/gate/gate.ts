@@ -26,6 +26,7 @@ import { checkRequest } from './check'
 import { escalate } from './escalate'
 import { denial, withRelief } from './explain'
 import { prepareJudge } from './judge'
+import { createMandated } from './mandate'
 import { assertMaySign, type Order, type Parts, type Sender, senderOf } from './order'
 import { readOrder } from './read'
 import { refusalOf } from './refusal'
@@ -156,6 +157,7 @@ export async function openGate(parts: Parts) {
   return {
     submit,
     propose,
+    perform: createMandated(parts, reserver, signer),
     check: (site: Site, ask: Ask) => checkRequest(parts, site, ask),
     knows,
     isRunning: (key: string) => running.has(key),

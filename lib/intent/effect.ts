@@ -33,7 +33,8 @@ export type Effect = {
       /** The spender is Permit2, which moves nothing without a further, charged permission. */
       free: boolean
     } & Sum)
-  | { kind: 'revoke'; to: string; subject: string; permission?: Permission }
+  /** With `voids` it uses up a nonce, which ends a signature, and `to` is the nonce's contract. */
+  | { kind: 'revoke'; to: string; subject: string; permission?: Permission; voids?: string }
   | { kind: 'nft-transfer'; to: string; collection: string; tokenIds: bigint[] }
   /** Without a token id it covers the whole collection. */
   | {

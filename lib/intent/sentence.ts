@@ -29,6 +29,7 @@ function clauseFor(effect: Effect, names: Names): string | undefined {
       return `allow ${effect.free ? 'Permit2' : who(effect.to)} to spend ${sum}${more}`
     }
     case 'revoke':
+      if (effect.voids) return `cancel ${effect.subject}`
       return `take back what ${who(effect.to)} may spend of ${effect.subject}`
     case 'nft-transfer':
       return `send ${items(effect.tokenIds)} of ${who(effect.collection)} to ${who(effect.to)}`

@@ -33,7 +33,11 @@ export async function reconcile(subject: Subject, permissions: readonly Entry[])
   const observer = await chain.observe()
   const open = await ledger.open('transaction', accountId, chainId)
   // What the account itself sent away, as a recall does just before it revokes, no spender drew.
-  const transfers = new Set(open.flatMap(({ intent, signed }) => signed && intent.effects.every(({ kind }) => kind === 'transfer') ? signed.hash : []))
+  const transfers = new Set(
+    open.flatMap(({ intent, signed }) =>
+      signed && intent.effects.every(({ kind }) => kind === 'transfer') ? signed.hash : [],
+    ),
+  )
   const byNonce = Map.groupBy(open, (entry) => nonceOf(entry) ?? 0)
   for (const [nonce, rivals] of [...byNonce].sort(([a], [b]) => a - b))
     await settleNonce({ ...subject, observer, transfers }, nonce, rivals)
@@ -55,9 +59,9 @@ async function settleNonce(subject: Look, nonce: number, rivals: Entry[]) {
     for (const loser of signed)
       if (loser.entry !== entry) await ledger.update(loser.entry.id, replaced)
     if (is.succeeded) {
- await settleVoided(subject, entry, is.block)
- await settleOverwritten(subject, entry, is.block)
-}
+      await settleVoided(subject, entry, is.block)
+      await settleOverwritten(subject, entry, is.block)
+    }
     await ledger.update(entry.id, (latest) => mined(latest, is), is.at)
     return
   }
@@ -124,9 +128,14 @@ async function settleOverwritten(subject: Look, cause: Entry, block: bigint) {
  */
 async function settleVoided(subject: Look, cause: Entry, block: bigint) {
   const { ledger, observer, transfers, accountId, chainId } = subject
-  const voided = cause.intent.effects.flatMap((effect) => (effect.kind === 'revoke' && effect.voids) || [])
+  const voided = cause.intent.effects.flatMap(
+    (effect) => (effect.kind === 'revoke' && effect.voids) || [],
+  )
   if (voided.length === 0) return
-  for (const [kind, usable] of [['allowance', 'dormant'], ['authorization', 'standing']] as const) {
+  for (const [kind, usable] of [
+    ['allowance', 'dormant'],
+    ['authorization', 'standing'],
+  ] as const) {
     const standing = (await ledger.open(kind, accountId, chainId)).flatMap(standingIn)
     for (const { entry, index, hold, permission } of standing) {
       if (!voided.includes(noncesOf(permission) ?? '')) continue
@@ -137,7 +146,9 @@ async function settleVoided(subject: Look, cause: Entry, block: bigint) {
       if (past?.permission.state !== usable || next?.state !== 'used') continue
       const unused = (hold.held || 1n) - past.outflow
       await ledger.update(entry.id, (latest) =>
-        latest.holds[index]?.open ? overwritten(latest, index, unused > 0n ? unused : 0n) : undefined,
+        latest.holds[index]?.open
+          ? overwritten(latest, index, unused > 0n ? unused : 0n)
+          : undefined,
       )
     }
   }
@@ -147,7 +158,8 @@ async function settlePermissions(ledger: Ledger, observer: Observer, id: number)
   const entry = await ledger.get(id)
   if (entry?.status !== 'live') return
   const news = new Map<number, PermissionState>()
-  for (const { index, permission } of standingIn(entry)) news.set(index, await observer.permission(permission))
+  for (const { index, permission } of standingIn(entry))
+    news.set(index, await observer.permission(permission))
   const ends = entry.intent.effects.map((effect) =>
     effect.kind === 'authorization' ? effect.validUntil : Infinity,
   )

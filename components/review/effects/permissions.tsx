@@ -40,10 +40,10 @@ export function NftApproval({ to, collection, tokenId }: EffectOf<'nft-approval'
   )
 }
 
-export function Revoke({ to, subject }: EffectOf<'revoke'>) {
+export function Revoke({ to, subject, voids }: EffectOf<'revoke'>) {
   return (
     <EffectCard icon={Undo2} title="Permission ends" value={<Foreign text={subject} />}>
-      <Party label="Spender" address={to} />
+      <Party label={voids ? 'Contract' : 'Spender'} address={to} />
     </EffectCard>
   )
 }

@@ -53,7 +53,8 @@ export async function observe(
 
     permission: (permission) => permissionState(node, account, permission, settled),
 
-    after: async (block, permission) => permissionState(node, account, permission, await readBlock(node, block)),
+    after: async (block, permission) =>
+      permissionState(node, account, permission, await readBlock(node, block)),
 
     async before(block, permission, accountedFor) {
       const range = { fromBlock: toHex(block), toBlock: toHex(block) }
@@ -66,7 +67,9 @@ export async function observe(
           params: [{ address: permission.token, topics: [TRANSFER_TOPIC, pad(account)], ...range }],
         }),
       ])
-      const outflow = logs.filter(({ transactionHash }) => !transactionHash || !accountedFor.has(transactionHash)).reduce((sum, { data }) => sum + (data === '0x' ? 1n : BigInt(data)), 0n)
+      const outflow = logs
+        .filter(({ transactionHash }) => !transactionHash || !accountedFor.has(transactionHash))
+        .reduce((sum, { data }) => sum + (data === '0x' ? 1n : BigInt(data)), 0n)
       return { permission: state, outflow }
     },
   }

@@ -13,8 +13,19 @@ import { decodePermit2, decodePermit2Call } from './permit2'
 import type { TypedDataDecoder } from './struct'
 import { decodeCancelAuthorization, decodePermit2Voiding, decodeTokenVoiding } from './voiding'
 
-const callDecoders: CallDecoder[] = [decodeErc20, decodeNft, decodePermit2Call, decodeTokenVoiding, decodePermit2Voiding]
-const typedDataDecoders: TypedDataDecoder[] = [decodeEip3009, decodePermit, decodePermit2, decodeCancelAuthorization]
+const callDecoders: CallDecoder[] = [
+  decodeErc20,
+  decodeNft,
+  decodePermit2Call,
+  decodeTokenVoiding,
+  decodePermit2Voiding,
+]
+const typedDataDecoders: TypedDataDecoder[] = [
+  decodeEip3009,
+  decodePermit,
+  decodePermit2,
+  decodeCancelAuthorization,
+]
 
 export async function decodeCall(
   { to, value, data }: { to?: Address | undefined; value: bigint; data: Hex },

@@ -35,7 +35,9 @@ export function planView(wallet: Wallet, recall: Recall): PlanView {
  * current network, those that a policy names, and those where the agents or their owner have spent.
  */
 function networksInUse({ registry, accounts, tables, profile }: Wallet, agentIds: string[]) {
-  const pools = [OWNER, ...agentIds].flatMap((id) => Object.keys(tables.tallies.get(id)?.pools ?? {}))
+  const pools = [OWNER, ...agentIds].flatMap((id) =>
+    Object.keys(tables.tallies.get(id)?.pools ?? {}),
+  )
   const used = new Set([
     chainName(profile.settings().chainId),
     ...pools.flatMap((pool) => /^(?:outflow|uncapped):([^/]+)/.exec(pool)?.[1] ?? []),

@@ -104,7 +104,11 @@ function createPlanner(parts: Parts, accountId: string, chainId: number) {
     if (amount <= 0n || accountId === OWNER) return steps
     const sum = formatAmount(amount, coin)
     const deed = chainOf(OWNER, chainId).deeds().send(coin, accounts.get(accountId).address, amount)
-    const gas = await step({ kind: 'gas', amount }, `Supply ${sum} from your account for fees`, deed)
+    const gas = await step(
+      { kind: 'gas', amount },
+      `Supply ${sum} from your account for fees`,
+      deed,
+    )
     if (amount + gas.maxFee > purse.left) {
       obstacles.push(
         `Your account lacks the ${formatAmount(amount + gas.maxFee, coin)} that would cover this agent’s fees, so these steps may fail. Fund your account and plan again.`,
@@ -113,7 +117,9 @@ function createPlanner(parts: Parts, accountId: string, chainId: number) {
     }
     purse.left -= amount + gas.maxFee
     const at = steps.findIndex((_, index) => costOf(steps.slice(0, index + 1)) > balance)
-    const unpaid = steps.slice(at).map((each) => ({ ...each, waits: each.waits || each === steps[at] }))
+    const unpaid = steps
+      .slice(at)
+      .map((each) => ({ ...each, waits: each.waits || each === steps[at] }))
     return [...steps.slice(0, at), gas, ...unpaid]
   }
 
@@ -172,7 +178,9 @@ async function planNetwork(parts: Parts, agentIds: readonly string[], chainId: n
     const purse = await purseOn(parts, chainId)
     for (let from = 0; from < agentIds.length; from += ACCOUNTS_AT_ONCE) {
       const some = agentIds.slice(from, from + ACCOUNTS_AT_ONCE)
-      legs.push(...(await Promise.all(some.map((id) => createPlanner(parts, id, chainId).recall(purse)))))
+      legs.push(
+        ...(await Promise.all(some.map((id) => createPlanner(parts, id, chainId).recall(purse)))),
+      )
     }
     return { legs, network: { chainId } }
   } catch (error) {

@@ -8,6 +8,8 @@ import { isOver, isRunning, isUnfinished, type Leg, type Parts, type Recall } fr
 const PLAN_LIFE = 15 * MINUTE
 const RETRY_PAUSE = 15 * SECOND
 
+const outOfDate = () => new WalletError('NOT_FOUND', 'This plan is out of date. Plan again.')
+
 export type Recalls = ReturnType<typeof createRecalls>
 
 /** Keeps plans, and runs those that the owner confirmed. Each network goes at its own pace. */
@@ -19,7 +21,7 @@ export function createRecalls(parts: Parts, createTimer: CreateTimer) {
   function get(id: string): Recall {
     const recall = table.get(id)
     if (recall) return recall
-    throw new WalletError('NOT_FOUND', 'This plan is out of date. Plan again.')
+    throw outOfDate()
   }
 
   function timerFor(chainId: number): Timer {
@@ -47,11 +49,12 @@ export function createRecalls(parts: Parts, createTimer: CreateTimer) {
 
   async function advance({ id, purpose }: Recall, leg: Leg, legAt: number): Promise<void> {
     const stepsNow = () => table.get(id)?.legs[legAt]?.steps ?? []
-    for (const stepAt of leg.steps.keys()) {
+    for (const [stepAt, before] of leg.steps.entries()) {
+      if (isOver(before)) continue
       // The key names the step in the ledger, so a step that was sent is never sent again.
       const key = `recall ${id} ${legAt} ${stepAt}`
-      const isOpen = () => stepsNow()[stepAt]?.state === 'planned' || stepsNow()[stepAt]?.state === 'sent'
-      const known = isOpen() ? await progressOf(parts, key) : undefined
+      const known = await progressOf(parts, key)
+      // The owner may have stopped the plan meanwhile.
       const step = stepsNow()[stepAt]
       if (!step || isOver(step)) continue
       const record = (progress: Progress) => note(id, legAt, stepAt, progress)
@@ -103,7 +106,7 @@ export function createRecalls(parts: Parts, createTimer: CreateTimer) {
     await journal.commit(() => {
       const recall = get(id)
       if (recall.startedAt !== undefined) return
-      if (isStale(recall)) throw new WalletError('NOT_FOUND', 'This plan is out of date. Plan again.')
+      if (isStale(recall)) throw outOfDate()
       if (running().some((other) => clash(recall, other)))
         throw new WalletError(
           'REVIEW_CHANGED',
