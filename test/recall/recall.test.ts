@@ -129,7 +129,7 @@ test('nothing is signed beyond the plan, or once it is stale, stopped or unfroze
     expect(await reasonOf(perform(call))).toBe('REVIEW_CHANGED')
   expect(await reasonOf(perform({ to: rig.view.owner.address }, 1n))).toBe('REVIEW_CHANGED')
 
-  const start = ({ id }) => rig.owner('recall.run', { planId: id })
+  const start = ({ id }) => rig.owner('recall.run', { planId: id }, proof)
   const stale = await rig.owner('recall.plan')
   await rig.browser.advance(16 * MINUTE)
   expect(await reasonOf(start(stale))).toBe('NOT_FOUND')
