@@ -1,6 +1,7 @@
 import { Snowflake } from 'lucide-react'
 import { ActionButton } from '../ui/button'
 import { useView, useWallet } from '../wallet/context'
+import { RecallButton } from './recall-button'
 
 export function FreezeAllButton() {
   const { call } = useWallet()
@@ -27,9 +28,14 @@ export function FrozenBanner() {
               : 'None can sign anything new.'}
           </p>
           {view.status === 'unlocked' && (
-            <ActionButton small onAct={() => call('unfreeze', {})}>
-              Lift freeze
-            </ActionButton>
+            <>
+              <RecallButton small icon={undefined}>
+                Recall…
+              </RecallButton>
+              <ActionButton small onAct={() => call('unfreeze', {})}>
+                Lift freeze
+              </ActionButton>
+            </>
           )}
         </div>
       )}
