@@ -7,6 +7,7 @@ export type PageName =
   | 'spending'
   | 'activity'
   | 'contacts'
+  | 'permissions'
   | 'connections'
   | 'identity'
   | 'networks'

@@ -7,6 +7,7 @@ import {
   Globe,
   History,
   Inbox,
+  KeyRound,
   type LucideIcon,
   Plug,
   Settings,
@@ -24,6 +25,7 @@ import { ConnectionsPage } from './pages/connections'
 import { ContactsPage } from './pages/contacts'
 import { IdentityPage } from './pages/identity'
 import { NetworksPage } from './pages/networks'
+import { PermissionsPage } from './pages/permissions'
 import { ReviewsPage } from './pages/reviews'
 import { SettingsPage } from './pages/settings'
 import { SpendingPage } from './pages/spending'
@@ -42,6 +44,7 @@ const entries: Entry[] = [
   { name: 'spending', label: 'Spending', icon: ChartColumn, Page: SpendingPage },
   { name: 'activity', label: 'Activity', icon: History, Page: ActivityPage },
   { name: 'contacts', label: 'Address book', icon: BookUser, Page: ContactsPage },
+  { name: 'permissions', label: 'Permissions', icon: KeyRound, Page: PermissionsPage },
   { name: 'connections', label: 'Connections', icon: Plug, Page: ConnectionsPage },
   { name: 'identity', label: 'Identity', icon: BadgeCheck, Page: IdentityPage },
   { name: 'networks', label: 'Networks', icon: Globe, Page: NetworksPage },

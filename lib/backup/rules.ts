@@ -79,6 +79,7 @@ const rules: Rules = {
   tallies: 'never saved',
   // These let someone act. The owner gave that in one browser, and may have taken it back.
   concessions: 'never saved',
+  recalls: 'never saved',
   reviews: 'never saved',
   sites: 'never saved',
 }

@@ -8,7 +8,9 @@ import { type FundsOutputs, fundsCommands } from './commands/funds'
 import { type IdentityOutputs, identityCommands } from './commands/identity'
 import { networkCommands } from './commands/networks'
 import { type PasskeyOutputs, passkeyCommands } from './commands/passkeys'
+import { type PermissionOutputs, permissionCommands } from './commands/permissions'
 import { type PolicyOutputs, policyCommands } from './commands/policies'
+import { type RecallOutputs, recallCommands } from './commands/recall'
 import { reviewCommands } from './commands/reviews'
 import { type WalletOutputs, walletCommands } from './commands/wallet'
 
@@ -23,7 +25,9 @@ export const commands = {
   ...identityCommands,
   ...networkCommands,
   ...passkeyCommands,
+  ...permissionCommands,
   ...policyCommands,
+  ...recallCommands,
   ...reviewCommands,
   ...walletCommands,
 }
@@ -34,7 +38,9 @@ type Outputs = ActivityOutputs &
   FundsOutputs &
   IdentityOutputs &
   PasskeyOutputs &
+  PermissionOutputs &
   PolicyOutputs &
+  RecallOutputs &
   WalletOutputs
 
 export type Command = keyof typeof commands

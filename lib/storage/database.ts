@@ -13,6 +13,7 @@ export const tableNames = [
   'reviews',
   'concessions',
   'tallies',
+  'recalls',
   'certificates',
   'trustedOwners',
   'reminders',
@@ -35,6 +36,7 @@ const migrations: Migration[] = [
     for (const name of plain.split(' ')) database.createObjectStore(name)
     for (const name of ['contacts', 'certificates', 'trustedOwners', 'reminders'])
       database.createObjectStore(name)
+    database.createObjectStore('recalls')
     const entries = database.createObjectStore('entries')
     for (const field of ['key', 'accountId', 'openAs', 'dueAt']) entries.createIndex(field, field)
   },

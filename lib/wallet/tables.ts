@@ -12,6 +12,7 @@ import type { Journal } from '@/lib/storage/journal'
 import type { ProfileRow } from '@/lib/storage/profile'
 import { loadTable, type Table } from '@/lib/storage/table'
 import type { Issued } from './certificates'
+import type { Recall } from './recall/recall'
 
 type Rows = {
   agents: Agent
@@ -20,6 +21,7 @@ type Rows = {
   contacts: Contact
   freezes: FreezeRecord
   networks: Network
+  recalls: Recall
   reminders: { key: string }
   reviews: Review
   sites: Site

@@ -21,6 +21,7 @@ import { createJournal } from '@/lib/storage/journal'
 import { createProfile } from '@/lib/storage/profile'
 import type { Clock } from '@/lib/time/duration'
 import type { CreateTimer } from '@/lib/time/timer'
+import { createRecalls } from './recall/recalls'
 import { loadTables } from './tables'
 
 /** All that the wallet needs of the browser, besides IndexedDB and `fetch`. */
@@ -92,7 +93,9 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
     chainOf,
   }
   const gate = await openGate({ ...parts, signer: keys })
+  const recalls = createRecalls({ ...parts, gate, registry, table: tables.recalls }, createTimer)
   queue.start()
   follower.start()
-  return { ...parts, gate, tables, registry, trust, profile, sessionSlot, createTimer }
+  recalls.start()
+  return { ...parts, gate, recalls, tables, registry, trust, profile, sessionSlot, createTimer }
 }

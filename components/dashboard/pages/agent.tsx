@@ -2,6 +2,7 @@ import type { AgentView } from '@/lib/owner/views'
 import { Budgets } from '../../agent/agent-summary'
 import { GuardsSection } from '../../agent/guards-section'
 import { FreezeSwitch } from '../../freeze/freeze-switch'
+import { RecallButton } from '../../freeze/recall-button'
 import { ExpiryNotices } from '../../identity/expiry-notices'
 import { IdentitySection } from '../../identity/identity-section'
 import { PoliciesSection } from '../../policy/policies-section'
@@ -33,6 +34,7 @@ export function AgentPage({ agent }: { agent: AgentView }) {
   const actions = (
     <>
       <Rename agent={agent} />
+      <RecallButton agent={agent} small />
       <FreezeSwitch agent={agent} />
     </>
   )

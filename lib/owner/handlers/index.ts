@@ -7,7 +7,9 @@ import { fundsHandlers } from './funds'
 import { identityHandlers } from './identity'
 import { networkHandlers } from './networks'
 import { passkeyHandlers } from './passkeys'
+import { permissionHandlers } from './permissions'
 import { policyHandlers } from './policies'
+import { recallHandlers } from './recall'
 import { reviewHandlers } from './reviews'
 import { walletHandlers } from './wallet'
 
@@ -20,7 +22,9 @@ export const handlers: Handlers = {
   ...identityHandlers,
   ...networkHandlers,
   ...passkeyHandlers,
+  ...permissionHandlers,
   ...policyHandlers,
+  ...recallHandlers,
   ...reviewHandlers,
   ...walletHandlers,
 }
