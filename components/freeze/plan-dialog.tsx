@@ -27,7 +27,6 @@ type Props = {
 function usePlan(makePlan: Props['makePlan']) {
   const [attempt, setAttempt] = useState(0)
   const [answer, setAnswer] = useState<{ data?: PlanView; problem?: Problem }>({})
-  // biome-ignore lint/correctness/useExhaustiveDependencies: a new attempt asks for a new plan
   useEffect(() => {
     let isCurrent = true
     setAnswer({})

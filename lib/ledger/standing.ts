@@ -33,7 +33,7 @@ export async function* liveEntries(
     const first = openAs(kind, accountId)
     const last = `${first}~`
     if (place.openAs > last) continue
-    const from = place.openAs > first ? place.openAs : first
+    const from = place.openAs.startsWith(first) ? place.openAs : first
     let cursor = await index.openCursor(IDBKeyRange.bound(from, last))
     if (cursor?.key === place.openAs && Number(cursor.primaryKey) <= place.id)
       cursor = await cursor.continuePrimaryKey(place.openAs, place.id + 1)
