@@ -29,7 +29,7 @@ test('the owner names a payee, finds and exports its payments, reads the chart a
   await expect(page.getByRole('listitem')).toHaveCount(2)
   await field('Search').fill('acme 12,50')
   await expect(page.getByRole('listitem')).toHaveText([
-    /Send 12\.5 USDC to =Acme .*Within the USDC policy · by policy/,
+    /Send 12\.5 USDC to =Acme .*Within the USDC policy · approved by policy/,
   ])
   const [download] = await Promise.all([page.waitForEvent('download'), click('Export CSV')])
   const [header, ...lines] = (await readFile(await download.path(), 'utf8')).split('\r\n')
@@ -41,7 +41,6 @@ test('the owner names a payee, finds and exports its payments, reads the chart a
   await open('Spending')
   await expect(page.getByRole('img', { name: /^Each day/ })).toHaveAccessibleName(
     /12\.5 USDC spent, 40 USDC not yet settled\. Daily budget 500 USDC/,
-    { timeout: 15_000 },
   )
   await field('Period').selectOption('day')
   await page.getByText('Show as a table').click()
@@ -54,12 +53,12 @@ test('the owner names a payee, finds and exports its payments, reads the chart a
   await click('Move site')
   await expect.poll(() => dapp.request('eth_accounts')).toEqual([owner.address.toLowerCase()])
 
-  await chain.fund(owner.address, { eth: '1' })
+  await chain.fund(owner.address, { usdc: '1', eth: '1' })
   await open('Your account')
   await click('Send')
   await field('Amount').fill('0.1')
   await field('Contact').selectOption(A)
   await click('Review')
-  await expect(page.getByRole('dialog')).toContainText('Send 0.1 ETH to =Acme')
+  await expect(page.getByRole('dialog')).toContainText('Send 0.1 USDC to =Acme')
   await expect(page.getByRole('dialog')).toContainText('In your address book')
 })

@@ -28,7 +28,7 @@ export function ActivityRow({ entry, onReview }: Props) {
           <span className="note">
             <Foreign text={entry.account.label} /> · <Moment at={entry.at} /> ·{' '}
             <Foreign text={entry.rule} />
-            {approver && <Foreign text={` · by ${approver}`} />}
+            {approver && <Foreign text={` · approved by ${approver}`} />}
           </span>
           <Badge tone={tone}>{label}</Badge>
         </summary>

@@ -26,7 +26,7 @@ export function SpendingChart({ spending, span }: Props) {
           <strong>
             <Amount amount={total} asset={asset} />
           </strong>
-          spent
+          {span === 'daily' ? `spent in ${columns.length} days` : 'spent'}
         </span>
         {held > 0n && (
           <span className="key" data-of="held">

@@ -5,12 +5,14 @@ import type { Effect } from './effect'
 /** Gives the owner's name for an address, if there is one. */
 export type Names = (address: string) => string | undefined
 
+const list = new Intl.ListFormat('en')
+
 /** One plain sentence for a whole request. */
 export function sentenceFor(effects: readonly Effect[], names: Names = () => undefined): string {
   const clauses = effects.flatMap((effect) => clauseFor(effect, names) ?? [])
   const shown =
     clauses.length > 3 ? [...clauses.slice(0, 2), `${clauses.length - 2} more`] : clauses
-  const text = new Intl.ListFormat('en').format(shown) || 'do nothing'
+  const text = list.format(shown) || 'do nothing'
   return text.charAt(0).toUpperCase() + text.slice(1)
 }
 

@@ -25,7 +25,9 @@ export function reviewViews(
     const [review] = group
     if (!review) return []
     const { id, digest, createdAt, deadline, urgency, site, accountId, warnings, subject } = review
-    const { chainId, name, money } = wallet.registry.network(review.chainId)
+    const { chainId } = review
+    // A request that was under way as its network was removed must not take the screens down.
+    const { name = `Chain ${chainId}`, money = 'real' } = wallet.registry.find(chainId) ?? {}
     const account = accountId === undefined ? undefined : accountView(wallet, accountId)
     const common = {
       id,
