@@ -55,17 +55,14 @@ export function usePreview(agentId: string, policies: Props['policies']) {
   return settled === latest ? query : { retry: query.retry }
 }
 
-const needs = {
-  review: 'It needs your approval.',
-  biometric: 'It needs your passkey, or your password if you have no passkey.',
-}
-
 export function Widenings({ widenings }: { widenings: readonly Widening[] }) {
+  const proof = useUnlocked().passkeys.length > 0 ? 'passkey' : 'password'
   const tier = tierFor(widenings)
   if (!tier) return <Notice tone="good">This lets the agent do nothing new by itself.</Notice>
   return (
     <Notice tone={tier === 'biometric' ? 'danger' : 'caution'}>
-      <strong>This widens what the agent may do.</strong> {needs[tier]}
+      <strong>This widens what the agent may do.</strong> It needs your{' '}
+      {tier === 'biometric' ? proof : 'approval'}.
       <ul className="widenings">
         {widenings.map(({ message }, index) => (
           <li key={index}>
@@ -86,7 +83,8 @@ export function Replay({ replay: { examined, differences } }: Pick<PolicyPreview
   return (
     <div className="stack tight">
       <p className="note">
-        Of the agent’s {requests}, {differences.length} would have been decided differently:
+        {examined === 1 ? 'The' : `${differences.length} of the`} agent’s {requests} would have been
+        decided differently:
       </p>
       <Differences differences={differences.slice(0, FIRST_SHOWN)} />
       {rest.length > 0 && (

@@ -37,14 +37,23 @@ export const timeOfDaySchema = z
   .regex(/^([01]?\d|2[0-3]):[0-5]\d$/, 'must be a time from "00:00" to "23:59"')
   .transform((text) => text.padStart(5, '0'))
 
-export const instantSchema = z.iso
-  .datetime({ offset: true, error: 'must be a time such as "2030-01-31T00:00:00Z"' })
+const instantProblem = 'must be a time with its zone, such as "2030-01-31T00:00:00Z"'
+
+/** Also takes what databases and strftime write: a space for the T, and an offset with no colon. */
+export const instantSchema = z
+  .string(instantProblem)
+  .trim()
+  .toUpperCase()
+  .transform((text) => text.replace(' ', 'T').replace(/ ?([+-]\d\d):?(\d\d)$/, '$1:$2'))
+  .pipe(z.iso.datetime({ offset: true, error: instantProblem }))
   .transform((text) => new Date(text).toISOString())
 
+const zoneProblem = 'must be a time zone such as "Europe/Paris"'
+
 export const timeZoneSchema = z
-  .string()
+  .string(zoneProblem)
   .trim()
-  .transform(reading(canonicalTimeZone, 'must be a time zone such as "Europe/Paris"'))
+  .transform(reading(canonicalTimeZone, zoneProblem))
 
 function readPayee(text: string): string | undefined {
   if (/^0x/i.test(text)) return addressSchema.safeParse(text).data
@@ -71,12 +80,12 @@ function readAssetName(text: string): string | undefined {
   return /^[-a-z0-9]{3,8}:[-\w]{1,32}\/[-a-z0-9]{3,8}:[-.%a-zA-Z0-9]{1,128}$/.exec(text)?.[0]
 }
 
+const assetProblem = 'must be USDC, ETH, SOL, BTC or an id such as "eip155:1/erc20:0x…"'
+
 export const assetSchema = z
-  .string()
+  .string(assetProblem)
   .trim()
-  .transform(
-    reading(readAssetName, 'must be USDC, ETH, SOL, BTC or an id such as "eip155:1/erc20:0x…"'),
-  )
+  .transform(reading(readAssetName, assetProblem))
 
 export const methods = [
   'transfer',

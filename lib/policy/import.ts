@@ -10,11 +10,16 @@ export const MAX_POLICY_FILE_BYTES = 1_000_000
 export function parsePolicyFile(input: Uint8Array | string): PolicyDraft[] {
   if (input.length > MAX_POLICY_FILE_BYTES)
     throw new WalletError('TOO_LARGE', 'A policy file may be at most 1 MB.')
-  const json = parseStrictJson((typeof input === 'string' ? input : decodeText(input)).trim())
+  const json = parseStrictJson(unfenced(typeof input === 'string' ? input : decodeText(input)))
   if (!Array.isArray(json)) return [parse(draftSchema, json)]
   if (json.length > MAX_POLICIES)
     throw invalidParams('file', `may hold at most ${MAX_POLICIES} policies.`)
   return json.map((each, index) => parse(draftSchema, each, `[${index}]`))
+}
+
+/** A policy copied from a chat comes in a code fence. Its lines keep their numbers for errors. */
+function unfenced(text: string): string {
+  return /^```(?:json)?(\r?\n.*)```$/is.exec(text.trim())?.[1] ?? text.trim()
 }
 
 export function formatPolicyFile(policies: readonly Policy[]): string {

@@ -8,6 +8,7 @@ const MAX_DEPTH = 8
 export function parseStrictJson(text: string): unknown {
   if (!text) throw invalidParams('file', 'is empty.')
   const open: Set<string>[] = []
+  let lastField = ''
   const enter = () => {
     if (open.push(new Set()) > MAX_DEPTH) throw invalidParams('file', 'is nested too deeply.')
   }
@@ -21,13 +22,14 @@ export function parseStrictJson(text: string): unknown {
       onArrayEnd: leave,
       onObjectProperty(name, _offset, _length, _line, _column, path) {
         const seen = open.at(-1)
-        if (seen?.has(name))
-          throw invalidParams(fieldName('', [...path(), name]), 'is given twice.')
+        lastField = fieldName('', [...path(), name])
+        if (seen?.has(name)) throw invalidParams(lastField, 'is given twice.')
         seen?.add(name)
       },
       onError(code, _offset, _length, line, column) {
         const place = `line ${line + 1}, column ${column + 1}`
-        throw invalidParams('file', `is not valid JSON: ${inWords(code)} at ${place}.`)
+        const near = lastField && `, near ${lastField}`
+        throw invalidParams('file', `is not valid JSON: ${inWords(code)} at ${place}${near}.`)
       },
     },
     { disallowComments: true },

@@ -116,9 +116,12 @@ test('proposals are checked, add a policy, fill the queue and end on a freeze', 
   const owner = await rig.connect(OWNER, 'https://own.example')
   expect(await reasonOf(owner.request('aesp_proposePolicy', [policy()]))).toBe('UNSUPPORTED_METHOD')
 
-  const rejected = propose({ allowListAddresses: [`0x1111${'0'.repeat(32)}1111`] })
+  const rejected = propose({
+    allowListAddresses: [`0x1111${'0'.repeat(32)}1111`],
+    allowListChains: ['base'],
+  })
   const [{ id, warnings }] = await rig.reviews()
-  expect(warnings[0].message).toContain('Look-alike')
+  expect(warnings.map(({ message }) => message).join()).toMatch(/real money.*Look-alike/)
   await rig.owner('review.reject', { reviewId: id })
   expect(await reasonOf(rejected)).toBe('REJECTED')
 

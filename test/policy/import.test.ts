@@ -26,6 +26,7 @@ test.each([
   ['a byte-order mark', Buffer.from(`\ufeff${text}`)],
   ['a pasted byte-order mark', `\ufeff${text}`],
   ['Windows line ends', Buffer.from(`${text}\n`.replaceAll('\n', '\r\n'))],
+  ['a code fence around it', `\`\`\`json\n${text}\n\`\`\`\n`],
   ['tabs', JSON.stringify(sample, null, '\t')],
   ['UTF-16', utf16(`\ufeff${text}`)],
   ['big-endian UTF-16', utf16(`\ufeff${text}`).swap16()],
@@ -98,11 +99,25 @@ test.each([
   ['{ "allowListMethods": ["swap"] }', 'conditions.allowListMethods[0]'],
   ['{ "timeWindow": { "start": "24:00", "end": "06:00" } }', 'conditions.timeWindow.start'],
   ['{ "requireReviewBeforeFirstPay": "false" }', 'conditions.requireReviewBeforeFirstPay'],
+  ['{ "maxAmountPerDay": NaN }', 'near conditions.maxAmountPerDay'],
   ['{ "maxAmountPerDay": 5, }', 'line 1, column'],
   ['['.repeat(100_000), 'nested too deeply'],
   [' '.repeat(1_000_001), '1 MB'],
 ])('a bad policy is refused, naming the cause (%#)', (conditions, cause) => {
   expect(() => withConditions(conditions)).toThrow(cause)
+})
+
+test('an expiry is read as databases write it, and refused without its zone', () => {
+  const read = (expiresAt) =>
+    parsePolicyFile(JSON.stringify({ conditions: {}, expiresAt }))[0].expiresAt
+  for (const written of [
+    '2030-01-31 12:00:00Z',
+    '2030-01-31T13:00:00+0100',
+    '2030-01-31 07:00:00 -0500',
+  ])
+    expect(read(written)).toBe('2030-01-31T12:00:00.000Z')
+  for (const written of ['2030-01-31', '2030-01-31 12:00:00', '01/02/2030'])
+    expect(() => read(written)).toThrow('expiresAt: must be a time with its zone')
 })
 
 describe('completing a draft', () => {

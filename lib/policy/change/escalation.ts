@@ -18,7 +18,12 @@ export function parentApproval(before: readonly Policy[], after: readonly Policy
   const instants = [
     ...new Set([0, ...both.map(({ expiresAt }) => Date.parse(expiresAt ?? '') || 0)]),
   ]
+  const tried = new Set<string>()
   const gainsSay = topicsOf(both).some((topic) => {
+    // Most topics pick the same policies as another.
+    const picked = both.map(topic).join()
+    if (tried.has(picked)) return false
+    tried.add(picked)
     const [was, now] = [speakers(before, topic), speakers(after, topic)]
     return instants.some((at) => asksParent(now, at) && !asksParent(was, at))
   })

@@ -34,6 +34,12 @@ async function ask(invocation: Invocation, key: string, proposed: Terms): Promis
   const { accounts, queue } = wallet
   const { accountId, chainId } = siteOf(invocation)
   const warnings = await warningsAbout(wallet, accounts.agent(accountId), proposed)
+  // The review is headed by the site's network, which would pass this off as play money.
+  if (proposed.extensions.money === 'real' && wallet.registry.network(chainId).money === 'play')
+    warnings.unshift({
+      level: 'danger',
+      message: 'This policy spends real money, though the site is on a test network.',
+    })
 
   // Nothing is awaited from here to the write, so no freeze or edit can slip in between.
   if (siteOf(invocation).accountId !== accountId) throw notConnected()
