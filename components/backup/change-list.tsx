@@ -3,6 +3,8 @@ import { Fact, Facts } from '../ui/layout'
 import { Notice } from '../ui/notice'
 import { count, Foreign } from '../ui/text'
 
+const LONG_HISTORY = 10_000
+
 export function ChangeList({ changes }: { changes: Changes }) {
   const { agents, frozen, freezesAll, kept, added, settings, entries } = changes
   const groups = [
@@ -33,6 +35,12 @@ export function ChangeList({ changes }: { changes: Changes }) {
           </Fact>
         ))}
       </Facts>
+      {entries > LONG_HISTORY && (
+        <Notice tone="caution">
+          This much history can take minutes to write, and payments wait meanwhile. Keep this tab
+          open.
+        </Notice>
+      )}
       {agents.length > 0 && (
         <Notice tone="frost">
           Agents from the file come back frozen. It cannot know what they spent, or what you

@@ -33,6 +33,17 @@ function onlyIfFresh<Row>(merge: Merge<Row>): Merge<Row> {
   }
 }
 
+/**
+ * For rows that agents and history rest on. A file that brings neither is one that the wallet has
+ * outgrown, so the owner has removed what is missing. The agents are merged before any such table.
+ */
+function onlyWithNews<Row>(merge: Merge<Row>): Merge<Row> {
+  return (draft, saved) => {
+    const { agents, entries } = draft.changes
+    if (draft.isFresh || agents.length + entries > 0) merge(draft, saved)
+  }
+}
+
 const takeSettings: Merge<ProfileRow> = ({ wallet: { profile }, changes, writes }, saved) => {
   const [row] = saved.values()
   if (!row) return
@@ -51,15 +62,19 @@ const rules: Rules = {
   agents: mergeAgents,
   freezes: mergeFreezes,
   wallet: onlyIfFresh(takeSettings),
-  networks: fillIn(
-    'Networks',
-    ({ networks }) => networks,
-    ({ name, rpcUrl }) => `${name} (${new URL(rpcUrl).host})`,
+  networks: onlyWithNews(
+    fillIn(
+      'Networks',
+      ({ networks }) => networks,
+      ({ name, rpcUrl }) => `${name} (${new URL(rpcUrl).host})`,
+    ),
   ),
-  tokens: fillIn(
-    'Tokens',
-    ({ tokens }) => tokens,
-    ({ symbol, address }) => `${symbol} (${shortAddress(address)})`,
+  tokens: onlyWithNews(
+    fillIn(
+      'Tokens',
+      ({ tokens }) => tokens,
+      ({ symbol, address }) => `${symbol} (${shortAddress(address)})`,
+    ),
   ),
   contacts: fillIn(
     'Contacts',
@@ -85,6 +100,11 @@ const rules: Rules = {
 }
 
 export const savedTables = tableNames.filter((name) => rules[name] !== 'never saved')
+
+/** The profile also holds the passkeys, which belong to one browser and must not leave it. */
+export function savedRow(name: TableName, row: unknown): unknown {
+  return name === 'wallet' ? { settings: (row as ProfileRow).settings } : row
+}
 
 export function mergeTable<Name extends TableName>(draft: Draft, name: Name, file: SavedTables) {
   const rule: Rules[Name] = rules[name]

@@ -2,7 +2,7 @@ import type { Entry } from '@/lib/ledger/entry'
 import { encodeJson } from '@/lib/text/json'
 import type { Wallet } from '@/lib/wallet/wallet'
 import { type Part, readHeader, type SavedTables, sealPart, writeHeader } from './format'
-import { savedTables } from './rules'
+import { savedRow, savedTables } from './rules'
 import type { SaveCursor } from './terms'
 
 const ENTRIES_PER_PART = 500
@@ -18,7 +18,7 @@ export async function beginBackup({ journal, keyring, clock }: Wallet): Promise<
   for (const name of savedTables) {
     const store = snapshot.objectStore(name)
     const [keys, rows] = await Promise.all([store.getAllKeys(), store.getAll()])
-    tables[name] = keys.map((key, index) => [String(key), rows[index]])
+    tables[name] = keys.map((key, index) => [String(key), savedRow(name, rows[index])])
   }
   const entries = snapshot.objectStore('entries')
   const after = Number((await entries.openKeyCursor())?.key ?? 0) - 1

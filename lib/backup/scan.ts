@@ -2,6 +2,7 @@
 import { toFailure, WalletError } from '@/lib/errors/wallet-error'
 import type { AgentIdentity } from '@/lib/keys/messages'
 import { defaultGuards } from '@/lib/policy/guards'
+import { inAgentsLane } from '@/lib/wallet/agents'
 import type { Wallet } from '@/lib/wallet/wallet'
 import type { Probe } from './probe'
 import { SCAN_GAP, type ScanCursor, type ScanStep } from './terms'
@@ -21,10 +22,11 @@ async function lookWith({ name, look }: Probe, agents: readonly AgentIdentity[])
 
 /** Looks at the next few indexes and adds the used ones. If a probe fails, none counts as seen. */
 export async function scanStep(
-  { keyring, journal, tables, clock }: Wallet,
+  wallet: Wallet,
   probes: readonly Probe[],
   { next, unused }: ScanCursor,
 ): Promise<ScanStep> {
+  const { keyring, journal, tables, clock } = wallet
   const length = Math.min(INDEXES_PER_STEP, SCAN_GAP - unused)
   const batch = await Promise.all(Array.from({ length }, (_, n) => keyring.deriveAgent(next + n)))
   const isKnown = ({ id }: AgentIdentity) => tables.agents.get(id) !== undefined
@@ -33,7 +35,7 @@ export async function scanStep(
     unknown.length > 0 ? await Promise.all(probes.map((probe) => lookWith(probe, unknown))) : []
   const used = new Set(sightings.flatMap((sighting) => sighting.used))
 
-  const found = await journal.commit(() => {
+  function add(): string[] {
     const added = batch.filter((agent) => used.has(agent.index) && !isKnown(agent))
     for (const identity of added)
       tables.agents.set(identity.id, {
@@ -45,7 +47,8 @@ export async function scanStep(
         awaitsPolicy: true,
       })
     return added.map(({ id }) => id)
-  })
+  }
+  const found = await inAgentsLane(wallet, () => journal.commit(add))
   const last = batch.findLastIndex(isKnown)
   return {
     found,

@@ -6,7 +6,8 @@ import { type Policy, type PolicyDraft, scopes } from '@/lib/policy/policy'
 import { draftPolicies, signPolicies } from './policies'
 import type { Wallet } from './wallet'
 
-const inLane = createLanes<Wallet>()
+/** Whatever adds agents takes its turn here, or two of them could take the same index. */
+export const inAgentsLane = createLanes<Wallet>()
 
 type Plan = Pick<Agent, 'label' | 'parentId' | 'createdBy'> & { policies: readonly PolicyDraft[] }
 
@@ -20,7 +21,7 @@ type Checks = {
 /** Creates the agent with the next index. Either check can refuse by throwing. */
 export function createAgent(wallet: Wallet, plan: Plan, checks: Checks): Promise<Agent> {
   const { accounts, keyring, journal, clock } = wallet
-  return inLane(wallet, async () => {
+  return inAgentsLane(wallet, async () => {
     const earlier =
       plan.createdBy && accounts.agents().find(({ createdBy }) => createdBy === plan.createdBy)
     if (earlier) return earlier

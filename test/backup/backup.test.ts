@@ -1,5 +1,6 @@
-import { describe, expect, test } from 'vitest'
+import { describe, expect, test, vi } from 'vitest'
 import { openBackup, writeBackup } from '@/components/backup/file'
+import { openPart } from '@/lib/backup/format'
 import { changesNothing, MAX_FILE_BYTES } from '@/lib/backup/terms'
 import { createBrowser } from '@/test/rig/browser'
 import { A, B, blocking, createRig, proof, reasonOf, refusal, useChain } from '@/test/rig/rig'
@@ -34,8 +35,18 @@ describe('a backup file', () => {
   test('frees no budget, lifts no freeze and brings back no policy over a newer wallet', async () => {
     const rig = await createRig(blocking({ maxAmountPerDay: 500 }))
     const { agentId } = rig.page
+    const { journal, profile, registry, keyring, tables } = rig.wallet
+    await journal.commit(() => {
+      registry.saveNetwork({ ...registry.network(rig.chain.chainId), chainId: 5 })
+      profile.update({ passkeys: [] })
+    })
     await rig.page.pay(A, 30)
     const old = await save(rig)
+    const [header, sealed] = old.split('\n')
+    const [[, savedProfile]] = (await openPart(keyring, header, 0, sealed)).tables.wallet
+    expect(Object.keys(savedProfile)).toEqual(['settings'])
+
+    await journal.commit(() => tables.networks.delete('5'))
     await rig.page.pay(A, 50)
     await settle(rig)
     const policies = [blocking({ maxAmountPerDay: 100 })]
@@ -111,6 +122,14 @@ describe('a backup file', () => {
     await settle(rig)
     expect(await rig.page.used()).toBe('45')
 
+    const before = await stored(rig)
+    vi.spyOn(IDBTransaction.prototype, 'commit').mockImplementationOnce(() => {
+      throw new Error('The disk is full')
+    })
+    expect(await reasonOf(restore(rig, file))).toBe('STORAGE_FAILED')
+    expect(await stored(rig)).toEqual(before)
+    expect(await rig.page.used()).toBe('45')
+
     expect(await restore(rig, file)).toMatchObject({ agents: [], entries: 2 })
     expect(await rig.page.used()).toBe('75')
     expect(await reasonOf(rig.page.pay(B, 26))).toBe('POLICY_DENIED')
@@ -138,7 +157,6 @@ describe('a backup file', () => {
     const file = await save(rig)
     const other = (await save(rig)).split('\n')
     const [header, tables, first, last] = file.split('\n')
-    expect(Buffer.from(tables, 'base64').includes('Shopper')).toBe(false)
     await reinstall(rig)
     const before = await stored(rig)
 

@@ -4,6 +4,7 @@ import { previewRestore, restoreBackup } from '@/lib/backup/restore'
 import { beginBackup, continueBackup } from '@/lib/backup/save'
 import { scanStep } from '@/lib/backup/scan'
 import { createLanes } from '@/lib/concurrency/lanes'
+import { inAgentsLane } from '@/lib/wallet/agents'
 import type { Wallet } from '@/lib/wallet/wallet'
 import type { backupCommands } from '../commands/backup'
 import type { HandlersOf } from '../handler'
@@ -38,7 +39,7 @@ export const backupHandlers: HandlersOf<typeof backupCommands> = {
   async 'backup.restore'({ wallet, confirm }, { fileId }) {
     const backup = readerOf(wallet).whole(fileId)
     await confirm('biometric')
-    return inLane(wallet, () => restoreBackup(wallet, backup))
+    return inAgentsLane(wallet, () => restoreBackup(wallet, backup))
   },
 
   async 'backup.scan'({ wallet, confirm }, { chainIds, ...cursor }) {
