@@ -13,6 +13,7 @@ type Faults = { isBadUV?: boolean; isBadUP?: boolean; isBogusSignature?: boolean
 export type Authenticator = Awaited<ReturnType<typeof attachAuthenticator>>
 
 const button = (page: Page, name: string) => page.getByRole('button', { name, exact: true })
+const promptOn = (page: Page) => page.getByRole('dialog', { name: 'Confirm it’s you' })
 
 /** It verifies its user at once. It belongs to `page`, and lasts through that page's navigations. */
 export async function attachAuthenticator(
@@ -60,7 +61,7 @@ export async function enrolPasskey(page: Page, password: string, name = 'This de
   await button(page, 'Add passkey').click()
   await page.getByLabel('Passkey name').fill(name)
   await button(page, 'Create passkey').click()
-  await page.getByLabel('Password', { exact: true }).fill(password)
+  await promptOn(page).getByLabel('Password').fill(password)
   await button(page, 'Confirm').click()
   await button(page, `Remove ${name}`).waitFor()
   return authenticator
@@ -68,7 +69,7 @@ export async function enrolPasskey(page: Page, password: string, name = 'This de
 
 /** Answers the prompt of a biometric-tier change, and throws what it says if that is refused. */
 export async function confirmWithPasskey(page: Page): Promise<void> {
-  const prompt = page.getByRole('dialog', { name: 'Confirm it’s you' })
+  const prompt = promptOn(page)
   await button(page, 'Confirm with passkey').click()
   await prompt.filter({ hasNot: page.getByRole('alert') }).waitFor({ state: 'hidden' })
   const [refusal] = await prompt.getByRole('alert').allInnerTexts()

@@ -1,7 +1,7 @@
 import type { UnlockedView } from '@/lib/owner/views'
 import { Notice } from '../ui/notice'
 import { Sentence } from '../ui/text'
-import { useUnlocked } from '../wallet/context'
+import { useView } from '../wallet/context'
 
 function subjectOf({ reviews, agents, passkeys }: UnlockedView, input: unknown) {
   const { reviewId, agentId, passkeyId, amount } = Object(input) as Record<string, unknown>
@@ -18,7 +18,8 @@ function subjectOf({ reviews, agents, passkeys }: UnlockedView, input: unknown) 
 
 /** What a command concerns. The screen that sent it may be covered, or closed. */
 export function ChangeSubject({ input }: { input: unknown }) {
-  const subject = subjectOf(useUnlocked(), input)
+  const view = useView()
+  const subject = view?.status === 'unlocked' && subjectOf(view, input)
   if (!subject) return null
   return (
     <Notice>

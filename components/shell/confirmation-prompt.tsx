@@ -73,7 +73,7 @@ function PasskeyForm(confirmation: Confirmation) {
 
 function PasswordForm(confirmation: Confirmation) {
   const wallet = useWallet()
-  const { command, tier, accepts, answer, dismiss } = confirmation
+  const { command, input, tier, accepts, answer, dismiss } = confirmation
   return (
     <Form
       submit="Confirm"
@@ -81,6 +81,7 @@ function PasswordForm(confirmation: Confirmation) {
       secondary={<Button onClick={dismiss}>Cancel</Button>}
     >
       <p>Enter your password to {purposeOf(command)}.</p>
+      {accepts === 'either' && <ChangeSubject input={input} />}
       <TextField
         label="Password"
         name="password"
