@@ -1,5 +1,5 @@
 import { parseEther } from 'viem'
-import { expect, test } from 'vitest'
+import { expect, test, vi } from 'vitest'
 import { MINUTE } from '@/lib/time/duration'
 import { startProxy } from '../rig/node-proxy'
 import { usdc } from '../rig/requests'
@@ -66,15 +66,20 @@ test('gas is supplied once, though the service worker stops and the node goes do
   expect(await reasonOf(rig.owner('recall.run', { planId: unfunded.id }))).toBe('NOT_FOUND')
 
   // The node takes the gas, and the service worker dies before it hears so.
-  const taken = Promise.withResolvers()
+  const [taken, restarted] = [Promise.withResolvers(), Promise.withResolvers()]
   rig.node.faults.eth_sendRawTransaction = async (_, forward) => {
     taken.resolve(await forward())
-    return new Promise(() => {})
+    return restarted.promise
   }
-  void rig.browser.advance(0).catch(() => {})
+  const cutOff = rig.browser.advance(0)
   await taken.promise
   rig.node.faults = {}
   await rig.restart()
+  // In Node the old worker runs on, until it finds its database closed and logs that.
+  const log = vi.spyOn(console, 'error').mockImplementation(() => {})
+  restarted.resolve('down')
+  await cutOff.catch(() => {})
+  log.mockRestore()
   await rig.owner('recall.run', { planId: plan.id })
 
   rig.node.faults.eth_estimateGas = () => 'down'

@@ -18,6 +18,12 @@ const ACCOUNTS_AT_ONCE = 4
 /** The owner's coin on one network, less what the plan has already promised. */
 type Purse = { left: bigint }
 
+/** Up to two digits, so that a figure in a plan can be read at a glance. */
+function roundUp(amount: bigint): bigint {
+  const unit = 10n ** BigInt(Math.max(amount.toString().length - 2, 0))
+  return ((amount + unit - 1n) / unit) * unit
+}
+
 export const isWaiting = ({ status }: Entry) => status === 'pending' || status === 'unsent'
 
 function createPlanner(parts: Parts, accountId: string, chainId: number) {
@@ -33,7 +39,7 @@ function createPlanner(parts: Parts, accountId: string, chainId: number) {
   let mayRevert = false
 
   async function step(task: Task, sentence: string, deed: Deed, waits = false): Promise<Step> {
-    const maxFee = FEE_ROOM * (await deed.quote({ mayRevert }))
+    const maxFee = roundUp(FEE_ROOM * (await deed.quote({ mayRevert })))
     return { task, sentence, maxFee, waits, state: 'planned' }
   }
 
@@ -100,8 +106,8 @@ function createPlanner(parts: Parts, accountId: string, chainId: number) {
   /** Puts gas from the owner before the first step that the account may not be able to pay for. */
   async function fuelled(steps: Step[], balance: bigint, purse: Purse): Promise<Step[]> {
     const costOf = (some: Step[]) => some.reduce((sum, { maxFee }) => sum + maxFee, 0n)
-    const amount = costOf(steps) - balance
-    if (amount <= 0n || accountId === OWNER) return steps
+    if (costOf(steps) <= balance || accountId === OWNER) return steps
+    const amount = roundUp(costOf(steps) - balance)
     const sum = formatAmount(amount, coin)
     const deed = chainOf(OWNER, chainId).deeds().send(coin, accounts.get(accountId).address, amount)
     const gas = await step(

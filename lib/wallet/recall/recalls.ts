@@ -97,7 +97,8 @@ export function createRecalls(parts: Parts, createTimer: CreateTimer) {
   /** A recall counts on having its accounts' coin to itself. */
   function clash(one: Recall, other: Recall): boolean {
     const placeOf = ({ accountId, chainId }: Leg) => `${accountId} ${chainId}`
-    const busy = new Set(other.legs.filter(isUnfinished).map(placeOf))
+    const hasMore = ({ steps }: Leg) => steps.some(({ state }) => state === 'planned')
+    const busy = new Set(other.legs.filter(hasMore).map(placeOf))
     const sweeps = one.purpose === 'recall' || other.purpose === 'recall'
     return sweeps && one.legs.some((leg) => busy.has(placeOf(leg)))
   }
