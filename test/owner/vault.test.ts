@@ -18,7 +18,12 @@ test('a locked wallet signs nothing and shows nothing, and a restart does not un
   const rig = await createRig(policy())
   await rig.owner('wallet.lock')
   await rig.restart()
-  expect(rig.view).toEqual({ status: 'locked', frozenAll: false, reviewCount: 0 })
+  expect(rig.view).toEqual({
+    status: 'locked',
+    frozenAll: false,
+    reviewCount: 0,
+    passkeyUnlocks: false,
+  })
   expect([await reasonOf(rig.page.authorize(A, 1)), await reasonOf(rig.activity())]).toEqual([
     'WALLET_LOCKED',
     'WALLET_LOCKED',
