@@ -23,18 +23,19 @@ export function ActivityList({ accountId, filter, pageSize, paged, onReview }: P
   const [cursors, setCursors] = useState<number[]>([])
   const whole = useMemo(() => ({ accountId, ...filter }), [accountId, filter])
   // One row more than is shown says whether there is an older page.
-  const { query, reached, searchAgain } = useActivity(whole, cursors.at(-1), pageSize + 1)
+  const { query, soFar, searchAgain } = useActivity(whole, cursors.at(-1), pageSize + 1)
+  const shown = soFar?.rows.length ? { ...query, data: { rows: soFar.rows, live: true } } : query
   const found = query.data?.rows ?? []
   const last = found.length > pageSize ? found[pageSize - 1] : undefined
   return (
     <>
       <div className="card">
-        {reached !== undefined && (
+        {soFar && (
           <p className="padded note">
-            Searching. Back to <Moment at={reached} /> so far.
+            Searching. Back to <Moment at={soFar.at} /> so far.
           </p>
         )}
-        <Loaded query={query} what="activity">
+        <Loaded query={shown} what="activity">
           {({ rows }) =>
             rows.length === 0 ? (
               <Nothing filtered={filter !== undefined} />

@@ -10,10 +10,10 @@ const LIVE_STRETCHES = 8
 
 type Found = { rows: ActivityView[]; live: boolean }
 
-/** Up to `wanted` rows below `before`. `reached` is the date that a long search has got back to. */
+/** Up to `wanted` rows below `before`. `soFar` is a long search's date reached and rows found. */
 export function useActivity(filter: ActivityFilter, before: number | undefined, wanted: number) {
   const { call } = useWallet()
-  const [progress, setProgress] = useState<{ search: unknown; at: number }>()
+  const [progress, setProgress] = useState<{ search: unknown; at: number; rows: ActivityView[] }>()
   const current = useRef<unknown>(undefined)
 
   const search = useMemo(() => {
@@ -25,7 +25,8 @@ export function useActivity(filter: ActivityFilter, before: number | undefined, 
       for await (const { rows: more, next } of stretches(call, filter, { before, wanted })) {
         if (current.current !== load) return { rows, live: true }
         rows.push(...more)
-        if (++count % LIVE_STRETCHES === 0 && next) setProgress({ search: load, at: next.at })
+        if (++count % LIVE_STRETCHES === 0 && next)
+          setProgress({ search: load, at: next.at, rows: [...rows] })
       }
       if (count > LIVE_STRETCHES) kept = { rows, live: false }
       return kept ?? { rows, live: true }
@@ -47,7 +48,7 @@ export function useActivity(filter: ActivityFilter, before: number | undefined, 
   const isSearching = progress?.search === search.load && !query.data && !query.problem
   return {
     query,
-    reached: isSearching ? progress.at : undefined,
+    soFar: isSearching ? progress : undefined,
     searchAgain() {
       search.forget()
       setProgress(undefined)
