@@ -129,7 +129,7 @@ export async function openLedger(journal: Journal, tallies: Table<Tally>, clock:
     const [first] = await after(-Infinity, 1)
     const older = first ? others.filter(({ at }) => at < first.at).length : 0
     const lowest = Math.min(first?.id ?? 0, 0) - older
-    const charges = totals.backfill(datedShares(others))
+    const charges = totals.backfill(datedShares(others, clock()))
     return {
       ...charges,
       apply(): void {

@@ -1,4 +1,5 @@
 /** What it takes to join entries from another copy of this wallet to the ledger. */
+import { DAY, MINUTE } from '@/lib/time/duration'
 import type { DatedShare } from './backfill'
 import type { Entry } from './entry'
 import { unsent } from './settle'
@@ -19,8 +20,18 @@ export function adopted(entry: Entry, id: number): Entry {
   return { ...(unsent(entry, NOT_RESENT) ?? entry), id, bornAs: entry.bornAs ?? entry.id }
 }
 
-/** What was spent in several steps is all dated at the last, which keeps it in a budget longest. */
-export function* datedShares(entries: readonly Entry[]): Generator<DatedShare> {
+const QUARTER_HOUR = 15 * MINUTE
+
+/**
+ * A spend's date only ever moves later, which keeps it in a budget longer. What went in steps is
+ * dated at the last. What is over a day old is dated at the end of its quarter of an hour: that is
+ * the same day in every time zone, and leaves far fewer rows to write.
+ */
+function dateOf({ at, spentAt = at }: Entry, now: number): number {
+  return spentAt < now - DAY ? spentAt - (spentAt % QUARTER_HOUR) + QUARTER_HOUR - 1 : spentAt
+}
+
+export function* datedShares(entries: readonly Entry[], now: number): Generator<DatedShare> {
   for (const entry of entries)
-    for (const share of sharesOf(entry)) yield { ...share, at: entry.spentAt ?? entry.at }
+    for (const share of sharesOf(entry)) yield { ...share, at: dateOf(entry, now) }
 }
