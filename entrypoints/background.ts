@@ -1,9 +1,11 @@
 import { browser } from 'wxt/browser'
 import { defineBackground } from 'wxt/utils/define-background'
+import { serveBridge } from '@/lib/bridge/door'
 import { report } from '@/lib/errors/report'
 import { serveScreens } from '@/lib/owner/screens'
 import { drawAttention, showReviewWindow } from '@/lib/platform/attention'
 import { connectKeyWorker } from '@/lib/platform/key-worker'
+import { keepHostRunning } from '@/lib/platform/native'
 import { listenForPorts, wakePages } from '@/lib/platform/ports'
 import { EXPIRY_NOTIFICATION, notifyOfExpiry } from '@/lib/platform/reminders'
 import { openVaultSlots, sessionSlot } from '@/lib/platform/slots'
@@ -34,7 +36,17 @@ export default defineBackground(() => {
       wallet.journal.onChange(
         (stores) => (stores.has('sites') || stores.has('wallet')) && wakePages().catch(report),
       )
-      return { screens: await serveScreens(wallet, location.origin), pages: servePages(wallet) }
+      const [screens, pages] = [await serveScreens(wallet, location.origin), servePages(wallet)]
+      const host = keepHostRunning(serveBridge(wallet, pages), createTimer)
+      host.connect()
+      return {
+        pages,
+        screens(send) {
+          // Someone who has just installed the host opens the popup next.
+          host.connect()
+          return screens(send)
+        },
+      }
     }),
   )
 

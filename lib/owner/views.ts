@@ -104,7 +104,7 @@ export type ReviewView = {
       modify?: { asset: Asset; amount: bigint; outcome: 'sign' | 'tell' } | undefined
     }
   | Proposal
-  | { kind: 'connect' }
+  | { kind: 'connect'; code?: string }
   | { kind: 'add-network'; proposed: Network }
   | { kind: 'add-token'; token: Token }
 )

@@ -60,7 +60,7 @@ function pipe(port: Port, line: Promise<PageLine>): void {
   })
 }
 
-function post(port: Port, message: unknown): void {
+export function post(port: Port, message: unknown): void {
   try {
     port.postMessage(message)
   } catch {

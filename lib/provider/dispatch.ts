@@ -12,6 +12,7 @@ import { batchMethods } from './methods/batches'
 import { chainMethods } from './methods/chains'
 import { checkMethods } from './methods/check'
 import { identityMethods } from './methods/identity'
+import { assertPaired, pairingMethods } from './methods/pairing'
 import { proposalMethods } from './methods/proposals'
 import { RelayedError, readMethods } from './methods/reads'
 import { signingMethods } from './methods/signing'
@@ -27,6 +28,7 @@ const methods = new Map(
     treeMethods,
     identityMethods,
     proposalMethods,
+    pairingMethods,
     readMethods,
     signingMethods,
   ].flatMap((group) => Object.entries(group)),
@@ -43,6 +45,7 @@ export async function dispatch(
   body: string,
 ): Promise<unknown> {
   const { method, params } = parse(bodySchema, parseBoundedJson(body, 'request'))
+  assertPaired({ ...invocation, method })
   const handle = methods.get(method)
   if (!handle)
     throw new WalletError('UNSUPPORTED_METHOD', `Reins does not support ${inline(method, 60)}.`)

@@ -13,6 +13,8 @@ export type Invocation = {
   id: string
   retry: boolean
   method: string
+  /** Sends the caller a `message` event. */
+  notify(type: string, data: unknown): void
 }
 
 export type Method<Result = unknown> = (invocation: Invocation, params: unknown) => Result

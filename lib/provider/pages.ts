@@ -46,7 +46,8 @@ export function servePages(wallet: Wallet) {
       )
     openRequests.set(caller.id, count + 1)
     try {
-      return await dispatch({ wallet, caller, id, retry }, body)
+      const notify = (type: string, data: unknown) => page.send({ message: { type, data } })
+      return await dispatch({ wallet, caller, id, retry, notify }, body)
     } finally {
       const left = (openRequests.get(caller.id) ?? 1) - 1
       if (left > 0) openRequests.set(caller.id, left)

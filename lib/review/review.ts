@@ -36,7 +36,8 @@ export type Proposal = {
 export type Subject =
   | Signing
   | Proposal
-  | { kind: 'connect' }
+  /** A bridge client shows `code` too, for the owner to compare. */
+  | { kind: 'connect'; code?: string }
   | { kind: 'add-network'; proposed: Network }
   | { kind: 'add-token'; token: Token }
 

@@ -9,6 +9,17 @@ export type Origin = {
 /** A connected site. It has one account and one chain. */
 export type Site = Origin & { accountId: string; chainId: number; connectedAt: number }
 
+const BRIDGE = 'bridge:'
+
+/** A client of the bridge. Its name is its own choice; only the hash of its token identifies it. */
+export function bridgeCaller(tokenHash: string, name: string): Origin {
+  return { id: `${BRIDGE}${tokenHash}`, origin: `${BRIDGE}${name}` }
+}
+
+export function isBridge({ origin }: Pick<Origin, 'origin'>): boolean {
+  return origin.startsWith(BRIDGE)
+}
+
 function webOrigin(url: string | undefined): string | undefined {
   if (!url || !URL.canParse(url)) return undefined
   const { protocol, origin } = new URL(url)

@@ -1,6 +1,6 @@
-import { WalletError } from '@/lib/errors/wallet-error'
+import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
 import type { Table } from '@/lib/storage/table'
-import type { Origin, Site } from './site'
+import { isBridge, type Origin, type Site } from './site'
 
 export type Sites = ReturnType<typeof createSites>
 
@@ -21,7 +21,14 @@ export function createSites(table: Table<Site>) {
       if (!site) throw notConnected()
       return site
     },
-    save: (site: Site) => table.set(site.id, site),
+    save(site: Site): void {
+      if (isBridge(site) && site.accountId === 'owner')
+        throw invalidParams(
+          'accountId',
+          'must be an agent. A program is never given your own account.',
+        )
+      table.set(site.id, site)
+    },
     remove: table.delete,
   }
 }

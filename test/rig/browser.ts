@@ -1,4 +1,5 @@
 import { IDBFactory } from 'fake-indexeddb'
+import { serveBridge } from '@/lib/bridge/door'
 import { WalletError } from '@/lib/errors/wallet-error'
 import { serveScreens } from '@/lib/owner/screens'
 import { servePages } from '@/lib/provider/pages'
@@ -72,11 +73,8 @@ export function createBrowser() {
       }
       const { vaultSlots, sessionSlot, now } = browser
       const wallet = await openWallet({ keys, vaultSlots, sessionSlot, clock: now, createTimer })
-      return {
-        wallet,
-        openScreen: await serveScreens(wallet, EXTENSION),
-        openPage: servePages(wallet),
-      }
+      const [openScreen, openPage] = [await serveScreens(wallet, EXTENSION), servePages(wallet)]
+      return { wallet, openScreen, openPage, openBridge: serveBridge(wallet, openPage) }
     },
 
     /** Ends the key worker and the session, as closing the browser does. Call `start` next. */

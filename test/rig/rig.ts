@@ -134,6 +134,11 @@ export async function createRig(...policies) {
       return page
     },
 
+    openBridge(send) {
+      const mine = running
+      return mine.openBridge((parcel) => running === mine && send(parcel))
+    },
+
     async connect(accountId, origin) {
       const page = rig.open(origin)
       const connecting = page.request('eth_requestAccounts')

@@ -1,0 +1,109 @@
+import { randomUUID } from 'node:crypto'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { type Hello, MAX_FRAME_BYTES } from '@/lib/bridge/wire'
+import type { PageMessage, PageRequest } from '@/lib/provider/channel'
+import { ReinsError, refusal } from '../error'
+import { dial, type Line } from './dial'
+import { toFrame } from './frames'
+
+/** Leaves room for the host's envelope. */
+const MAX_REQUEST_FRAME = MAX_FRAME_BYTES - 64
+const REDIAL_PAUSE = 200
+const REDIALS = 15
+
+type Call = { request: PageRequest; resolve(result: unknown): void; reject(error: Error): void }
+type Event = Exclude<PageMessage, { id: string }>
+
+export type Connection = ReturnType<typeof openConnection>
+
+/**
+ * A line to the wallet that dials when it is first needed, and again after the browser restarts.
+ * If it drops, unanswered requests are sent again under their ids, so none is carried out twice.
+ * An idle connection does not keep the process alive.
+ */
+export function openConnection({ home, ...hello }: { home: string } & Hello['hello']) {
+  const calls = new Map<string, Call>()
+  const listeners = new Set<(event: Event) => void>()
+  let line: Line | undefined
+  let dialing: Promise<Line> | undefined
+  let isClosed = false
+
+  function receive(message: PageMessage): void {
+    if (!('id' in message)) {
+      for (const listener of listeners) listener(message)
+      return
+    }
+    const call = calls.get(message.id)
+    calls.delete(message.id)
+    if (calls.size === 0) line?.socket.unref()
+    if ('error' in message) call?.reject(new ReinsError(message.error))
+    else call?.resolve(message.result)
+  }
+
+  function adopt(next: Line): Line {
+    line = next
+    next.socket.unref().once('close', () => {
+      line = undefined
+      void recover()
+    })
+    next.listen(receive)
+    for (const { request } of calls.values())
+      next.socket.ref().write(toFrame({ ...request, retry: true }))
+    if (isClosed) next.socket.destroy()
+    return next
+  }
+
+  function reach(): Promise<Line> {
+    if (line) return Promise.resolve(line)
+    dialing ??= dial(home, hello)
+      .then(adopt)
+      .finally(() => {
+        dialing = undefined
+      })
+    return dialing
+  }
+
+  async function recover(): Promise<void> {
+    for (let attempt = 0; attempt < REDIALS && calls.size > 0 && !isClosed; attempt++) {
+      await sleep(REDIAL_PAUSE)
+      if (await reach().catch(() => undefined)) return
+    }
+    const message =
+      'The line to Reins closed before it answered, so the outcome is unknown. Ask again with the same idempotency key.'
+    for (const { reject } of calls.values())
+      reject(refusal('DISCONNECTED', message, { outcomeUnknown: true }))
+    calls.clear()
+  }
+
+  /** Any provider method. It rejects with a `ReinsError`. */
+  async function request(method: string, params?: unknown): Promise<unknown> {
+    if (isClosed) throw refusal('DISCONNECTED', 'This connection has been closed.')
+    const sent = { id: randomUUID(), body: JSON.stringify({ method, params }, withQuantities) }
+    const frame = toFrame(sent)
+    if (frame.length > MAX_REQUEST_FRAME)
+      throw refusal('TOO_LARGE', 'A request may be at most 1 MB.')
+    const { socket } = line ?? (await reach())
+    return new Promise((resolve, reject) => {
+      calls.set(sent.id, { request: sent, resolve, reject })
+      socket.ref().write(frame)
+    })
+  }
+
+  return {
+    request,
+    /** The site's state whenever it changes, and messages such as review events. */
+    subscribe(listener: (event: Event) => void): () => void {
+      listeners.add(listener)
+      return () => listeners.delete(listener)
+    },
+    close(): void {
+      isClosed = true
+      line?.socket.destroy()
+    },
+  }
+}
+
+function withQuantities(_: string, value: unknown): unknown {
+  if (typeof value !== 'bigint') return value
+  return value < 0n ? String(value) : `0x${value.toString(16)}`
+}

@@ -1,0 +1,59 @@
+import { connect, type Socket } from 'node:net'
+import { type Hello, MAX_FRAME_BYTES, type Welcome } from '@/lib/bridge/wire'
+import type { PageMessage } from '@/lib/provider/channel'
+import { refusal } from '../error'
+import { readFrames, toFrame } from './frames'
+import { listSockets } from './sockets'
+
+const GREETING_TIMEOUT = 5000
+const MAX_FROM_WALLET = 64 * MAX_FRAME_BYTES
+
+export type Line = Welcome['welcome'] & {
+  socket: Socket
+  listen(receive: (message: PageMessage) => void): void
+}
+
+/** Reaches the wallet that knows this token or, if none does, the one that started last. */
+export async function dial(home: string, hello: Hello['hello']): Promise<Line> {
+  const sockets = await listSockets(home)
+  const reached = await Promise.all(sockets.map((each) => greet(each, hello)))
+  const lines = reached.filter((line) => line !== undefined)
+  const chosen = lines.find(({ paired }) => paired) ?? lines[0]
+  for (const line of lines) if (line !== chosen) line.socket.destroy()
+  if (chosen) return chosen
+  throw refusal(
+    'DISCONNECTED',
+    'Reins cannot be reached, so nothing was sent. Open the browser that has it, or run `reins doctor`.',
+  )
+}
+
+function greet(
+  { address, forget }: { address: string; forget(): Promise<void> },
+  hello: Hello['hello'],
+): Promise<Line | undefined> {
+  return new Promise((resolve) => {
+    const socket = connect(address)
+    const timeout = setTimeout(() => socket.destroy(), GREETING_TIMEOUT)
+    const early: PageMessage[] = []
+    let receive = (message: PageMessage): void => void early.push(message)
+    function listen(listener: typeof receive): void {
+      receive = listener
+      for (const message of early.splice(0)) listener(message)
+    }
+
+    socket.on('error', (error: NodeJS.ErrnoException) => {
+      if (error.code === 'ECONNREFUSED' || error.code === 'ENOENT') void forget()
+    })
+    socket.on('close', () => {
+      clearTimeout(timeout)
+      resolve(undefined)
+    })
+    readFrames(socket, MAX_FROM_WALLET, (frame) => {
+      const message = frame as PageMessage | Welcome
+      if (!('welcome' in message)) return receive(message)
+      clearTimeout(timeout)
+      resolve({ ...message.welcome, socket, listen })
+    })
+    socket.write(toFrame({ hello }))
+  })
+}

@@ -1,0 +1,55 @@
+import { once } from 'node:events'
+import { createServer, type Socket } from 'node:net'
+import type { Readable, Writable } from 'node:stream'
+import { MAX_FRAME_BYTES, type Parcel, parcelSchema } from '@/lib/bridge/wire'
+import { readFrames, toFrame } from './frames'
+import { claimSocket } from './sockets'
+
+const MAX_FROM_BROWSER = 64 * MAX_FRAME_BYTES
+
+type Options = { home: string; input: Readable; output: Writable }
+
+/**
+ * The native host: it carries frames between its socket's clients and the browser, and reads none
+ * of them. It opens no network port, and ends when the browser closes its input.
+ */
+export async function startHost({ home, input, output }: Options) {
+  const clients = new Map<number, Socket>()
+  let lastClient = 0
+  const tell = (parcel: Parcel) => output.write(toFrame(parcel))
+
+  const server = createServer((socket) => {
+    const client = ++lastClient
+    clients.set(client, socket)
+    readFrames(socket, MAX_FRAME_BYTES, (message) => {
+      const frame = toFrame({ client, message })
+      // One client's oversized frame would make Chrome close the port on them all.
+      if (frame.length > MAX_FRAME_BYTES) socket.destroy()
+      else output.write(frame)
+    })
+    socket.on('error', () => {})
+    socket.on('close', () => clients.delete(client) && tell({ client }))
+  })
+  const { address, release } = await claimSocket(home)
+  await once(server.listen(address), 'listening')
+
+  const ended = new Promise<void>((resolve) => {
+    input.on('close', resolve).on('end', resolve).on('error', resolve)
+    output.on('error', () => resolve())
+  }).then(async () => {
+    const sockets = [...clients.values()]
+    clients.clear()
+    for (const socket of sockets) socket.destroy()
+    server.close()
+    await release()
+  })
+  readFrames(input, MAX_FROM_BROWSER, (frame) => {
+    const parcel = parcelSchema.safeParse(frame).data
+    const socket = parcel && clients.get(parcel.client)
+    if (parcel?.message === undefined) socket?.end()
+    else socket?.write(toFrame(parcel.message))
+  })
+  // Client 0 is nobody. This tells the wallet that the host runs, and is worth restarting.
+  tell({ client: 0 })
+  return { ended }
+}

@@ -1,0 +1,32 @@
+import { randomBytes } from 'node:crypto'
+import { z } from 'zod'
+import { clientNameSchema } from '@/lib/bridge/wire'
+import { refusal } from '../error'
+import { openConnection } from './connection'
+
+const codeSchema = z.object({
+  message: z.object({ type: z.literal('reins_pairing'), data: z.object({ code: z.string() }) }),
+})
+const agentSchema = z.object({ agentId: z.string(), label: z.string(), address: z.string() })
+
+export type Pairing = z.output<typeof agentSchema> & { name: string; token: string }
+
+type Options = { home: string; name: string; onCode(code: string): void }
+
+/** Draws a token and resolves once the owner, having compared the code, has given it an agent. */
+export async function pair({ home, name: typed, onCode }: Options): Promise<Pairing> {
+  const { data: name, error } = clientNameSchema.safeParse(typed)
+  if (name === undefined)
+    throw refusal('INVALID_PARAMS', `name: ${error?.issues[0]?.message}`, { field: 'name' })
+  const token = randomBytes(32).toString('base64url')
+  const connection = openConnection({ home, token, name })
+  connection.subscribe((event) => {
+    const code = codeSchema.safeParse(event).data?.message.data.code
+    if (code) onCode(code)
+  })
+  try {
+    return { ...agentSchema.parse(await connection.request('reins_pair')), name, token }
+  } finally {
+    connection.close()
+  }
+}
