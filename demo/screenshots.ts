@@ -1,0 +1,53 @@
+import { join } from 'node:path'
+import type { Page } from '@playwright/test'
+import { ROOT } from '@/sandbox/files.mjs'
+import { agentIn } from './agent'
+import { cloud, compute, OPTIMIZER } from './cloud'
+import type { Stage } from './scenario'
+import { onStage } from './stage'
+
+const DASHBOARD = { width: 1060, height: 600 }
+const POPUP = { width: 380, height: 600 }
+
+async function shoot(page: Page, name: string): Promise<void> {
+  await page.bringToFront()
+  await page.mouse.move(0, 0)
+  await page.locator('.toasts > *, .spin, .skeleton').first().waitFor({ state: 'hidden' })
+  await page.screenshot({ path: join(ROOT, 'docs/images', name), animations: 'disabled' })
+  console.error(`Saved docs/images/${name}`)
+}
+
+async function retake(stage: Stage): Promise<void> {
+  const { sandbox, owner } = stage
+  await owner.page.setViewportSize(DASHBOARD)
+  await cloud.play(stage)
+
+  await owner.draftPolicy(OPTIMIZER, {
+    type: { 'Limit per day': '400' },
+    choose: { 'Outside the policy': 'Ask me' },
+  })
+  await owner.page.getByText(/rises from 300 USDC/).waitFor()
+  await owner.page.getByLabel('Limit per day').focus()
+  await shoot(owner.page, 'editor.png')
+  await owner.savePolicyWithPasskey()
+
+  const popup = await sandbox.context.newPage()
+  await popup.setViewportSize(POPUP)
+  await popup.goto(sandbox.info.popup)
+  await popup.getByRole('button', { name: 'Send', exact: true }).waitFor()
+  await shoot(popup, 'agents.png')
+
+  async function review() {
+    const approve = popup.getByRole('button', { name: 'Approve', disabled: false })
+    await popup.emulateMedia({ colorScheme: 'dark' })
+    await approve.waitFor()
+    await shoot(popup, 'review.png')
+    await approve.click()
+  }
+  await Promise.all([agentIn(sandbox).pay(compute.address, 120), review()])
+}
+
+/** `npm run screenshots`: retakes the README's pictures, from where the cloud demo ends. */
+export function main(_args: string[], signal: AbortSignal): Promise<void> {
+  return onStage({ headless: true, signal, log: console.error, say: async () => {} }, retake)
+}
