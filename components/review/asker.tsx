@@ -2,9 +2,12 @@ import type { ReviewView } from '@/lib/owner/views'
 import { MoneyBadge } from '../network/money-badge'
 import { Badge } from '../ui/notice'
 import { Foreign } from '../ui/text'
+import { useUnlocked } from '../wallet/context'
 
 export function Asker({ review }: { review: ReviewView }) {
   const { site, account, network, urgency, count } = review
+  const approverId = review.kind === 'signing' ? review.approverId : undefined
+  const approver = useUnlocked().agents.find(({ id }) => id === approverId)
   return (
     <div className="asker">
       <div className="row wrap">
@@ -31,6 +34,11 @@ export function Asker({ review }: { review: ReviewView }) {
         </p>
         <MoneyBadge money={network.money} />
       </div>
+      {approver && (
+        <p className="note">
+          <Foreign text={approver.label} /> can also approve this, within its own policy.
+        </p>
+      )}
     </div>
   )
 }

@@ -3,6 +3,7 @@ import { sameAddress } from '@/lib/asset/address'
 import { WalletError } from '@/lib/errors/wallet-error'
 import type { KeyHolder, OwnerIdentity } from '@/lib/keys/messages'
 import type { Table } from '@/lib/storage/table'
+import { shortAddress } from '@/lib/text/visible'
 import { type Agent, OWNER } from './agent'
 import type { Contacts } from './contacts'
 
@@ -72,6 +73,8 @@ export function createAccounts(
     nameOf(address: string): string | undefined {
       if (sameAddress(address, owner().address)) return 'your account'
       const own = table.all().find((each) => sameAddress(each.address, address))
+      // A name that an agent chose must not pass for one that the owner gave.
+      if (own?.createdBy) return `the agent at ${shortAddress(own.address)}`
       return own?.label ?? contacts.nameOf(address)
     },
   }

@@ -71,7 +71,7 @@ export function reviewViews(
 
 function signingView(
   { accounts }: Wallet,
-  { steps, findings, simulation, purpose }: Signing,
+  { steps, findings, simulation, purpose, approverId }: Signing,
   budgets: Budget[],
 ) {
   const intent = wholeIntent(steps)
@@ -88,6 +88,7 @@ function signingView(
     effects: intent.effects,
     fee: intent.fee,
     findings,
+    approverId,
     simulation,
     budgets: budgets.filter(isSpent),
     raw: JSON.stringify(

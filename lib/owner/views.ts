@@ -91,6 +91,8 @@ export type ReviewView = {
       effects: Effect[]
       /** Why it was stopped, the deciding rule first. Empty for the owner's own requests. */
       findings: Finding[]
+      /** The parent agent that may approve it too. */
+      approverId?: string | undefined
       /** The agent's budgets in the assets that this request spends. */
       budgets: Budget[]
       fee?: Fee | undefined

@@ -23,7 +23,8 @@ export const networkHandlers: HandlersOf<typeof networkCommands> = {
 
   async 'network.setNode'({ wallet: { registry, journal }, confirm }, { chainId, rpcUrl }) {
     const network = { ...registry.network(chainId), rpcUrl }
-    await confirm('review')
+    // A node that lies about receipts can free budget.
+    await confirm('biometric')
     await assertServesChain(connectNode(network))
     await journal.commit(() => registry.saveNetwork(network))
   },
