@@ -5,8 +5,8 @@ export default defineConfig({
   globalSetup: './e2e/fixtures/prepare.ts',
   forbidOnly: true,
   retries: 0,
-  // Each test has a browser and a chain of its own, which between them fill two cores.
-  workers: 1,
+  // Each test has a browser and a chain of its own.
+  workers: 2,
   timeout: 90_000,
   expect: { timeout: 15_000 },
   reporter: 'list',

@@ -5,6 +5,11 @@ export default defineConfig({
   test: {
     setupFiles: ['test/rig/setup.ts'],
     include: ['test/**/*.test.ts'],
+    // Loading viem and building curve tables anew for each file would double the run.
+    isolate: false,
+    restoreMocks: true,
+    unstubGlobals: true,
+    maxWorkers: 2,
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },
