@@ -7,7 +7,13 @@ import type { Abi, Hex } from 'viem'
 import { CACHE, ROOT, writeAtomically } from './files.mjs'
 
 export type ContractName =
-  'SandboxToken' | 'Collectible' | 'DaiPermitToken' | 'GasPriceOracle' | 'Shop'
+  | 'SandboxToken'
+  | 'Collectible'
+  | 'DaiPermitToken'
+  | 'GasPriceOracle'
+  | 'Shop'
+  | 'X402ExactProxy'
+  | 'X402UptoProxy'
 
 export type Artifact = { abi: Abi; bytecode: Hex; deployedBytecode: Hex }
 

@@ -12,8 +12,8 @@ export type PermissionState =
   /** Signed, and not yet submitted. */
   | { state: 'dormant' }
   | { state: 'standing'; left?: bigint }
-  /** Used, or gone in a way that cannot be told from use. */
-  | { state: 'used' }
+  /** Used, or gone in a way that cannot be told from use. `drawn` is the most that it is proved to have taken. */
+  | { state: 'used'; drawn?: bigint | undefined }
   | { state: 'expired'; left?: bigint }
 
 /** One account's chain as of one block, deep enough that it is not expected to change. */

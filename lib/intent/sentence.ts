@@ -1,6 +1,7 @@
 import { formatAmount } from '@/lib/asset/amount'
 import { inline, shortAddress } from '@/lib/text/visible'
 import type { Effect } from './effect'
+import { isUpTo } from './evm/x402'
 
 /** Gives the owner's name for an address, if there is one. */
 export type Names = (address: string) => string | undefined
@@ -21,8 +22,10 @@ function clauseFor(effect: Effect, names: Names): string | undefined {
   switch (effect.kind) {
     case 'transfer':
       return `send ${formatAmount(effect.amount, effect.asset)} to ${who(effect.to)}`
-    case 'authorization':
-      return `authorize a payment of ${formatAmount(effect.amount, effect.asset)} to ${who(effect.to)}`
+    case 'authorization': {
+      const bound = isUpTo(effect.permission) ? 'up to ' : ''
+      return `authorize a payment of ${bound}${formatAmount(effect.amount, effect.asset)} to ${who(effect.to)}`
+    }
     case 'allowance': {
       const sum = effect.unlimited
         ? `unlimited ${effect.asset.symbol}`

@@ -48,7 +48,10 @@ export function observed(entry: Entry, news: ReadonlyMap<number, PermissionState
   const holds = entry.holds.map((hold, index) => {
     const permission = news.get(index)
     if (!permission || permission.state === 'dormant') return hold
-    if (permission.state === 'used') return close(hold)
+    if (permission.state === 'used') {
+      const { drawn = hold.held } = permission
+      return close(hold, drawn < hold.held ? hold.held - drawn : 0n)
+    }
     const left = permission.left ?? hold.held
     if (permission.state === 'expired') return close(hold, left)
     return left < hold.held ? { ...hold, held: left, spent: hold.spent + hold.held - left } : hold

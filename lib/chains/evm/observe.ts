@@ -1,7 +1,9 @@
 import { type Address, type Hex, pad, toHex } from 'viem'
 import { WalletError } from '@/lib/errors/wallet-error'
+import { isUpTo } from '@/lib/intent/evm/x402'
 import { fromUnixSeconds } from '@/lib/time/duration'
 import type { Observer } from '../observer'
+import { drawnBy } from './drawn'
 import { max } from './fees'
 import type { Node } from './node'
 import { type Block, permissionState } from './permission-state'
@@ -51,7 +53,11 @@ export async function observe(
       }
     },
 
-    permission: (permission) => permissionState(node, account, permission, settled),
+    async permission(permission) {
+      const now = await permissionState(node, account, permission, settled)
+      if (now.state !== 'used' || !isUpTo(permission)) return now
+      return { ...now, drawn: await drawnBy(node, account, permission, settled.number) }
+    },
 
     after: async (block, permission) =>
       permissionState(node, account, permission, await readBlock(node, block)),

@@ -2,12 +2,17 @@ import { type Address, toHex } from 'viem'
 import type { Permission } from '@/lib/intent/effect'
 import { PERMIT2 } from '@/lib/intent/evm/context'
 import type { PermissionState } from '../observer'
-import { view } from './contract'
+import { type BlockName, view } from './contract'
 import type { Node } from './node'
 
 export type Block = { number: bigint; timestamp: bigint }
 
 const used = { state: 'used' } as const
+
+export async function isPermit2NonceUsed(node: Node, owner: Address, nonce: bigint, at: BlockName) {
+  const bits = await view(node, PERMIT2, 'nonceBitmap', [owner, nonce >> 8n], at)
+  return bits === undefined ? undefined : ((bits >> (nonce & 255n)) & 1n) === 1n
+}
 
 /** Reads a permission at a block. Only that block's time can expire it, never the local clock. */
 export async function permissionState(
@@ -46,12 +51,8 @@ export async function permissionState(
         await view(node, token, 'authorizationState', [owner, permission.nonce], at),
         permission.deadline,
       )
-    case 'permit2-transfer': {
-      const bits = await view(node, PERMIT2, 'nonceBitmap', [owner, permission.nonce >> 8n], at)
-      const taken =
-        bits === undefined ? undefined : ((bits >> (permission.nonce & 255n)) & 1n) === 1n
-      return once(taken, permission.deadline)
-    }
+    case 'permit2-transfer':
+      return once(await isPermit2NonceUsed(node, owner, permission.nonce, at), permission.deadline)
     case 'permit2':
     case 'permit2-permit': {
       const slot = await view(node, PERMIT2, 'allowance', [owner, token, spender], at)

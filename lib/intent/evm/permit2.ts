@@ -6,6 +6,7 @@ import { allowance } from './allowance'
 import { type CallDecoder, readCall } from './calldata'
 import { type DecodeContext, PERMIT2 } from './context'
 import { type ContractData, field, type TypedDataDecoder, typeOf } from './struct'
+import { x402Payee } from './x402'
 
 const MAX_TOKENS = 50
 const { address, uint } = field
@@ -62,8 +63,8 @@ function allowances({ message }: ContractData, context: DecodeContext) {
   )
 }
 
-function transfers({ message }: ContractData, context: DecodeContext) {
-  const permit = transferSchema.safeParse(message).data
+function transfers(data: ContractData, context: DecodeContext) {
+  const permit = transferSchema.safeParse(data.message).data
   if (!permit) return undefined
   const { spender, nonce, deadline } = permit
   return Promise.all(
@@ -72,7 +73,7 @@ function transfers({ message }: ContractData, context: DecodeContext) {
         kind: 'authorization',
         asset: await context.token(token),
         amount,
-        to: spender,
+        to: x402Payee(data, spender) ?? spender,
         validUntil: fromUnixSeconds(deadline),
         permission: { standard: 'permit2-transfer', token, spender, nonce, deadline },
       }),

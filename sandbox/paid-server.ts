@@ -1,0 +1,65 @@
+import { once } from 'node:events'
+import { createServer } from 'node:http'
+import { ExactEvmScheme } from '@x402/evm/exact/server'
+import { UptoEvmScheme } from '@x402/evm/upto/server'
+import { paymentMiddleware, setSettlementOverrides, x402ResourceServer } from '@x402/express'
+import express, { type Request, type Response } from 'express'
+import type { Address } from 'viem'
+import type { Chain } from './chain'
+import { createFacilitator } from './facilitator'
+import { listen } from './port'
+
+/** Whom the paid server's payments go to. */
+export const MERCHANT: Address = '0x4020000000000000000000000000000000000402'
+
+const PRICE = '10000'
+const METERED_MAXIMUM = '50000'
+
+/** `url` costs 0.01 USDC. So do `${url}/permit2` and `${url}/upto`, which asks for up to 0.05. */
+export type PaidServer = { url: string; stop(): Promise<void> }
+
+/** The official x402 resource server, selling an echo of the request. `port` is used if it is free. */
+export async function startPaidServer(chain: Chain, port?: number): Promise<PaidServer> {
+  const network = `eip155:${chain.chainId}` as const
+  const facilitator = await createFacilitator(chain)
+  const seller = new x402ResourceServer({
+    verify: (payload, terms) => facilitator.verify(payload, terms),
+    settle: (payload, terms) => facilitator.settle(payload, terms),
+    getSupported: async () => facilitator.getSupported() as never,
+  })
+    .register(network, new ExactEvmScheme())
+    .register(network, new UptoEvmScheme())
+
+  const route = (scheme: string, amount: string, extra: Record<string, string>) => ({
+    accepts: { scheme, network, payTo: MERCHANT, price: { amount, asset: chain.usdc, extra } },
+    description: "An echo of the request's method and body",
+    mimeType: 'application/json',
+  })
+  const routes = {
+    '/paid': route('exact', PRICE, { name: 'USD Coin', version: '2' }),
+    '/paid/permit2': route('exact', PRICE, { assetTransferMethod: 'permit2' }),
+    '/paid/upto': route('upto', METERED_MAXIMUM, {}),
+  }
+
+  const app = express()
+    .use(express.text({ type: () => true, limit: '2mb' }))
+    .use(paymentMiddleware(routes, seller))
+    .all('/paid/upto', (_request, response, next) => {
+      setSettlementOverrides(response, { amount: PRICE })
+      next()
+    })
+    .all(Object.keys(routes), echo)
+
+  const server = createServer(app)
+  return {
+    url: `http://127.0.0.1:${await listen(server, port)}/paid`,
+    async stop() {
+      server.close().closeAllConnections()
+      await once(server, 'close')
+    },
+  }
+}
+
+function echo({ method, body = '' }: Request, response: Response): void {
+  response.json({ method, body })
+}
