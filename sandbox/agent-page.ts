@@ -1,5 +1,5 @@
 import { join } from 'node:path'
-import type { Page } from '@playwright/test'
+import type { Page } from 'playwright-core'
 import type { Chain } from './chain'
 import { ROOT } from './files.mjs'
 import { type PageServer, servePages } from './page-server'

@@ -1,5 +1,5 @@
 /** Chromium's virtual authenticator, and the passkey screens driven by role and label. */
-import type { Page } from '@playwright/test'
+import type { Page } from 'playwright-core'
 
 type Options = {
   /** A page has at most one `internal` authenticator. Make any other `usb`. */

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import { readFile, rm } from 'node:fs/promises'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { type BrowserContext, chromium, type Worker } from '@playwright/test'
+import { type BrowserContext, chromium, type Worker } from 'playwright-core'
 import { ensureChromium } from './chromium'
 import { scratchFolder } from './files.mjs'
 import type { Progress } from './progress'
@@ -91,7 +91,7 @@ async function untilActive(worker: Worker): Promise<void> {
 function requireDisplay(): void {
   const { DISPLAY, WAYLAND_DISPLAY } = process.env
   if (process.platform === 'linux' && !DISPLAY && !WAYLAND_DISPLAY) {
-    throw new Error('There is no display to open Chromium on. Run `npm start -- --headless`.')
+    throw new Error('There is no display to open Chromium on. Run it with `--headless`.')
   }
 }
 

@@ -1,12 +1,13 @@
 import { execFile } from 'node:child_process'
 import { existsSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
+import { createRequire } from 'node:module'
+import { delimiter, dirname, join } from 'node:path'
 import { promisify } from 'node:util'
-import { chromium } from '@playwright/test'
+import { chromium } from 'playwright-core'
 import { CACHE } from './files.mjs'
 import { withLock } from './lock.mjs'
 import type { Progress } from './progress'
-import { run, runTool } from './run.mjs'
+import { run } from './run.mjs'
 
 const MAC_APP = '/Applications/Chromium.app/Contents/MacOS/Chromium'
 
@@ -86,5 +87,7 @@ async function installWithApt(signal?: AbortSignal): Promise<void> {
 }
 
 function installWithPlaywright(signal?: AbortSignal): Promise<void> {
-  return runTool('playwright', ['install', '--no-shell', 'chromium'], { signal })
+  const manifest = createRequire(import.meta.url).resolve('playwright-core/package.json')
+  const cli = join(dirname(manifest), 'cli.js')
+  return run(process.execPath, [cli, 'install', '--no-shell', 'chromium'], { signal })
 }

@@ -1,10 +1,12 @@
 import { once } from 'node:events'
+import { ROOT } from './files.mjs'
 import { readOptions, USAGE } from './options'
 
-/** `npm start`. Stdout carries the ready line and nothing else. */
+/** `npm start` and `reins sandbox`. Stdout carries the ready line and nothing else. */
 export async function main(args: string[], signal: AbortSignal): Promise<void> {
   // npm runs scripts in the repository, and notes where the person was.
-  const options = await readOptions(args, process.env.INIT_CWD ?? process.cwd())
+  const isInRepository = process.env.npm_lifecycle_event === 'start' && process.cwd() === ROOT
+  const options = await readOptions(args, (isInRepository && process.env.INIT_CWD) || process.cwd())
   if (options === 'help') return console.log(USAGE)
 
   // Loaded only now, so that a mistyped flag does not wait for Playwright.

@@ -4,7 +4,7 @@ import { readdir, readFile } from 'node:fs/promises'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import type { Abi, Hex } from 'viem'
-import { CACHE, ROOT, writeAtomically } from './files.mjs'
+import { CACHE, IS_PACKAGE, PACKED, ROOT, writeAtomically } from './files.mjs'
 
 export type ContractName =
   | 'SandboxToken'
@@ -33,14 +33,15 @@ const SOURCES = join(ROOT, 'contracts')
 let artifacts: Promise<Artifacts> | undefined
 
 export async function loadArtifact(name: ContractName): Promise<Artifact> {
-  artifacts ??= loadAll()
+  artifacts ??= loadArtifacts()
   const artifact = (await artifacts)[name]
   if (!artifact) throw new Error(`No contract is named ${name}.`)
   return artifact
 }
 
 /** Concurrent runs may each compile. They write the same bytes, atomically, so no lock is needed. */
-async function loadAll(): Promise<Artifacts> {
+export async function loadArtifacts(): Promise<Artifacts> {
+  if (IS_PACKAGE) return JSON.parse(await readFile(PACKED.contracts, 'utf8'))
   const input = await compilerInput()
   const versions = ['solc', '@openzeppelin/contracts'].map(
     (name) => require(`${name}/package.json`).version,

@@ -4,6 +4,7 @@ import { type Address, getAddress, type Hex, isHex, toHex } from 'viem'
 import { tokenAbi } from './abi'
 import { type ChainClient, mined } from './client'
 import { type ContractName, loadArtifact } from './contracts'
+import { IS_PACKAGE, PACKED } from './files.mjs'
 
 export const PERMIT2: Address = '0x000000000022D473030F116dDEE9F6B43aC78BA3'
 export const GAS_PRICE_ORACLE: Address = '0x420000000000000000000000000000000000000F'
@@ -51,6 +52,12 @@ export async function deployGasPriceOracle(client: ChainClient): Promise<Address
 
 /** Places the build of Permit2 that Uniswap publishes for integration tests. */
 export async function deployPermit2(client: ChainClient): Promise<Address> {
+  await client.setCode({ address: PERMIT2, bytecode: await readPermit2Code() })
+  return PERMIT2
+}
+
+export async function readPermit2Code(): Promise<Hex> {
+  if (IS_PACKAGE) return (await readFile(PACKED.permit2, 'utf8')) as Hex
   const script = createRequire(import.meta.url).resolve(
     '@uniswap/v4-periphery/lib/permit2/test/utils/DeployPermit2.sol',
   )
@@ -58,9 +65,7 @@ export async function deployPermit2(client: ChainClient): Promise<Address> {
   if (!isHex(bytecode)) throw new Error(`${script} no longer holds Permit2's code.`)
   // That build caches, for chain 31337, the domain of another address. With the cached chain id
   // zeroed it computes the domain on each call, as the real contract does after a fork.
-  const uncached = bytecode.replace(push32(31337), push32(0)) as Hex
-  await client.setCode({ address: PERMIT2, bytecode: uncached })
-  return PERMIT2
+  return bytecode.replace(push32(31337), push32(0)) as Hex
 }
 
 function push32(value: number): string {

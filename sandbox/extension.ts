@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import { existsSync } from 'node:fs'
 import { cp, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { CACHE, ROOT, scratchFolder } from './files.mjs'
+import { CACHE, IS_PACKAGE, PACKED, ROOT, scratchFolder } from './files.mjs'
 import { withLock } from './lock.mjs'
 import type { Progress } from './progress'
 import { runTool } from './run.mjs'
@@ -29,6 +29,7 @@ export type Extension = { path: string; remove(): Promise<void> }
 
 /** A private copy of the release build, so that no later build changes it under a browser. */
 export function buildExtension(progress: Progress = {}): Promise<Extension> {
+  if (IS_PACKAGE) return Promise.resolve({ path: PACKED.extension, remove: async () => {} })
   const buildAndCopy = async () => {
     await buildIfStale(progress)
     const path = await scratchFolder('extension')

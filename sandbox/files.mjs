@@ -1,10 +1,34 @@
 import { randomUUID } from 'node:crypto'
+import { accessSync, constants, existsSync } from 'node:fs'
 import { mkdir, mkdtemp, rename, writeFile } from 'node:fs/promises'
+import { homedir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
 export const ROOT = dirname(dirname(fileURLToPath(import.meta.url)))
-export const CACHE = join(ROOT, '.cache')
+export const COMMAND = join(ROOT, 'bin/reins.mjs')
+export const DIST = join(ROOT, 'dist')
+
+/** An installed package has no sources and no compilers. It carries `PACKED` instead. */
+export const IS_PACKAGE = !existsSync(join(ROOT, 'wxt.config.ts'))
+export const PACKED = {
+  extension: join(DIST, 'extension'),
+  contracts: join(DIST, 'contracts.json'),
+  permit2: join(DIST, 'permit2.hex'),
+}
+
+// A package that is installed for all users is not theirs to write in.
+export const CACHE = isWritable(ROOT) ? join(ROOT, '.cache') : join(homedir(), '.cache/reins')
+
+/** @param {string} folder */
+function isWritable(folder) {
+  try {
+    accessSync(folder, constants.W_OK)
+    return true
+  } catch {
+    return false
+  }
+}
 
 /**
  * A new empty folder, which the caller removes. It is not under the system's temporary folder,

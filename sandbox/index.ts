@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import { rm } from 'node:fs/promises'
-import type { BrowserContext, Page } from '@playwright/test'
+import type { BrowserContext, Page } from 'playwright-core'
 import { type Address, toHex } from 'viem'
 import { requestFromPage, serveAgentPage } from './agent-page'
 import { type Browser, launchBrowser } from './browser'

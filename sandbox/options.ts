@@ -1,9 +1,12 @@
 import { resolve } from 'node:path'
 import { parseArgs } from 'node:util'
+import { IS_PACKAGE } from './files.mjs'
 import type { SandboxOptions } from './index'
 import { readPolicyFile } from './policies'
 
-export const USAGE = `Usage: npm start -- [--headless] [--policy FILE] [--profile DIR]
+const START = IS_PACKAGE ? 'reins sandbox' : 'npm start --'
+
+export const USAGE = `Usage: ${START} [--headless] [--policy FILE] [--profile DIR]
                     [--phrase TEXT --passphrase TEXT]
 
 Opens Chromium with a Reins wallet, a local chain and a page where a funded agent can pay.
@@ -67,5 +70,5 @@ function parseOrExplain(args: string[]) {
 }
 
 function misuse(problem: string): Error {
-  return new Error(`${problem}\nRun \`npm start -- --help\` for the options.`)
+  return new Error(`${problem}\nRun \`${START} --help\` for the options.`)
 }

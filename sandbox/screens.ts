@@ -1,5 +1,5 @@
 /** Sets the wallet up as its owner would: through the real screens, by role and label. */
-import type { BrowserContext, Locator, Page } from '@playwright/test'
+import type { BrowserContext, Locator, Page } from 'playwright-core'
 import { type Address, getAddress } from 'viem'
 
 type Recovery = { phrase: string; passphrase: string }

@@ -1,5 +1,6 @@
 import { payeeOf } from '@/lib/intent/effect'
 import type { ActivityView } from '@/lib/owner/views'
+import { callerInWords } from '@/lib/text/caller'
 import { ActionButton } from '../ui/button'
 import { Fact, Facts } from '../ui/layout'
 import { Badge } from '../ui/notice'
@@ -64,7 +65,7 @@ function Particulars({ entry }: Pick<Props, 'entry'>) {
       ))}
       {origin && (
         <Fact label="Asked by" wide>
-          <Foreign text={origin} />
+          <Foreign text={callerInWords(origin)} />
         </Fact>
       )}
       {[...payees].map((address) => (

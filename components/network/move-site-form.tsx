@@ -1,6 +1,7 @@
 import { useState } from 'react'
 import { OWNER } from '@/lib/identity/agent'
 import type { SiteView } from '@/lib/owner/views'
+import { programName } from '@/lib/text/caller'
 import { shortAddress, visible } from '@/lib/text/visible'
 import { Select } from '../ui/field'
 import { Form } from '../ui/form'
@@ -8,11 +9,12 @@ import { useAccounts, useWallet } from '../wallet/context'
 
 export function MoveSiteForm({ site, onMoved }: { site: SiteView; onMoved(): void }) {
   const { call } = useWallet()
-  const accounts = useAccounts()
+  const caller = programName(site.origin) === undefined ? 'site' : 'program'
+  const accounts = useAccounts().filter(({ id }) => caller === 'site' || id !== OWNER)
   const [accountId, setAccountId] = useState(site.accountId)
   return (
     <Form
-      submit="Move site"
+      submit={`Move ${caller}`}
       agreesTo={[site.id, accountId]}
       disabled={accountId === site.accountId}
       onSubmit={() => call('site.move', { siteId: site.id, accountId }).then(onMoved)}
@@ -25,7 +27,7 @@ export function MoveSiteForm({ site, onMoved }: { site: SiteView; onMoved(): voi
         hint={
           accountId === OWNER
             ? 'The site will see your address. You are asked before every signature.'
-            : 'The site will see this agent’s address, and can spend within its policies without asking you.'
+            : `The ${caller} will see this agent’s address, and can spend within its policies without asking you.`
         }
       >
         {accounts.map(({ id, label, address }) => (
@@ -35,7 +37,7 @@ export function MoveSiteForm({ site, onMoved }: { site: SiteView; onMoved(): voi
         ))}
       </Select>
       <p className="note">
-        Whatever the site has waiting for you is cancelled. What was already signed stays valid.
+        Whatever the {caller} has waiting for you is cancelled. What was already signed stays valid.
       </p>
     </Form>
   )

@@ -1,4 +1,5 @@
 import type { PermissionView } from '@/lib/owner/commands/permissions'
+import { callerInWords } from '@/lib/text/caller'
 import { visible } from '@/lib/text/visible'
 import { Button } from '../ui/button'
 import { Badge } from '../ui/notice'
@@ -27,8 +28,12 @@ export function PermissionRow({ permission, onRevoke }: Props) {
           <End {...permission} />
         </p>
         <p className="note">
-          <Foreign text={[account.label, network.name, origin ?? []].flat().join(' · ')} /> · given{' '}
-          <Moment at={permission.at} />
+          <Foreign
+            text={[account.label, network.name, origin ? callerInWords(origin) : []]
+              .flat()
+              .join(' · ')}
+          />{' '}
+          · given <Moment at={permission.at} />
         </p>
         <p className="note">
           <FullAddress address={spender} />

@@ -1,4 +1,5 @@
 import type { ReviewView } from '@/lib/owner/views'
+import { callerInWords } from '@/lib/text/caller'
 import { MoneyBadge } from '../network/money-badge'
 import { Badge } from '../ui/notice'
 import { Foreign } from '../ui/text'
@@ -12,7 +13,7 @@ export function Asker({ review }: { review: ReviewView }) {
     <div className="asker">
       <div className="row wrap">
         <strong className="grow">
-          {site ? <Foreign text={site.origin} /> : 'You, from this wallet'}
+          {site ? <Foreign text={callerInWords(site.origin)} /> : 'You, from this wallet'}
         </strong>
         {urgency === 'critical' && <Badge tone="danger">Critical</Badge>}
         {site && urgency === 'high' && <Badge tone="caution">Urgent</Badge>}

@@ -48,7 +48,13 @@ export function reviewViews(
           ...signingView(wallet, subject, subject.charged ? budgetsOf(accountId) : []),
         }
       case 'connect':
-        return { ...common, ...subject, sentence: 'Connect this site to an account' }
+        return {
+          ...common,
+          ...subject,
+          sentence: subject.code
+            ? 'Pair this program with an agent'
+            : 'Connect this site to an account',
+        }
       case 'policy':
         return {
           ...common,

@@ -67,6 +67,7 @@ export type SiteView = {
   accountId: string
   chainId: number
   connectedAt: number
+  privateHosts?: string[]
 }
 
 export type ReviewView = {

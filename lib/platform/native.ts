@@ -1,9 +1,13 @@
 import { type Browser, browser } from 'wxt/browser'
 import type { serveBridge } from '@/lib/bridge/door'
 import { HOST_NAME } from '@/lib/bridge/wire'
-import { MINUTE } from '@/lib/time/duration'
+import { MINUTE, SECOND } from '@/lib/time/duration'
 import type { CreateTimer } from '@/lib/time/timer'
 import { post } from './ports'
+
+/** The soonest that Chrome lets an alarm come. */
+const WATCH = 30 * SECOND
+const FIRST_PAUSE = SECOND / 4
 
 /**
  * Keeps the native host running, which in turn keeps the service worker alive. Only the extension
@@ -12,25 +16,36 @@ import { post } from './ports'
 export function keepHostRunning(open: ReturnType<typeof serveBridge>, createTimer: CreateTimer) {
   const timer = createTimer('bridge', async () => connect())
   let port: Browser.runtime.Port | undefined
+  let pause = FIRST_PAUSE
 
   function connect(): void {
     // Should the service worker be stopped with the port open, this alarm brings both back.
-    timer.runAt(Date.now() + MINUTE)
+    timer.runAt(Date.now() + (port ? WATCH : MINUTE))
     if (port) return
     const opened = browser.runtime.connectNative(HOST_NAME)
     const line = open((parcel) => post(opened, parcel))
-    let hasRun = false
+    let startedAt: number | undefined
     port = opened
     opened.onMessage.addListener((parcel) => {
-      hasRun = true
+      if (startedAt === undefined) {
+        startedAt = Date.now()
+        timer.runAt(startedAt + WATCH)
+      }
       line.receive(parcel)
     })
     opened.onDisconnect.addListener(() => {
       void browser.runtime.lastError
       port = undefined
       line.close()
-      if (hasRun) timer.runAt(Date.now())
+      if (startedAt !== undefined) restart(Date.now() - startedAt)
     })
+  }
+
+  /** At once after a steady run, and ever more slowly for a host that keeps dying. */
+  function restart(ranFor: number): void {
+    if (ranFor > WATCH) pause = FIRST_PAUSE
+    timer.runAt(Date.now() + pause)
+    pause = Math.min(2 * pause, MINUTE)
   }
 
   return { connect }

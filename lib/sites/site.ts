@@ -1,3 +1,5 @@
+import { BRIDGE } from '@/lib/text/caller'
+
 /** A caller, as the browser reports it. */
 export type Origin = {
   id: string
@@ -7,9 +9,13 @@ export type Origin = {
 }
 
 /** A connected site. It has one account and one chain. */
-export type Site = Origin & { accountId: string; chainId: number; connectedAt: number }
-
-const BRIDGE = 'bridge:'
+export type Site = Origin & {
+  accountId: string
+  chainId: number
+  connectedAt: number
+  /** The loopback or private origins that the bridge may fetch for this connection. */
+  privateHosts?: string[]
+}
 
 /** A client of the bridge. Its name is its own choice; only the hash of its token identifies it. */
 export function bridgeCaller(tokenHash: string, name: string): Origin {

@@ -1,5 +1,12 @@
 import { WalletError } from '@/lib/errors/wallet-error'
+import { isBridge, type Site } from '@/lib/sites/site'
 import type { Wallet } from './wallet'
+
+export function pairedProgram({ sites }: Wallet, siteId: string): Site {
+  const site = sites.find({ id: siteId })
+  if (!site || !isBridge(site)) throw new WalletError('NOT_FOUND', 'No such program is paired.')
+  return site
+}
 
 /** Disconnects a site, and ends whatever it has waiting for the owner. */
 export async function disconnect({ queue, sites }: Wallet, siteId: string): Promise<void> {

@@ -1,9 +1,12 @@
 import { Plug } from 'lucide-react'
 import type { SiteView } from '@/lib/owner/views'
+import { programName } from '@/lib/text/caller'
 import { visible } from '@/lib/text/visible'
 import { MoveSiteForm } from '../../network/move-site-form'
+import { ProgramsSection } from '../../programs/programs-section'
 import { ActionButton } from '../../ui/button'
 import { DialogButton } from '../../ui/dialog-button'
+import { Section } from '../../ui/layout'
 import { Empty } from '../../ui/states'
 import { Foreign } from '../../ui/text'
 import { Moment } from '../../ui/time'
@@ -11,22 +14,30 @@ import { useAccounts, useUnlocked, useWallet } from '../../wallet/context'
 import { Page } from '../page'
 
 export function ConnectionsPage() {
-  const { sites } = useUnlocked()
+  const connections = useUnlocked().sites
+  const sites = connections.filter(({ origin }) => programName(origin) === undefined)
+  const programs = connections.filter((each) => !sites.includes(each))
   return (
-    <Page title="Connections" lead="Each site sees only the account that you picked for it.">
-      <div className="card">
-        {sites.length === 0 ? (
-          <Empty icon={Plug} title="No site is connected">
-            Choose Reins on a site’s “Connect wallet” button, then pick the agent that it acts as.
-          </Empty>
-        ) : (
-          <ul className="rows">
-            {sites.map((site) => (
-              <SiteRow key={site.id} site={site} />
-            ))}
-          </ul>
-        )}
-      </div>
+    <Page
+      title="Connections"
+      lead="Each program and site sees only the account that you picked for it."
+    >
+      <ProgramsSection programs={programs} />
+      <Section title="Sites">
+        <div className="card">
+          {sites.length === 0 ? (
+            <Empty icon={Plug} title="No site is connected">
+              Choose Reins on a site’s “Connect wallet” button, then pick the agent that it acts as.
+            </Empty>
+          ) : (
+            <ul className="rows">
+              {sites.map((site) => (
+                <SiteRow key={site.id} site={site} />
+              ))}
+            </ul>
+          )}
+        </div>
+      </Section>
     </Page>
   )
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { typedAddressSchema } from '@/lib/asset/address'
 import { webAddressSchema } from '@/lib/chains/network'
+import { privateHostsSchema } from '@/lib/sites/private-hosts'
 import { chainId, id, label } from './fields'
 
 export const networkCommands = {
@@ -22,5 +23,7 @@ export const networkCommands = {
   'token.remove': z.strictObject({ chainId, address: typedAddressSchema }),
   /** Cancels whatever the site has waiting for the owner. */
   'site.move': z.strictObject({ siteId: id, accountId: id }),
+  /** Replaces the loopback or private origins that a paired program's fetches may reach. */
+  'site.setPrivateHosts': z.strictObject({ siteId: id, privateHosts: privateHostsSchema }),
   'site.disconnect': z.strictObject({ siteId: id }),
 }

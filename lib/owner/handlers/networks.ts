@@ -1,5 +1,5 @@
 import { assertServesChain, connectNode } from '@/lib/chains/evm/node'
-import { disconnect, moveSite } from '@/lib/wallet/connections'
+import { disconnect, moveSite, pairedProgram } from '@/lib/wallet/connections'
 import { removeNetwork, removeToken } from '@/lib/wallet/delisting'
 import { addedConfirmations, assertNewNetwork, checkNetwork, readToken } from '@/lib/wallet/listing'
 import type { networkCommands } from '../commands/networks'
@@ -48,6 +48,14 @@ export const networkHandlers: HandlersOf<typeof networkCommands> = {
   async 'site.move'({ wallet, confirm }, { siteId, accountId }) {
     await confirm('review')
     await moveSite(wallet, siteId, accountId)
+  },
+
+  async 'site.setPrivateHosts'({ wallet, confirm }, { siteId, privateHosts }) {
+    const allowed = pairedProgram(wallet, siteId).privateHosts ?? []
+    if (privateHosts.some((origin) => !allowed.includes(origin))) await confirm('review')
+    await wallet.journal.commit(() =>
+      wallet.sites.save({ ...pairedProgram(wallet, siteId), privateHosts }),
+    )
   },
 
   'site.disconnect': ({ wallet }, { siteId }) => disconnect(wallet, siteId),
