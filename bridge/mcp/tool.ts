@@ -1,0 +1,43 @@
+import type { ToolAnnotations } from '@modelcontextprotocol/sdk/types.js'
+import type { z } from 'zod'
+import type { Connection } from '../link/connection'
+
+/** What a tool has to work with during one call. */
+export type Call = {
+  wallet: Connection
+  home: string
+  /** How long a request may wait for the owner before the call answers "pending". */
+  waitSeconds: number
+  /** Aborted when the client cancels the call or goes away. */
+  signal: AbortSignal
+  /** Whether the client cancelled, rather than went away. */
+  isCancelled(): boolean
+  progress(message: string): void
+}
+
+export type Tool<Input extends z.ZodObject = z.ZodObject, Output extends z.ZodObject = z.ZodObject> = {
+  name: string
+  title: string
+  description: string
+  annotations: ToolAnnotations
+  input: Input
+  output: Output
+  /** It refuses by throwing a `ReinsError`, or by giving a result that has an `error`. */
+  run(args: z.output<Input>, call: Call): Promise<z.input<Output>>
+}
+
+/** Ties `run` to the two schemas. */
+export function tool<Input extends z.ZodObject, Output extends z.ZodObject>(
+  definition: Tool<Input, Output>,
+): Tool {
+  return definition
+}
+
+export const reads: ToolAnnotations = { readOnlyHint: true, openWorldHint: false }
+
+export const spends: ToolAnnotations = {
+  readOnlyHint: false,
+  destructiveHint: true,
+  idempotentHint: false,
+  openWorldHint: true,
+}
