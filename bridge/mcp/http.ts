@@ -3,7 +3,6 @@ import { randomUUID } from 'node:crypto'
 import type { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js'
 import { SSEServerTransport } from '@modelcontextprotocol/sdk/server/sse.js'
 import { StreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/streamableHttp.js'
-import type { Transport } from '@modelcontextprotocol/sdk/shared/transport.js'
 import { isInitializeRequest } from '@modelcontextprotocol/sdk/types.js'
 import { type Exchange, HttpError, serveLoopback } from '../http/loopback'
 
@@ -19,8 +18,7 @@ export async function serveHttp({ port, token, createServer }: Options) {
   async function open(id: string, session: Session): Promise<void> {
     sessions.set(id, session)
     session.onclose = () => sessions.delete(id)
-    // The SDK's transports declare optional members that exactOptionalPropertyTypes rejects.
-    await createServer().connect(session as Transport)
+    await createServer().connect(session)
     if (sessions.size > MAX_SESSIONS) await sessions.values().next().value?.close()
   }
 

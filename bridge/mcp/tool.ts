@@ -1,10 +1,11 @@
 import type { ToolAnnotations } from '@modelcontextprotocol/sdk/types.js'
 import type { z } from 'zod'
 import type { Connection } from '../link/connection'
+import type { Problem } from './result'
 
 /** What a tool has to work with during one call. */
 export type Call = {
-  wallet: Connection
+  wallet: Pick<Connection, 'request'>
   home: string
   /** How long a request may wait for the owner before the call answers "pending". */
   waitSeconds: number
@@ -15,7 +16,10 @@ export type Call = {
   progress(message: string): void
 }
 
-export type Tool<Input extends z.ZodObject = z.ZodObject, Output extends z.ZodObject = z.ZodObject> = {
+export type Tool<
+  Input extends z.ZodObject = z.ZodObject,
+  Output extends z.ZodObject = z.ZodObject,
+> = {
   name: string
   title: string
   description: string
@@ -23,8 +27,10 @@ export type Tool<Input extends z.ZodObject = z.ZodObject, Output extends z.ZodOb
   input: Input
   output: Output
   /** It refuses by throwing a `ReinsError`, or by giving a result that has an `error`. */
-  run(args: z.output<Input>, call: Call): Promise<z.input<Output>>
+  run(args: z.output<Input>, call: Call): Promise<z.output<Output> | Refused<Output>>
 }
+
+type Refused<Output> = Partial<z.output<Output>> & { error: Problem }
 
 /** Ties `run` to the two schemas. */
 export function tool<Input extends z.ZodObject, Output extends z.ZodObject>(

@@ -1,0 +1,72 @@
+import { once } from 'node:events'
+import { type Command, InvalidArgumentError, Option } from 'commander'
+import { MAX_WAIT_SECONDS } from '@/lib/provider/api'
+import { bearerTokenFor } from '../../http/token'
+import { openConnection } from '../../link/connection'
+import { createServer, type Setup } from '../../mcp/server'
+import { serveStdio } from '../../mcp/stdio'
+import { followPairing } from '../../mcp/wallet'
+import { tokenFor } from '../../pairings'
+import type { Context } from '../context'
+
+const DEFAULT_PORT = 8402
+/** Most clients give up on a call after 60 s, and a fetch needs time of its own. */
+const DEFAULT_WAIT_SECONDS = 20
+
+type Options = { http?: boolean; port: number; wait: number }
+
+function numberUpTo(most: number, form: RegExp) {
+  return (text: string): number => {
+    if (form.test(text.trim()) && Number(text) <= most) return Number(text)
+    throw new InvalidArgumentError(`It must be a number from 0 to ${most}.`)
+  }
+}
+
+export function define(command: Command, context: Context): void {
+  command
+    .description('Serve the wallet’s tools to an MCP assistant, on stdio or on a loopback port.')
+    .option('--http', 'serve Streamable HTTP at /mcp and SSE at /sse, and print their token')
+    .addOption(
+      new Option('--port <number>', 'the port for --http, or 0 for any free one')
+        .argParser(numberUpTo(65535, /^\d+$/))
+        .default(DEFAULT_PORT)
+        .implies({ http: true }),
+    )
+    .option(
+      '--wait <seconds>',
+      'how long a call waits for the owner before it answers "pending"',
+      numberUpTo(MAX_WAIT_SECONDS, /^\d+(\.\d+)?$/),
+      DEFAULT_WAIT_SECONDS,
+    )
+    .action(async ({ http, port, wait }: Options) => {
+      const { home, name } = context
+      const findToken = () => tokenFor({ home, name })
+      if (http) await overHttp(context, await findToken(), port, wait)
+      else await overStdio({ home, waitSeconds: wait, wallet: followPairing(home, findToken) })
+      // A fetch or a redial may be under way, for a client that is no longer there.
+      process.exit()
+    })
+}
+
+const overStdio = (setup: Setup) => serveStdio(createServer(setup))
+
+async function overHttp(context: Context, pairing: string, port: number, waitSeconds: number) {
+  const { serveHttp } = await import('../../mcp/http')
+  const { home } = context
+  // The bearer token stands for this one pairing, so the server never moves to another.
+  const setup = { home, waitSeconds, wallet: openConnection({ home, token: pairing }) }
+  const token = bearerTokenFor(pairing, 'mcp')
+  const { url, sseUrl, close } = await serveHttp({
+    port,
+    token,
+    createServer: () => createServer(setup),
+  })
+  const interrupted = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')])
+  context.print({ url, sseUrl, token }, [
+    `Streamable HTTP  ${url}`,
+    `SSE              ${sseUrl}`,
+    `Header           Authorization: Bearer ${token}`,
+  ])
+  await interrupted
+  await close()
+}

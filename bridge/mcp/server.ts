@@ -1,0 +1,59 @@
+import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js'
+import {
+  CallToolRequestSchema,
+  ErrorCode,
+  ListToolsRequestSchema,
+  McpError,
+} from '@modelcontextprotocol/sdk/types.js'
+import { parse } from '@/lib/errors/parse'
+import { inline } from '@/lib/text/visible'
+import { version } from '@/package.json'
+import { instructions } from './instructions'
+import { answerSchemaOf, listingOf, problemOf, resultOf } from './result'
+import type { Call } from './tool'
+import { tools } from './tools'
+
+export type Setup = Pick<Call, 'wallet' | 'home' | 'waitSeconds'>
+
+const listings = tools.map(listingOf)
+
+/** The server for one client. It reaches for the wallet only when a tool is called. */
+export function createServer(setup: Setup): McpServer {
+  const mcp = new McpServer({ name: 'reins', title: 'Reins wallet', version }, { instructions })
+  // `registerTool` would answer bad arguments itself, with no reason that a program can read.
+  const { server } = mcp
+  server.registerCapabilities({ tools: {} })
+  server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: listings }))
+  server.setRequestHandler(CallToolRequestSchema, async ({ params }, extra) => {
+    const tool = tools.find(({ name }) => name === params.name)
+    if (!tool)
+      throw new McpError(ErrorCode.InvalidParams, `There is no tool ${inline(params.name)}.`)
+
+    const { signal, sendNotification } = extra
+    const progressToken = params._meta?.progressToken
+    let progress = 0
+    const call: Call = {
+      ...setup,
+      signal,
+      isCancelled: () => signal.aborted && mcp.isConnected(),
+      progress(message) {
+        if (progressToken === undefined) return
+        const note = { progressToken, progress: ++progress, message }
+        // A client that has gone must not fail a payment that is under way.
+        sendNotification({ method: 'notifications/progress', params: note }).catch(() => {})
+      },
+    }
+    try {
+      const answer = await tool.run(parse(tool.input, withoutNulls(params.arguments)), call)
+      return resultOf(answerSchemaOf(tool).parse(answer))
+    } catch (error) {
+      return resultOf({ error: problemOf(error) })
+    }
+  })
+  return mcp
+}
+
+/** Some models write null for each argument that they mean to leave out. */
+function withoutNulls(args: Record<string, unknown> = {}) {
+  return Object.fromEntries(Object.entries(args).filter(([, value]) => value !== null))
+}

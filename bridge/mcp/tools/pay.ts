@@ -1,0 +1,48 @@
+import { z } from 'zod'
+import { fields, verdictSchema } from '@/lib/provider/api'
+import { askWallet, keyed, lookUp, outcomeSchema, withKey } from '../receipt'
+import { reads, spends, tool } from '../tool'
+import { waitOrWithdraw } from '../waiting'
+import { assetArgument, chainArgument, keyArgument, reasonArgument } from './arguments'
+
+const paymentSchema = z.strictObject({
+  to: fields.to.describe('The payee’s address.'),
+  amount: fields.amount.describe(
+    'A decimal string in whole units: "12.5" is 12.5 USDC. Never wei or other base units.',
+  ),
+  asset: assetArgument.describe(
+    'A symbol such as "USDC" or "ETH", "native", or a token’s address. Default: USDC.',
+  ),
+  chain: chainArgument,
+  reason: reasonArgument,
+  idempotencyKey: keyArgument,
+})
+
+export const pay = tool({
+  name: 'reins_pay',
+  title: 'Send a payment',
+  description:
+    'Sends money from your agent’s account to an address. It cannot be undone. Status "submitted" or "confirmed" means it is sent, and `hash` is the transaction. "pending" means it waits for the owner and nothing is paid yet: call reins_status with the requestId. "unknown" means it may have been paid: do not pay again. To retry, use the same idempotencyKey, never a new one. For a URL that answers 402, use reins_fetch.',
+  annotations: spends,
+  input: paymentSchema,
+  output: outcomeSchema.extend(keyed),
+  run: (payment, call) =>
+    withKey(payment.idempotencyKey, async (idempotencyKey) => {
+      const first = await askWallet(call, 'aesp_pay', { ...payment, idempotencyKey })
+      return waitOrWithdraw(call, first, lookUp(call))
+    }),
+})
+
+export const check = tool({
+  name: 'reins_check',
+  title: 'Try a payment against the policy',
+  description:
+    'Says what reins_pay would do now with the same arguments: "allow" (signed at once), "review" (waits for the owner) or "deny", with the rules that stop it. It signs nothing, reserves nothing and does not disturb the owner.',
+  annotations: reads,
+  input: paymentSchema,
+  output: verdictSchema,
+  async run(payment, { wallet }) {
+    const request = { method: 'aesp_pay', params: [payment] }
+    return verdictSchema.parse(await wallet.request('aesp_check', [request]))
+  },
+})

@@ -1,0 +1,47 @@
+import { z } from 'zod'
+import { askWallet, lookUp, outcomeSchema } from '../receipt'
+import { tool } from '../tool'
+import { waitForOwner } from '../waiting'
+import { requestIdArgument } from './arguments'
+
+const input = z.strictObject({ requestId: requestIdArgument })
+
+export const status = tool({
+  name: 'reins_status',
+  title: 'Follow a request',
+  description:
+    'Gives the state of an earlier payment, fetch or policy proposal, waiting a while if the owner has not answered. Once the owner has approved a fetch, this sends the paid request and returns the response. It starts no new payment, so it is safe to repeat. "pending": still with the owner. "submitted": sent, not yet mined. "signed": authorized, not yet seen on chain. "confirmed": done. "unknown": may have been paid, so do not pay again. "refused", "expired" or "failed": nothing was paid.',
+  // Not read-only: it delivers an approved fetch.
+  annotations: {
+    readOnlyHint: false,
+    destructiveHint: false,
+    idempotentHint: true,
+    openWorldHint: true,
+  },
+  input,
+  output: outcomeSchema,
+  async run({ requestId }, call) {
+    const look = lookUp(call)
+    return waitForOwner(call, await look(requestId, 0), look)
+  },
+})
+
+export const cancel = tool({
+  name: 'reins_cancel',
+  title: 'Withdraw a pending request',
+  description:
+    'Withdraws a payment, fetch or policy proposal that still waits for the owner. `cancelled` is true if it can no longer be approved. What is already signed or sent cannot be recalled: then `cancelled` is false, and `status` says where it stands.',
+  annotations: {
+    readOnlyHint: false,
+    destructiveHint: true,
+    idempotentHint: true,
+    openWorldHint: false,
+  },
+  input,
+  output: outcomeSchema.extend({ cancelled: z.boolean() }),
+  async run({ requestId }, call) {
+    // The request's own error is no failure of this call.
+    const { error, ...outcome } = await askWallet(call, 'aesp_cancelRequest', { requestId })
+    return { ...outcome, cancelled: ['refused', 'expired'].includes(outcome.status) }
+  },
+})
