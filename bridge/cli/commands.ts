@@ -8,4 +8,7 @@ type Entry = [
 ]
 
 /** Only the command that is run gets loaded. One without a summary is left out of the help. */
-export const commands: Entry[] = [['host', '', () => import('./commands/host')]]
+export const commands: Entry[] = [
+  ['mcp', 'Serve the wallet’s tools to an MCP assistant', () => import('./commands/mcp')],
+  ['host', '', () => import('./commands/host')],
+]

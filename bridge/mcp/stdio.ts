@@ -10,5 +10,4 @@ export async function serveStdio(server: McpServer): Promise<void> {
   })
   await server.connect(new StdioServerTransport())
   await gone
-  await server.close()
 }

@@ -12,6 +12,7 @@ import type { Context } from '../context'
 const DEFAULT_PORT = 8402
 /** Most clients give up on a call after 60 s, and a fetch needs time of its own. */
 const DEFAULT_WAIT_SECONDS = 20
+const GRACE = 1500
 
 type Options = { http?: boolean; port: number; wait: number }
 
@@ -43,8 +44,8 @@ export function define(command: Command, context: Context): void {
       const findToken = () => tokenFor({ home, name })
       if (http) await overHttp(context, await findToken(), port, wait)
       else await overStdio({ home, waitSeconds: wait, wallet: followPairing(home, findToken) })
-      // A fetch or a redial may be under way, for a client that is no longer there.
-      process.exit()
+      // The process ends once it is idle. A call that is still under way gets a moment to answer.
+      setTimeout(() => process.exit(), GRACE).unref()
     })
 }
 
