@@ -1,5 +1,5 @@
 import { once } from 'node:events'
-import { type Command, InvalidArgumentError, Option } from 'commander'
+import { type Command, InvalidArgumentError } from 'commander'
 import { MAX_WAIT_SECONDS } from '@/lib/provider/api'
 import { bearerTokenFor } from '../../http/token'
 import { openConnection } from '../../link/connection'
@@ -14,7 +14,7 @@ const DEFAULT_PORT = 8402
 const DEFAULT_WAIT_SECONDS = 20
 const GRACE = 1500
 
-type Options = { http?: boolean; port: number; wait: number }
+type Options = { http?: boolean; port?: number; wait: number }
 
 function numberUpTo(most: number, form: RegExp) {
   return (text: string): number => {
@@ -27,11 +27,10 @@ export function define(command: Command, context: Context): void {
   command
     .description('Serve the wallet’s tools to an MCP assistant, on stdio or on a loopback port.')
     .option('--http', 'serve Streamable HTTP at /mcp and SSE at /sse, and print their token')
-    .addOption(
-      new Option('--port <number>', 'the port for --http, or 0 for any free one')
-        .argParser(numberUpTo(65535, /^\d+$/))
-        .default(DEFAULT_PORT)
-        .implies({ http: true }),
+    .option(
+      '--port <number>',
+      `serve HTTP on this port, or with 0 on any free one (default: ${DEFAULT_PORT})`,
+      numberUpTo(65535, /^\d+$/),
     )
     .option(
       '--wait <seconds>',
@@ -42,7 +41,8 @@ export function define(command: Command, context: Context): void {
     .action(async ({ http, port, wait }: Options) => {
       const { home, name } = context
       const findToken = () => tokenFor({ home, name })
-      if (http) await overHttp(context, await findToken(), port, wait)
+      if (http || port !== undefined)
+        await overHttp(context, await findToken(), port ?? DEFAULT_PORT, wait)
       else await overStdio({ home, waitSeconds: wait, wallet: followPairing(home, findToken) })
       // The process ends once it is idle. A call that is still under way gets a moment to answer.
       setTimeout(() => process.exit(), GRACE).unref()
