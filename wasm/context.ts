@@ -26,7 +26,7 @@ export function buildContext(segments: readonly string[]): Context {
   return segments.toSorted().join(':') as Context
 }
 
-export function agentContext(index: number, role: 'identity' | 'account'): Context {
+export function agentContext(index: number, role: 'identity' | 'account' | 'card'): Context {
   return buildContext([`agent-index:${decimal(index, MAX_AGENT_INDEX)}`, `role:${role}`])
 }
 

@@ -1,6 +1,7 @@
 /** The operations of the key worker, around its one piece of state: the unlocked root. */
 import type { Input, Operation, Output } from '@/lib/keys/messages'
 import { openBackup, sealBackup } from './backup'
+import { signCard, signCardKey } from './card'
 import { signEvm, warmUp } from './evm'
 import { KeyError } from './failure'
 import { accountContext, agentIdentity, ownerIdentity } from './identity'
@@ -91,6 +92,10 @@ export function createSession(): Session {
     signStatement: (statement) => signStatement(unlocked(), statement),
 
     signStatementMlDsa: (statement) => signStatementMlDsa(unlocked(), statement),
+
+    signCardKey: (input) => signCardKey(unlocked(), input),
+
+    signCard: (input) => signCard(unlocked(), input),
 
     mlDsaPublicKey: () => mlDsaPublicKey(unlocked()),
   }

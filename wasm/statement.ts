@@ -3,20 +3,29 @@ import { ed25519 } from '@noble/curves/ed25519.js'
 import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js'
 import { ml_dsa44 } from '@noble/post-quantum/ml-dsa.js'
 import canonicalize from 'canonicalize'
-import type { MlDsaSignature, Statement } from '@/lib/keys/messages'
-import { BASE_CONTEXT } from './context'
+import type { AgentStatement, MlDsaSignature, Statement } from '@/lib/keys/messages'
+import { agentContext, BASE_CONTEXT } from './context'
 import type { Root } from './root'
 import { deriveKey, deriveOwnerSigningKey } from './tree'
 import { borrow } from './wipe'
 
+function prefixed(kind: string, content: object): Uint8Array {
+  return utf8ToBytes(`AESP-WALLET-V1:${kind}\0${canonicalize(content)}`)
+}
+
 function signedBytes({ kind, content }: Statement): Uint8Array {
   if (kind !== 'policy' && kind !== 'certificate') throw new TypeError('Unknown kind of statement')
-  return utf8ToBytes(`AESP-WALLET-V1:${kind}\0${canonicalize(content)}`)
+  return prefixed(kind, content)
 }
 
 export function signStatement(root: Root, statement: Statement): string {
   const bytes = signedBytes(statement)
   return bytesToHex(borrow(deriveOwnerSigningKey(root), (key) => ed25519.sign(bytes, key)))
+}
+
+export function signAsAgent(root: Root, index: number, { kind, content }: AgentStatement): string {
+  const identityKey = deriveKey(root, 'solana', agentContext(index, 'identity'))
+  return bytesToHex(borrow(identityKey, (key) => ed25519.sign(prefixed(kind, content), key)))
 }
 
 export function signStatementMlDsa(root: Root, statement: Statement): MlDsaSignature {

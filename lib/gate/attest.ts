@@ -1,9 +1,11 @@
+import type { Agent } from '@/lib/identity/agent'
+import { type Card, draftCard, keyIdOf, signedPartsOf } from '@/lib/identity/card'
 import type { Certificate, Claims } from '@/lib/identity/certificate'
 import type { MlDsaSignature } from '@/lib/keys/messages'
 import type { Policy } from '@/lib/policy/policy'
 import { assertMaySign, type Parts } from './order'
 
-/** The owner's signatures on statements. They move no money, so no budget is asked. */
+/** Signatures on statements and cards. They move no money, so no budget is asked. */
 export function createAttester(parts: Parts) {
   const { signer, keyring } = parts
 
@@ -26,6 +28,14 @@ export function createAttester(parts: Parts) {
 
     async signCertificateMlDsa(claims: Claims): Promise<MlDsaSignature> {
       return signer.call('signStatementMlDsa', vouchFor(claims))
+    },
+
+    async signCard({ id, index, label }: Agent, certificate: Certificate, url: string): Promise<Card> {
+      const cardKey = await signer.call('signCardKey', { index })
+      const card = draftCard({ label, url, certificate, cardKey })
+      assertMaySign(parts, { site: undefined, accountId: id, charged: true })
+      const sign = (part: object) => signer.call('signCard', { index, kid: keyIdOf(id), card: part })
+      return { ...card, signatures: await Promise.all(signedPartsOf(card).map(sign)) }
     },
   }
 }

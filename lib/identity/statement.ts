@@ -4,15 +4,15 @@ import { sha256 } from '@noble/hashes/sha2.js'
 import { bytesToHex, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js'
 import { ml_dsa44 } from '@noble/post-quantum/ml-dsa.js'
 import canonicalize from 'canonicalize'
-import type { MlDsaSignature, Statement } from '@/lib/keys/messages'
+import type { AgentStatement, MlDsaSignature, Statement } from '@/lib/keys/messages'
 import type { Policy } from '@/lib/policy/policy'
 
-function signedBytes({ kind, content }: Statement): Uint8Array {
+function signedBytes({ kind, content }: Statement | AgentStatement): Uint8Array {
   return utf8ToBytes(`AESP-WALLET-V1:${kind}\0${canonicalize(content)}`)
 }
 
 /** Strict, as in RFC 8032: ZIP-215 would accept keys for which any signature holds. */
-export function isSignedBy(signingKey: string, signature: string, statement: Statement): boolean {
+export function isSignedBy(signingKey: string, signature: string, statement: Statement | AgentStatement): boolean {
   return ed25519.verify(hexToBytes(signature), signedBytes(statement), hexToBytes(signingKey), {
     zip215: false,
   })

@@ -62,6 +62,15 @@ export type Signable =
 /** What the owner's signing key vouches for. The worker prefixes the kind and hashes the rest. */
 export type Statement = { kind: 'policy' | 'certificate'; content: object }
 
+/** What an agent's identity key vouches for, prefixed in the same way. */
+export type AgentStatement = { kind: 'card-key'; content: object }
+
+/** The Ed25519 key that signs an agent's A2A card, and the identity key's word for it, in hex. */
+export type CardKey = { publicKey: string; signature: string }
+
+/** The two parts of a JWS that a card carries, in base64url. */
+export type CardSignature = { protected: string; signature: string }
+
 /** An ML-DSA-44 signature and the public key that checks it, both in hex. */
 export type MlDsaSignature = { publicKey: string; signature: string }
 
@@ -95,6 +104,8 @@ export type Operations = {
   signStatement(input: Statement): string
   /** Over the same bytes, by the owner's base ML-DSA-44 key. */
   signStatementMlDsa(input: Statement): MlDsaSignature
+  signCardKey(input: { index: number }): CardKey
+  signCard(input: { index: number; kid: string; card: object }): CardSignature
   mlDsaPublicKey(input: null): string
 }
 

@@ -1,0 +1,77 @@
+/** `reins a2a`: a card and an A2A endpoint for the connection's agent and each agent below it. */
+import { A2A_VERSION_HEADER, AGENT_CARD_PATH, AgentCard } from '@a2a-js/sdk'
+import {
+  DefaultRequestHandler,
+  InMemoryTaskStore,
+  JsonRpcTransportHandler,
+  ServerCallContext,
+  validateVersion,
+} from '@a2a-js/sdk/server'
+import type { Card } from '@/lib/identity/card'
+import { ReinsError } from '../error'
+import { type Exchange, HttpError, sendJson, serveLoopback } from '../http/loopback'
+import type { Connection } from '../link/connection'
+import { createExecutor } from './replies'
+
+const ENDPOINT = 'a2a'
+const ROUTE = /^(?:\/agents\/([0-9a-f]{64}))?\/(.*)$/
+
+type Options = {
+  connection: Connection
+  port: number
+  /** What peers must send. Never the pairing's token, which can spend. */
+  token: string
+}
+
+export async function serveA2a({ connection, port, token }: Options) {
+  /** Asked for each time, so that no card outlives a freeze, a revocation or a policy's change. */
+  async function cardOf(agentId: string | undefined): Promise<Card> {
+    const url = `${server.url}${agentId ? `/agents/${agentId}` : ''}/${ENDPOINT}`
+    try {
+      return (await connection.request('aesp_getAgentCard', [{ url, agentId }])) as Card
+    } catch (error) {
+      if (!(error instanceof ReinsError)) throw error
+      if (error.reason === 'NOT_FOUND') throw new HttpError(404, 'There is no such agent here.')
+      // The wallet's own words are for its owner, and anyone on this computer can ask.
+      throw new HttpError(503, `This agent is not available (${error.reason}).`, -32603)
+    }
+  }
+
+  async function converse({ request, body }: Exchange, card: Card) {
+    const parsed = AgentCard.fromJSON(card)
+    const requestedVersion = request.headers[A2A_VERSION_HEADER.toLowerCase()]?.toString()
+    const context = new ServerCallContext({ requestedVersion })
+    const executor = createExecutor({ card, connection })
+    const handler = new DefaultRequestHandler(parsed, new InMemoryTaskStore(), executor)
+    try {
+      validateVersion(context.requestedVersion, parsed, 'JSONRPC')
+      const answer = await new JsonRpcTransportHandler(handler).handle(Object(body), context)
+      // The card offers no streaming, so a stream's first step is the SDK's refusal.
+      return Symbol.asyncIterator in answer ? (await answer.next()).value : answer
+    } catch (cause) {
+      const error = JsonRpcTransportHandler.mapToJSONRPCError(cause)
+      return { jsonrpc: '2.0', id: Object(body).id ?? null, error }
+    }
+  }
+
+  const server = await serveLoopback({
+    port,
+    token,
+    isPublic: (method, url) => method === 'GET' && routeOf(url).path === AGENT_CARD_PATH,
+    async handle(exchange) {
+      const { request, response, url } = exchange
+      const { agentId, path } = routeOf(url)
+      if (request.method === 'GET' && path === AGENT_CARD_PATH)
+        return sendJson(response, 200, await cardOf(agentId))
+      if (request.method === 'POST' && path === ENDPOINT)
+        return sendJson(response, 200, await converse(exchange, await cardOf(agentId)))
+      throw new HttpError(404, `GET /${AGENT_CARD_PATH}, or POST to /${ENDPOINT}.`)
+    },
+  })
+  return server
+}
+
+function routeOf({ pathname }: URL) {
+  const [, agentId, path] = ROUTE.exec(pathname) ?? []
+  return { agentId, path }
+}

@@ -1,0 +1,55 @@
+import { EventEmitter } from 'node:events'
+import type { EIP1193Provider } from 'viem'
+import type { SiteState } from '@/lib/provider/channel'
+import { ReinsError, refusal } from '../error'
+import type { Connection } from '../link/connection'
+import type { Request } from './request'
+
+/** EIP-1193, typed as viem types it, and open to the wallet's own methods. */
+export type Provider = EIP1193Provider & {
+  request(args: { method: `aesp_${string}`; params?: unknown }): Promise<unknown>
+}
+
+export function createProvider(connection: Connection, send: Request) {
+  const events = new EventEmitter()
+  let state: SiteState | undefined
+  let isConnected = false
+
+  // Out of the socket's call stack: a listener that throws must not cost another caller its answer.
+  const emit = (event: string, value: unknown) => queueMicrotask(() => events.emit(event, value))
+
+  function drop(error: ReinsError): void {
+    if (isConnected) emit('disconnect', error)
+    isConnected = false
+  }
+
+  connection.subscribe((event) => {
+    if ('message' in event) return emit('message', event.message)
+    const before = state
+    state = event.state
+    const { chainId, accounts } = state
+    if (!isConnected) emit('connect', { chainId })
+    isConnected = true
+    if (before && before.chainId !== chainId) emit('chainChanged', chainId)
+    if (before && before.accounts.join() !== accounts.join()) emit('accountsChanged', [...accounts])
+  })
+
+  async function request(args: { method: string; params?: unknown }): Promise<unknown> {
+    if (typeof args?.method !== 'string')
+      throw refusal('INVALID_PARAMS', 'A request must be { method, params }.')
+    try {
+      return await send(args.method, args.params)
+    } catch (error) {
+      if (error instanceof ReinsError && error.reason === 'DISCONNECTED') drop(error)
+      throw error
+    }
+  }
+
+  return {
+    provider: Object.assign(events, { request }) as unknown as Provider,
+    close(): void {
+      connection.close()
+      drop(refusal('DISCONNECTED', 'This connection has been closed.'))
+    },
+  }
+}
