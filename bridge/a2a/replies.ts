@@ -28,10 +28,13 @@ const decline: Reply = () => [
 export function createExecutor(agent: Agent): AgentExecutor {
   return {
     async execute({ userMessage, contextId }, events) {
-      const data = userMessage.parts.find(({ content }) => content?.$case === 'data')?.content?.value
+      const data = userMessage.parts.find(({ content }) => content?.$case === 'data')?.content
+        ?.value
       const parts = await (replies.get(data?.type ?? 'identify') ?? decline)(agent, data)
       const message = { messageId: randomUUID(), contextId, role: 'ROLE_AGENT', parts }
-      events.publish(AgentEvent.message(Message.fromJSON({ ...message, extensions: [AESP_EXTENSION] })))
+      events.publish(
+        AgentEvent.message(Message.fromJSON({ ...message, extensions: [AESP_EXTENSION] })),
+      )
       events.finished()
     },
     // Every reply is a message, so there is never a task to cancel.

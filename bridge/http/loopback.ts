@@ -22,6 +22,8 @@ type Options = {
   port: number
   /** What callers must send as `Authorization: Bearer`. */
   token: string
+  /** The requests that need no token. Every other check still applies to them. */
+  isPublic?(method: string | undefined, url: URL): boolean
   handle(exchange: Exchange): Promise<void> | void
 }
 
@@ -41,11 +43,12 @@ export function sendJson(response: ServerResponse, status: number, value: unknow
 }
 
 /** Resolves with the server's origin, such as `http://127.0.0.1:8402`. */
-export async function serveLoopback({ port, token, handle }: Options) {
+export async function serveLoopback({ port, token, isPublic, handle }: Options) {
   const server = createServer(async (request, response) => {
     try {
-      admit(request, token)
+      admit(request)
       const url = new URL(request.url ?? '/', `http://${request.headers.host}`)
+      if (!isPublic?.(request.method, url)) authenticate(request, token)
       const body = request.method === 'POST' ? await readJson(request) : undefined
       await handle({ request, response, url, body })
     } catch (error) {
@@ -68,13 +71,16 @@ export async function serveLoopback({ port, token, handle }: Options) {
   }
 }
 
-function admit({ headers }: IncomingMessage, token: string): void {
+function admit({ headers }: IncomingMessage): void {
   // A page whose DNS name was pointed at loopback still sends that name.
   if (!LOCAL_HOST.test(headers.host ?? ''))
     throw new HttpError(403, `The Host must be ${ADDRESS} or localhost.`)
   // Nothing here serves a page, so every origin is foreign. Browsers leave Origin off some GETs.
   if (headers.origin !== undefined || headers['sec-fetch-site'] !== undefined)
     throw new HttpError(403, 'Web pages may not call the Reins bridge.')
+}
+
+function authenticate({ headers }: IncomingMessage, token: string): void {
   const [, offered] = /^Bearer +(\S+)$/i.exec(headers.authorization ?? '') ?? []
   if (offered === undefined)
     throw new HttpError(401, 'Send the token in the header "Authorization: Bearer TOKEN".')

@@ -30,11 +30,16 @@ export function createAttester(parts: Parts) {
       return signer.call('signStatementMlDsa', vouchFor(claims))
     },
 
-    async signCard({ id, index, label }: Agent, certificate: Certificate, url: string): Promise<Card> {
+    async signCard(
+      { id, index, label }: Agent,
+      certificate: Certificate,
+      url: string,
+    ): Promise<Card> {
       const cardKey = await signer.call('signCardKey', { index })
       const card = draftCard({ label, url, certificate, cardKey })
       assertMaySign(parts, { site: undefined, accountId: id, charged: true })
-      const sign = (part: object) => signer.call('signCard', { index, kid: keyIdOf(id), card: part })
+      const sign = (part: object) =>
+        signer.call('signCard', { index, kid: keyIdOf(id), card: part })
       return { ...card, signatures: await Promise.all(signedPartsOf(card).map(sign)) }
     },
   }

@@ -12,7 +12,11 @@ function signedBytes({ kind, content }: Statement | AgentStatement): Uint8Array 
 }
 
 /** Strict, as in RFC 8032: ZIP-215 would accept keys for which any signature holds. */
-export function isSignedBy(signingKey: string, signature: string, statement: Statement | AgentStatement): boolean {
+export function isSignedBy(
+  signingKey: string,
+  signature: string,
+  statement: Statement | AgentStatement,
+): boolean {
   return ed25519.verify(hexToBytes(signature), signedBytes(statement), hexToBytes(signingKey), {
     zip215: false,
   })

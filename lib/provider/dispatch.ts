@@ -9,6 +9,7 @@ import type { Invocation } from './method'
 import { accountMethods } from './methods/accounts'
 import { aespMethods } from './methods/aesp'
 import { batchMethods } from './methods/batches'
+import { cardMethods } from './methods/card'
 import { chainMethods } from './methods/chains'
 import { checkMethods } from './methods/check'
 import { identityMethods } from './methods/identity'
@@ -23,6 +24,7 @@ const methods = new Map(
     accountMethods,
     aespMethods,
     batchMethods,
+    cardMethods,
     chainMethods,
     checkMethods,
     treeMethods,

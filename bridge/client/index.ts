@@ -1,0 +1,94 @@
+/** The library for scripts: `import { connect } from 'reins'`. */
+import { getAddress } from 'viem'
+import { z } from 'zod'
+import {
+  balanceSchema,
+  budgetSchema,
+  type getBalanceSchema,
+  type Payment,
+  receiptSchema,
+  statusSchema,
+  verdictSchema,
+} from '@/lib/provider/api'
+import { homeFolder } from '../home'
+import { connectAs } from '../pairings'
+import { createAccount } from './account'
+import { createProvider } from './provider'
+import { createRequest } from './request'
+
+export type {
+  Balance,
+  BudgetReport,
+  Payment,
+  Receipt,
+  Verdict,
+  WalletStatus,
+} from '@/lib/provider/api'
+export { verifyAgentCard } from '../a2a/verify'
+export { ReinsError } from '../error'
+export type { Provider } from './provider'
+
+export type ConnectOptions = {
+  /** A stored pairing. By default REINS_TOKEN, the one that REINS_AGENT names, or the only one. */
+  name?: string
+  /** A pairing's token, in place of `name`. */
+  token?: string
+  /** By default REINS_HOME, or `~/.reins`. */
+  home?: string
+  /** How long a call waits for the owner before it answers `pending`. */
+  waitSeconds?: number
+}
+
+export type Reins = Awaited<ReturnType<typeof connect>>
+
+const DEFAULT_WAIT_SECONDS = 60
+
+/** Reaches the wallet as a paired agent. An idle connection does not keep the process alive. */
+export async function connect(options: ConnectOptions = {}) {
+  const { name, token, home = homeFolder(), waitSeconds = DEFAULT_WAIT_SECONDS } = options
+  const env = token === undefined ? process.env : { REINS_TOKEN: token || '(empty)' }
+  const connection = await connectAs({ home, name, env })
+  const { provider, close } = createProvider(connection, createRequest(connection))
+  const request = (method: string, params?: unknown) =>
+    provider.request({ method, params } as never)
+  const call = async <Result>(schema: z.ZodType<Result>, method: string, fields: object = {}) =>
+    schema.parse(await request(method, [fields]))
+
+  const [account] = await call(z.tuple([z.string()]), 'eth_accounts').catch((error: unknown) => {
+    close()
+    throw error
+  })
+  const address = getAddress(account)
+
+  return {
+    address,
+    provider,
+    account: createAccount(request, address),
+
+    pay: (payment: Payment) => call(receiptSchema, 'aesp_pay', { waitSeconds, ...payment }),
+
+    /** What the policy would say to a payment, or to any signing request. Nothing is signed. */
+    check: (asked: Payment | { method: string; params?: unknown }) =>
+      call(
+        verdictSchema,
+        'aesp_check',
+        'method' in asked ? asked : { method: 'aesp_pay', params: [asked] },
+      ),
+
+    /** Where a request stands now, or after waiting for the owner. */
+    status: (requestId: string, wait: { waitSeconds?: number } = {}) =>
+      call(receiptSchema, 'aesp_getRequest', { requestId, ...wait }),
+
+    cancel: (requestId: string) => call(receiptSchema, 'aesp_cancelRequest', { requestId }),
+
+    budget: (of: { agent?: string } = {}) => call(budgetSchema, 'aesp_getBudget', of),
+
+    balance: (of: z.input<typeof getBalanceSchema> = {}) =>
+      call(balanceSchema, 'aesp_getBalance', of),
+
+    /** Whether the wallet is locked, which agent this is, and the networks. */
+    wallet: () => call(statusSchema, 'aesp_getStatus'),
+
+    close,
+  }
+}
