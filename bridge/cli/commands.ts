@@ -9,6 +9,14 @@ type Entry = [
 
 /** Only the command that is run gets loaded. One without a summary is left out of the help. */
 export const commands: Entry[] = [
+  ['install', 'register the native host with your browsers', () => import('./commands/install')],
+  ['pair', 'ask the owner to give this program an agent', () => import('./commands/pair')],
+  ['doctor', 'find the broken link, and say how to mend it', () => import('./commands/doctor')],
+  ['status', 'show the agent and its budget, or one request', () => import('./commands/status')],
+  ['pay', 'pay an address, within the policy', () => import('./commands/pay')],
+  ['cancel', 'withdraw a request that waits for the owner', () => import('./commands/cancel')],
+  ['freeze', 'stop the agent, or all agents, at once', () => import('./commands/freeze')],
+
   ['mcp', 'Serve the wallet’s tools to an MCP assistant', () => import('./commands/mcp')],
   ['host', '', () => import('./commands/host')],
 ]

@@ -35,7 +35,7 @@ const REFUSALS = [4001, 4100, -32003, -32005]
 
 export type Problem = { reason: string; message: string; code?: number; data?: unknown }
 
-export function outcomeOf({ reason, code, data }: Omit<Problem, 'message'>): Outcome {
+export function outcomeOf({ reason = '', code, data }: Partial<Problem>): Outcome {
   if (Object(data).outcomeUnknown === true) return 'unknown'
   return byReason[reason] ?? (code !== undefined && REFUSALS.includes(code) ? 'refused' : 'failed')
 }

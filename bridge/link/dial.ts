@@ -3,7 +3,7 @@ import { type Hello, MAX_FRAME_BYTES, type Welcome } from '@/lib/bridge/wire'
 import type { PageMessage } from '@/lib/provider/channel'
 import { refusal } from '../error'
 import { readFrames, toFrame } from './frames'
-import { listSockets } from './sockets'
+import { listSockets, withShortPath } from './sockets'
 
 const GREETING_TIMEOUT = 5000
 const MAX_FROM_WALLET = 64 * MAX_FRAME_BYTES
@@ -16,7 +16,11 @@ export type Line = Welcome['welcome'] & {
 /** Reaches the wallet that knows this token or, if none does, the one that started last. */
 export async function dial(home: string, hello: Hello['hello']): Promise<Line> {
   const sockets = await listSockets(home)
-  const reached = await Promise.all(sockets.map((each) => greet(each, hello)))
+  const reached = await Promise.all(
+    sockets.map(({ address, forget }) =>
+      withShortPath(address, (path) => greet({ address: path, forget }, hello)),
+    ),
+  )
   const lines = reached.filter((line) => line !== undefined)
   const chosen = lines.find(({ paired }) => paired) ?? lines[0]
   for (const line of lines) if (line !== chosen) line.socket.destroy()

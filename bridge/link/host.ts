@@ -3,7 +3,7 @@ import { createServer, type Socket } from 'node:net'
 import type { Readable, Writable } from 'node:stream'
 import { MAX_FRAME_BYTES, type Parcel, parcelSchema } from '@/lib/bridge/wire'
 import { readFrames, toFrame } from './frames'
-import { claimSocket } from './sockets'
+import { claimSocket, withShortPath } from './sockets'
 
 const MAX_FROM_BROWSER = 64 * MAX_FRAME_BYTES
 
@@ -31,7 +31,7 @@ export async function startHost({ home, input, output }: Options) {
     socket.on('close', () => clients.delete(client) && tell({ client }))
   })
   const { address, release } = await claimSocket(home)
-  await once(server.listen(address), 'listening')
+  await withShortPath(address, (path) => once(server.listen(path), 'listening'))
 
   const ended = new Promise<void>((resolve) => {
     input.on('close', resolve).on('end', resolve).on('error', resolve)

@@ -1,7 +1,8 @@
 /** Each running browser has a host, and each host one socket, listed in a private folder. */
 import { randomBytes } from 'node:crypto'
-import { readdir, rm, writeFile } from 'node:fs/promises'
-import { join } from 'node:path'
+import { mkdtemp, readdir, rm, symlink, writeFile } from 'node:fs/promises'
+import { tmpdir } from 'node:os'
+import { basename, dirname, join } from 'node:path'
 import { privateFolder } from '../home'
 
 const FOLDER = 'run'
@@ -10,6 +11,26 @@ const isWindows = process.platform === 'win32'
 // Windows has no socket files, so there the file only holds the name of a pipe.
 const addressOf = (home: string, name: string) =>
   isWindows ? `\\\\.\\pipe\\reins-${name}` : join(home, FOLDER, name)
+
+/** macOS allows a socket's path 103 bytes and Linux 107. Node.js cuts a longer one short. */
+const fits = (path: string) => Buffer.byteLength(path) <= 103
+
+/**
+ * Lends a path by which to bind or connect. In a long home that is a passing link to the socket's
+ * folder: the socket itself never leaves the home, where no other user can put one in its place.
+ */
+export async function withShortPath<T>(address: string, use: (path: string) => Promise<T>) {
+  if (isWindows || fits(address)) return use(address)
+  const name = basename(address)
+  const parent = fits(join(tmpdir(), 'reins-XXXXXX', FOLDER, name)) ? tmpdir() : '/tmp'
+  const folder = await mkdtemp(join(parent, 'reins-'))
+  try {
+    await symlink(dirname(address), join(folder, FOLDER))
+    return await use(join(folder, FOLDER, name))
+  } finally {
+    await rm(folder, { recursive: true, force: true })
+  }
+}
 
 export async function claimSocket(home: string) {
   const name = `${Date.now().toString(36)}-${randomBytes(isWindows ? 16 : 3).toString('hex')}`

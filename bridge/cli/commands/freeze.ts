@@ -1,0 +1,33 @@
+import type { Command } from 'commander'
+import { frozenSchema } from '@/lib/provider/api'
+import { connectAs, listPairings } from '../../pairings'
+import type { Context } from '../context'
+
+/** Nobody in a hurry should be asked which pairing to use, so `--all` goes through every one. */
+async function freezeAll({ home, name, connect }: Context): Promise<unknown> {
+  const isChosen = name !== undefined || process.env.REINS_TOKEN?.trim()
+  const { pairings } = isChosen ? { pairings: [] } : await listPairings(home)
+  const wallets =
+    pairings.length > 0 ? pairings.map((each) => connectAs({ home, name: each.name })) : [connect()]
+  const asked = wallets.map(async (wallet) =>
+    (await wallet).request('aesp_freeze', [{ all: true }]),
+  )
+  return Promise.any(asked).catch((error: AggregateError) => Promise.reject(error.errors[0]))
+}
+
+export function define(command: Command, context: Context): void {
+  command
+    .description('Freeze this agent and those below it. It works while the wallet is locked.')
+    .option('--all', 'freeze every agent in the wallet')
+    .action(async ({ all }: { all?: boolean }) => {
+      const frozen = frozenSchema.parse(
+        all
+          ? await freezeAll(context)
+          : await (await context.connect()).request('aesp_freeze', [{}]),
+      )
+      context.print(frozen, [
+        all ? 'All agents are frozen.' : 'The agent is frozen, and so are any below it.',
+        'Only the owner can unfreeze, in the wallet.',
+      ])
+    })
+}

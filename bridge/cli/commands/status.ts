@@ -1,0 +1,77 @@
+import type { Command } from 'commander'
+import {
+  type Balance,
+  type BudgetReport,
+  balanceSchema,
+  budgetSchema,
+  receiptSchema,
+  statusSchema,
+} from '@/lib/provider/api'
+import { ReinsError, refusal } from '../../error'
+import type { Connection } from '../../link/connection'
+import type { Context } from '../context'
+import { parseWait, showReceipt } from '../receipt'
+import { columns } from '../terminal'
+
+/** A node that is down, or a locked wallet, must not hide the rest of the status. */
+function orWhyNot(error: unknown): string {
+  if (error instanceof ReinsError) return error.message
+  throw error
+}
+
+function balanceRows(balance: Balance | string): string[][] {
+  if (typeof balance === 'string') return [['Balance', balance]]
+  return balance.balances.map(({ amount, symbol }) => ['Balance', `${amount} ${symbol}`])
+}
+
+function budgetRows(report: BudgetReport | string): string[][] {
+  if (typeof report === 'string') return [['Budget', report]]
+  return report.budgets.flatMap(({ asset, perTransaction, windows }) => [
+    ...(perTransaction === undefined ? [] : [['Budget', `${perTransaction} ${asset} per payment`]]),
+    ...windows.map(({ window, limit, remaining }) => [
+      'Budget',
+      `${remaining} of ${limit} ${asset} left (${window})`,
+    ]),
+  ])
+}
+
+async function showAgent({ print, endAs }: Context, wallet: Connection): Promise<void> {
+  const status = statusSchema.parse(await wallet.request('aesp_getStatus'))
+  const [balance, budget] = await Promise.all([
+    wallet.request('aesp_getBalance', [{}]).then((found) => balanceSchema.parse(found), orWhyNot),
+    wallet.request('aesp_getBudget', [{}]).then((found) => budgetSchema.parse(found), orWhyNot),
+  ])
+  const network = status.networks.find(({ chain }) => chain === status.chain)
+  print(
+    {
+      ...status,
+      balances: typeof balance === 'string' ? null : balance.balances,
+      budgets: typeof budget === 'string' ? null : budget.budgets,
+    },
+    columns([
+      ['Wallet', status.wallet],
+      ['Agent', `${status.agent?.label} (${status.frozen ? 'frozen' : status.agent?.status})`],
+      ['Address', status.address],
+      ['Network', network ? `${network.name} (${network.money} money)` : status.chain],
+      ...balanceRows(balance),
+      ...budgetRows(budget),
+    ]),
+  )
+  if (status.frozen) endAs('frozen')
+  else if (status.wallet === 'locked') endAs('locked')
+}
+
+export function define(command: Command, context: Context): void {
+  command
+    .description('Show the agent, its balance and its budget. Given an id, show that request.')
+    .argument('[requestId]')
+    .option('--wait <seconds>', 'how long to wait, if the request is pending', parseWait)
+    .action(async (requestId: string | undefined, { wait }: { wait?: number }) => {
+      if (requestId === undefined && wait !== undefined)
+        throw refusal('INVALID_PARAMS', '--wait needs the id of a request.')
+      const wallet = await context.connect()
+      if (requestId === undefined) return showAgent(context, wallet)
+      const receipt = await wallet.request('aesp_getRequest', [{ requestId, waitSeconds: wait }])
+      showReceipt(context, receiptSchema.parse(receipt))
+    })
+}

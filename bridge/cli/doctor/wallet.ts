@@ -1,0 +1,88 @@
+/** The links that are live. The walk ends at the first one that the rest depend on. */
+import { randomBytes } from 'node:crypto'
+import { once } from 'node:events'
+import { connect } from 'node:net'
+import { statusSchema, type WalletStatus } from '@/lib/provider/api'
+import { ReinsError } from '../../error'
+import { type Connection, openConnection } from '../../link/connection'
+import { dial } from '../../link/dial'
+import { listSockets, withShortPath } from '../../link/sockets'
+import { tokenFor } from '../../pairings'
+import { outcomeOf } from '../exit'
+import { broken, type Finding, ok } from './finding'
+
+function asRefusal(error: unknown): ReinsError {
+  if (error instanceof ReinsError) return error
+  throw error
+}
+
+async function isListening(path: string): Promise<boolean> {
+  const socket = connect(path)
+  return once(socket, 'connect')
+    .then(
+      () => true,
+      () => false,
+    )
+    .finally(() => socket.destroy())
+}
+
+async function checkHost(home: string): Promise<Finding> {
+  const sockets = await listSockets(home)
+  const heard = await Promise.all(sockets.map(({ address }) => withShortPath(address, isListening)))
+  const running = heard.filter(Boolean).length
+  if (running > 0) return ok('host', running === 1 ? 'running' : `running in ${running} browsers`)
+  const fix =
+    'Open the browser, and see that Reins is on at chrome://extensions. It starts a newly installed host within a minute.'
+  return broken('host', 'No browser is running the host.', fix, 'unreachable')
+}
+
+const WALLETS = {
+  new: broken('wallet', 'It is not set up.', 'Open Reins, and create or restore a wallet.'),
+  locked: broken('wallet', 'It is locked.', 'Open Reins and unlock it.', 'locked'),
+  unlocked: ok('wallet', 'unlocked'),
+}
+
+function checkAgent({ frozen, agent }: WalletStatus): Finding {
+  if (frozen)
+    return broken('agent', 'It is frozen.', 'The owner can unfreeze it in Reins.', 'frozen')
+  if (agent?.status !== 'expired') return ok('agent', 'active')
+  return broken('agent', 'It has expired.', 'Pair with another: `reins pair --replace`.', 'refused')
+}
+
+async function checkNetwork(wallet: Connection, { chain, networks }: WalletStatus) {
+  const name = networks.find((each) => each.chain === chain)?.name ?? chain
+  const block = await wallet.request('eth_blockNumber').catch(asRefusal)
+  if (!(block instanceof ReinsError)) return ok('network', `${name}, at block ${Number(block)}`)
+  return broken('network', block.message, `Check the node of ${name}, under Networks in Reins.`)
+}
+
+export async function* checkWallet(home: string, name?: string): AsyncGenerator<Finding> {
+  const host = await checkHost(home)
+  yield host
+  if (host.state === 'broken') return
+
+  const token = await tokenFor({ home, name }).catch(asRefusal)
+  // The wallet greets any token, so the links before the pairing can be checked without one.
+  const hello = { token: typeof token === 'string' ? token : randomBytes(32).toString('base64url') }
+  const line = await dial(home, hello).catch(asRefusal)
+  if (line instanceof ReinsError) {
+    const fix = 'Reload Reins at chrome://extensions.'
+    return yield broken('extension', 'It does not answer its host.', fix, 'unreachable')
+  }
+  line.socket.destroy()
+  yield ok('extension', 'answers')
+  yield WALLETS[line.wallet]
+  if (line.wallet === 'new') return
+
+  if (token instanceof ReinsError)
+    return yield broken('pairing', 'There is none to use.', token.message, outcomeOf(token))
+  if (!line.paired) {
+    const detail = 'The owner has revoked it, or it belongs to a browser that is closed.'
+    return yield broken('pairing', detail, 'Open that browser, or run `reins pair`.', 'notPaired')
+  }
+  const wallet = openConnection({ home, token })
+  const status = statusSchema.parse(await wallet.request('aesp_getStatus'))
+  yield ok('pairing', `${status.agent?.label} (${status.address})`)
+  yield checkAgent(status)
+  yield await checkNetwork(wallet, status)
+}

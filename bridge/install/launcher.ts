@@ -1,0 +1,45 @@
+/** A browser starts its host with almost no environment, so the launcher relies on none. */
+import { join } from 'node:path'
+import { HOST_NAME } from '@/lib/bridge/wire'
+
+const USUAL_NODES = ['/opt/homebrew/bin/node', '/usr/local/bin/node', '/usr/bin/node']
+
+export function hostFiles(home: string, platform = process.platform) {
+  const folder = join(home, 'host')
+  return {
+    folder,
+    launcher: join(folder, platform === 'win32' ? 'reins-host.bat' : 'reins-host'),
+    program: join(folder, 'host.mjs'),
+    manifest: join(folder, `${HOST_NAME}.json`),
+    places: join(folder, 'places.json'),
+  }
+}
+
+const quoted = (text: string) => `'${text.replaceAll("'", `'\\''`)}'`
+
+/** Should `node` be upgraded away, as version managers do, any other Node.js will serve. */
+export function launcherScript(home: string, node: string, platform: NodeJS.Platform): string {
+  if (platform === 'win32')
+    return [
+      '@echo off',
+      'setlocal DisableDelayedExpansion',
+      // This file is UTF-8. Given the browser's input, chcp would swallow the first message.
+      '"%SystemRoot%\\System32\\chcp.com" 65001 <nul >nul',
+      'set "REINS_HOME=%~dp0.."',
+      'set "NODE_OPTIONS="',
+      `set "REINS_NODE=${node.replaceAll('%', '%%')}"`,
+      'if not exist "%REINS_NODE%" set "REINS_NODE=node.exe"',
+      '"%REINS_NODE%" "%~dp0host.mjs" %1',
+      '',
+    ].join('\r\n')
+  return `#!/bin/sh
+# Written by \`reins install\`.
+export REINS_HOME=${quoted(home)}
+unset NODE_OPTIONS
+for node in ${quoted(node)} "$(command -v node)" ${USUAL_NODES.join(' ')}; do
+  [ -x "$node" ] && exec "$node" "$REINS_HOME/host/host.mjs" "$@"
+done
+echo 'Node.js was not found.' >&2
+exit 127
+`
+}

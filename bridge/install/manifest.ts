@@ -1,0 +1,61 @@
+import { execFile } from 'node:child_process'
+import { mkdir, readFile, rm } from 'node:fs/promises'
+import { dirname, win32 } from 'node:path'
+import { promisify } from 'node:util'
+import { z } from 'zod'
+import { HOST_NAME } from '@/lib/bridge/wire'
+import { replaceFile } from '../home'
+import type { Place } from './browsers'
+import { hostFiles } from './launcher'
+
+/** It follows from the key in wxt.config.ts. No other extension may start the host. */
+export const EXTENSION_ID = 'ggoaanmablhgegiechhjmjokockkhmjn'
+const ORIGIN = `chrome-extension://${EXTENSION_ID}/`
+
+const manifestSchema = z.object({
+  name: z.literal(HOST_NAME),
+  path: z.string(),
+  type: z.literal('stdio'),
+  allowed_origins: z.array(z.string()).refine((origins) => origins.includes(ORIGIN)),
+})
+
+const reg = (...args: string[]) =>
+  promisify(execFile)(win32.join(process.env.SystemRoot ?? 'C:\\Windows', 'System32/reg.exe'), args)
+
+export async function register({ kind, path }: Place, home: string): Promise<void> {
+  const files = hostFiles(home)
+  const file = kind === 'file' ? path : files.manifest
+  const manifest = {
+    name: HOST_NAME,
+    description: 'Carries requests from local programs to the Reins wallet',
+    path: files.launcher,
+    type: 'stdio',
+    allowed_origins: [ORIGIN],
+  }
+  await mkdir(dirname(file), { recursive: true })
+  await replaceFile(file, `${JSON.stringify(manifest, null, 2)}\n`, 0o644)
+  if (kind === 'registry') await reg('add', path, '/ve', '/t', 'REG_SZ', '/d', file, '/f')
+}
+
+export async function unregister({ kind, path }: Place): Promise<void> {
+  if (kind === 'registry') await reg('delete', path, '/f')
+  else await rm(path, { force: true })
+}
+
+/** `foreign` is a manifest that starts the host of another REINS_HOME. */
+export async function inspect({ kind, path }: Place, home: string) {
+  const files = hostFiles(home)
+  if (kind === 'registry') {
+    if (!(await reg('query', path, '/ve').catch(() => undefined))) return 'missing'
+    // reg.exe compares, because what it prints is in the console's code page.
+    const match = await reg('query', path, '/d', '/e', '/f', files.manifest).catch(() => undefined)
+    if (!match) return 'foreign'
+  }
+  const text = await readFile(kind === 'file' ? path : files.manifest, 'utf8').catch(() => {})
+  if (text === undefined) return kind === 'file' ? 'missing' : 'damaged'
+  try {
+    return manifestSchema.parse(JSON.parse(text.trim())).path === files.launcher ? 'ok' : 'foreign'
+  } catch {
+    return 'damaged'
+  }
+}
