@@ -16,7 +16,6 @@ export const commands: Entry[] = [
   ['pay', 'pay an address, within the policy', () => import('./commands/pay')],
   ['cancel', 'withdraw a request that waits for the owner', () => import('./commands/cancel')],
   ['freeze', 'stop the agent, or all agents, at once', () => import('./commands/freeze')],
-
-  ['mcp', 'Serve the wallet’s tools to an MCP assistant', () => import('./commands/mcp')],
+  ['mcp', 'serve the wallet’s tools to an MCP assistant', () => import('./commands/mcp')],
   ['host', '', () => import('./commands/host')],
 ]
