@@ -6,8 +6,8 @@ import { cloud, compute, OPTIMIZER } from './cloud'
 import type { Stage } from './scenario'
 import { onStage } from './stage'
 
-const DASHBOARD = { width: 1060, height: 600 }
-const POPUP = { width: 380, height: 600 }
+const DASHBOARD = { width: 1060, height: 720 }
+const POPUP = { width: 380, height: 720 }
 
 async function shoot(page: Page, name: string): Promise<void> {
   await page.bringToFront()
@@ -27,6 +27,7 @@ async function retake(stage: Stage): Promise<void> {
     choose: { 'Outside the policy': 'Ask me' },
   })
   await owner.page.getByText(/rises from 300 USDC/).waitFor()
+  await owner.page.getByRole('button', { name: 'Save policy', disabled: false }).waitFor()
   await owner.page.getByLabel('Limit per day').focus()
   await shoot(owner.page, 'editor.png')
   await owner.savePolicyWithPasskey()

@@ -10,7 +10,7 @@ import { BudgetBars } from './budget-bars'
 function noteOn({ frozen, createdBy, address }: AgentView): string {
   if (frozen === 'rejections') return 'You rejected it too many times'
   if (frozen === 'ancestor') return 'An agent above it is frozen'
-  return createdBy ? `${shortAddress(address)} · made by its parent` : shortAddress(address)
+  return createdBy ? 'Made by its parent' : shortAddress(address)
 }
 
 /** An agent in a list. `name` wraps its name in whatever leads to more about it. */
@@ -28,7 +28,7 @@ export function AgentSummary({
           {agent.frozen ? <Snowflake /> : [...agent.label][0]?.toUpperCase()}
         </span>
         <div className="grow">
-          <div className="agent-name row">
+          <div className="agent-name row wrap">
             {name(<Foreign text={agent.label} />)}
             {agent.frozen && <Badge tone="frost">Frozen</Badge>}
           </div>

@@ -37,20 +37,30 @@ type Entry = { name: PageName; label: string; icon: LucideIcon; Page: ComponentT
 const home: Entry = { name: 'agents', label: 'Agents', icon: Bot, Page: AgentsPage }
 
 /** A new page is one file in `pages/` and one line here. */
-const entries: Entry[] = [
-  home,
-  { name: 'reviews', label: 'Reviews', icon: Inbox, Page: ReviewsPage },
-  { name: 'account', label: 'Your account', icon: Wallet, Page: AccountPage },
-  { name: 'spending', label: 'Spending', icon: ChartColumn, Page: SpendingPage },
-  { name: 'activity', label: 'Activity', icon: History, Page: ActivityPage },
-  { name: 'contacts', label: 'Address book', icon: BookUser, Page: ContactsPage },
-  { name: 'permissions', label: 'Permissions', icon: KeyRound, Page: PermissionsPage },
-  { name: 'connections', label: 'Connections', icon: Plug, Page: ConnectionsPage },
-  { name: 'identity', label: 'Identity', icon: BadgeCheck, Page: IdentityPage },
-  { name: 'networks', label: 'Networks', icon: Globe, Page: NetworksPage },
-  { name: 'backup', label: 'Backup', icon: ArchiveRestore, Page: BackupPage },
-  { name: 'settings', label: 'Settings', icon: Settings, Page: SettingsPage },
-]
+const groups: Record<string, Entry[]> = {
+  Wallet: [
+    home,
+    { name: 'reviews', label: 'Reviews', icon: Inbox, Page: ReviewsPage },
+    { name: 'account', label: 'Your account', icon: Wallet, Page: AccountPage },
+  ],
+  Records: [
+    { name: 'spending', label: 'Spending', icon: ChartColumn, Page: SpendingPage },
+    { name: 'activity', label: 'Activity', icon: History, Page: ActivityPage },
+    { name: 'permissions', label: 'Permissions', icon: KeyRound, Page: PermissionsPage },
+  ],
+  'Who you deal with': [
+    { name: 'contacts', label: 'Address book', icon: BookUser, Page: ContactsPage },
+    { name: 'connections', label: 'Connections', icon: Plug, Page: ConnectionsPage },
+    { name: 'identity', label: 'Identity', icon: BadgeCheck, Page: IdentityPage },
+  ],
+  'Set-up': [
+    { name: 'networks', label: 'Networks', icon: Globe, Page: NetworksPage },
+    { name: 'backup', label: 'Backup', icon: ArchiveRestore, Page: BackupPage },
+    { name: 'settings', label: 'Settings', icon: Settings, Page: SettingsPage },
+  ],
+}
+
+const entries = Object.values(groups).flat()
 
 export function Workspace() {
   const { reviews } = useUnlocked()
@@ -59,18 +69,23 @@ export function Workspace() {
   return (
     <div className="workspace">
       <nav className="workspace-nav" aria-label="Dashboard">
-        {entries.map(({ name, label, icon: Icon }) => (
-          <a
-            key={name}
-            href={hrefOf(name)}
-            aria-current={name === current.name ? 'page' : undefined}
-          >
-            <Icon aria-hidden />
-            <span className="grow">{label}</span>
-            {name === 'reviews' && reviews.length > 0 && (
-              <Badge tone="caution">{reviews.length}</Badge>
-            )}
-          </a>
+        {Object.entries(groups).map(([title, group]) => (
+          <div key={title} className="workspace-group">
+            <p>{title}</p>
+            {group.map(({ name, label, icon: Icon }) => (
+              <a
+                key={name}
+                href={hrefOf(name)}
+                aria-current={name === current.name ? 'page' : undefined}
+              >
+                <Icon aria-hidden />
+                <span className="grow">{label}</span>
+                {name === 'reviews' && reviews.length > 0 && (
+                  <Badge tone="caution">{reviews.length}</Badge>
+                )}
+              </a>
+            ))}
+          </div>
         ))}
       </nav>
       <FaultBoundary key={`${current.name}/${route.id}`}>

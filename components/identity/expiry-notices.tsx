@@ -32,7 +32,7 @@ export function ExpiryNotices({ agentId, onOpen }: Props) {
     if (!policy && agent) return <ExpiryButton agent={agent} label="Renew" />
     return (
       onOpen && (
-        <Button small aria-label={`See the policies of ${label}`} onClick={() => onOpen(id)}>
+        <Button small aria-label={`See policy of ${label}`} onClick={() => onOpen(id)}>
           See policy
         </Button>
       )

@@ -50,10 +50,10 @@ export function AgentPage({ agent }: { agent: AgentView }) {
           </div>
         </Section>
       </div>
-      <SpendingSection agent={agent} />
       <PoliciesSection agent={agent} />
       <GuardsSection agent={agent} />
       <TreeSection agent={agent} />
+      <SpendingSection agent={agent} />
       <IdentitySection agent={agent} />
       <Section title="Activity">
         <ActivityFeed accountId={agent.id} pageSize={10} />
