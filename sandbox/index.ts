@@ -1,3 +1,5 @@
+import { type McpServer, mcpServer, pairClient, registerHost, untilHostRuns } from './bridge'
+import { startPaidServer } from './paid-server'
 import { randomBytes } from 'node:crypto'
 import { rm } from 'node:fs/promises'
 import type { BrowserContext, Page } from 'playwright-core'
@@ -36,6 +38,10 @@ export type ReadyInfo = {
   usdc: Address
   owner: Address
   agent: { id: string; address: Address }
+  /** Starts a stdio MCP server that is paired as `agent`. */
+  mcp: McpServer
+  /** An x402 resource that costs 0.01 USDC and echoes the request. */
+  paidUrl: string
 }
 
 export type Sandbox = {
@@ -54,7 +60,8 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
   const { headless = false, log, signal } = options
   return withTeardown(async (teardown) => {
     const policies = withSandboxDefaults(options.policies ?? [SAMPLE_POLICY])
-    const { record, userDataDir, stateFile, save } = await takeProfile(options.profile, teardown)
+    const profile = await takeProfile(options.profile, teardown)
+const { record, userDataDir, stateFile, save } = profile
 
     const extension = await buildExtension({ log, signal })
     teardown.add(extension.remove)
@@ -67,6 +74,9 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
     teardown.add(chain.stop)
     const site = await serveAgentPage(chain, record?.ports.page)
     teardown.add(site.stop)
+    const paid = await startPaidServer(chain, record?.ports.paid)
+    teardown.add(paid.stop)
+    const home = await registerHost({ folder: profile.bridgeFolder, userDataDir }, teardown)
 
     signal?.throwIfAborted()
     log?.('Opening Chromium…')
@@ -86,7 +96,19 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
     const wallet = record
       ? await reopen(browser, chain, record.wallet, options)
       : await create(browser, chain, { ...options, policies })
-    await save({ wallet, ports: { rpc: portOf(chain.rpcUrl), page: portOf(site.url) } })
+    const ports = { rpc: portOf(chain.rpcUrl), page: portOf(site.url), paid: portOf(paid.url) }
+    await save({ ...record, wallet, ports })
+
+    log?.('Pairing the MCP server…')
+    await untilHostRuns(home, signal)
+    const token = await pairClient(browser, {
+      home,
+      token: record?.token,
+      password: wallet.password,
+      chainId: chain.chainId,
+      paidUrl: paid.url,
+    })
+    await save({ wallet, ports, token })
 
     log?.('Connecting the agent page…')
     const page = await openConnectedPage(browser, site.url, chain.chainId)
@@ -105,6 +127,8 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
       usdc: chain.usdc,
       owner: wallet.owner,
       agent: wallet.agent,
+      mcp: mcpServer(home, token),
+      paidUrl: paid.url,
     }
     const ended = Promise.race([
       browser.closed.then(() => 'browser' as const),

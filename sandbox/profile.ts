@@ -15,7 +15,9 @@ const recordSchema = z.object({
     owner: address,
     agent: z.object({ id: z.string(), address }),
   }),
-  ports: z.object({ rpc: port, page: port }),
+  ports: z.object({ rpc: port, page: port, paid: port.optional() }),
+  /** Of the sandbox's own bridge client. */
+  token: z.string().optional(),
 })
 
 export type ProfileRecord = z.output<typeof recordSchema>
@@ -23,6 +25,7 @@ export type ProfileRecord = z.output<typeof recordSchema>
 export type Profile = {
   userDataDir: string
   stateFile: string
+  bridgeFolder: string
   /** What an earlier run saved, if it got as far as a funded wallet. */
   record: ProfileRecord | undefined
   save(record: ProfileRecord): Promise<void>
@@ -35,6 +38,7 @@ export async function openProfile(folder: string): Promise<Profile> {
   const home = resolve(folder, 'reins-sandbox')
   const userDataDir = join(home, 'browser')
   const stateFile = join(home, 'chain.json')
+  const bridgeFolder = join(home, 'bridge')
   const recordFile = join(home, 'sandbox.json')
   const lock = join(home, 'lock')
 
@@ -49,10 +53,10 @@ export async function openProfile(folder: string): Promise<Profile> {
     const record = await readRecord(recordFile)
     if (!record) {
       // A setup that was interrupted leaves a wallet whose password is lost.
-      for (const path of [userDataDir, stateFile]) await rm(path, { recursive: true, force: true })
+      for (const path of [userDataDir, stateFile, bridgeFolder]) await rm(path, { recursive: true, force: true })
     }
     const save = (next: ProfileRecord) => writeAtomically(recordFile, JSON.stringify(next, null, 2))
-    return { userDataDir, stateFile, record, save, release }
+    return { userDataDir, stateFile, bridgeFolder, record, save, release }
   } catch (error) {
     await release()
     throw error

@@ -68,30 +68,50 @@ export function reopenWallet(
   })
 }
 
-/** Approves the waiting request to connect. The review has agent 0 picked already. */
+/** Approves a site's request to connect, or the pairing that shows `code`, as agent 0. */
 export async function approveConnection(
   context: BrowserContext,
   extensionId: string,
+  code?: string,
 ): Promise<void> {
   const page = await context.newPage()
   try {
     // Not the popup, whose home screen would ask a node for balances.
     await page.goto(`chrome-extension://${extensionId}/dashboard.html#/reviews`)
-    const picker = page.getByRole('group', { name: 'Connect as' })
+    const shown = code ? `${code.slice(0, 3)} ${code.slice(3)}` : 'Connect this site'
+    const review = page.getByRole('article').filter({ hasText: shown })
     const next = button(page, 'Next review')
     // A kept profile may hold older reviews, and the request may not have arrived yet.
     const deadline = Date.now() + 30_000
-    while (!(await picker.isVisible())) {
+    while (!(await review.isVisible())) {
       if (Date.now() > deadline) throw new Error('No request to connect is waiting.')
       if (await next.isVisible()) await next.click()
       await page.waitForTimeout(25)
     }
-    await page
-      .getByRole('article')
-      .filter({ has: picker })
-      .getByRole('button', { name: /^Approve/ })
-      .click()
+    await review.getByRole('button', { name: /^Approve/ }).click()
     await see(page, page.getByText('Approved.', { exact: true }))
+  } finally {
+    await page.close()
+  }
+}
+
+/** Adds `origin` to the private addresses of the program of that name that was paired last. */
+export async function allowPrivateOrigin(
+  context: BrowserContext,
+  extensionId: string,
+  { program, origin, password }: { program: string; origin: string; password: string },
+): Promise<void> {
+  const page = await context.newPage()
+  try {
+    await page.goto(`chrome-extension://${extensionId}/dashboard.html#/connections`)
+    const open = button(page, `Private addresses for ${program}`).last()
+    await see(page, open)
+    await open.click()
+    const allowed = field(page, 'Allowed addresses')
+    await allowed.fill(`${await allowed.inputValue()}\n${origin}`)
+    await button(page, 'Save addresses').click()
+    const saved = page.locator('body').filter({ hasNot: allowed })
+    await confirmUntil(page, saved, password)
   } finally {
     await page.close()
   }

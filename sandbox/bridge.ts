@@ -1,0 +1,109 @@
+import { mkdir, mkdtemp, rm, symlink } from 'node:fs/promises'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { installHost } from '@/bridge/install'
+import { pair } from '@/bridge/link/pair'
+import { listSockets } from '@/bridge/link/sockets'
+import { openConnection } from '@/bridge/link/connection'
+import { ReinsError } from '@/bridge/error'
+import { toHex } from 'viem'
+import type { Browser } from './browser'
+import { COMMAND, IS_PACKAGE } from './files.mjs'
+import { run } from './run.mjs'
+import { allowPrivateOrigin, approveConnection } from './screens'
+import type { Teardown } from './teardown'
+
+/** A socket's whole path has to fit in 104 bytes on macOS. */
+const MAX_HOME_BYTES = 80
+const HOST_TIMEOUT = 30_000
+const NAME = 'sandbox'
+
+export type McpServer = { command: string; args: string[]; env: Record<string, string> }
+
+/** Registers the native host with this one profile, before its browser starts. Gives its home. */
+export async function registerHost(
+  { folder, userDataDir }: { folder: string; userDataDir: string },
+  teardown: Teardown,
+): Promise<string> {
+  // A checkout builds the command when it is first run, which the browser should not wait for.
+  if (!IS_PACKAGE) await run(process.execPath, [COMMAND, '--help'], { stdio: ['ignore', 'ignore', 2] })
+  await mkdir(folder, { recursive: true, mode: 0o700 })
+  const home = await shortPathTo(folder, teardown)
+  // No host of this profile is running, so any socket is one that a killed browser left.
+  for (const { forget } of await listSockets(home)) await forget()
+  await installHost({ home, userDataDir })
+  return home
+}
+
+async function shortPathTo(folder: string, teardown: Teardown): Promise<string> {
+  if (Buffer.byteLength(folder) <= MAX_HOME_BYTES) return folder
+  const parent = await mkdtemp(join(tmpdir(), 'reins-'))
+  teardown.add(() => rm(parent, { recursive: true }))
+  const link = join(parent, 'home')
+  await symlink(folder, link, 'junction')
+  return link
+}
+
+export async function untilHostRuns(home: string, signal?: AbortSignal): Promise<void> {
+  const deadline = Date.now() + HOST_TIMEOUT
+  while ((await listSockets(home)).length === 0) {
+    if (Date.now() > deadline) {
+      throw new Error(
+        'Chromium did not start the native host. A snap or Flatpak may not: set REINS_CHROMIUM to another.',
+      )
+    }
+    await sleep(25, undefined, { signal })
+  }
+}
+
+type Pairing = {
+  home: string
+  /** From an earlier run. It is used again unless the owner has revoked it. */
+  token: string | undefined
+  password: string
+  chainId: number
+  paidUrl: string
+}
+
+/** Pairs a client as agent 0, on the sandbox's chain and allowed to reach its paid server. */
+export async function pairClient(
+  { context, extensionId }: Browser,
+  { home, token: kept, password, chainId, paidUrl }: Pairing,
+): Promise<string> {
+  async function pairAfresh(): Promise<string> {
+    let approving: Promise<void> | undefined
+    const { token } = await new Promise<{ token: string }>((resolve, reject) => {
+      const onCode = (code: string) => {
+        approving ??= approveConnection(context, extensionId, code).catch(reject)
+      }
+      pair({ home, name: NAME, onCode }).then(resolve, reject)
+    })
+    await approving
+    await switchChain(token)
+    return token
+  }
+
+  async function switchChain(token: string): Promise<void> {
+    const { request, close } = openConnection({ home, token })
+    await request('wallet_switchEthereumChain', [{ chainId: toHex(chainId) }]).finally(close)
+  }
+
+  const pairIfRevoked = (error: unknown) =>
+    error instanceof ReinsError && error.reason === 'NOT_CONNECTED'
+      ? pairAfresh()
+      : Promise.reject(error)
+  const token = await (kept ? switchChain(kept).then(() => kept, pairIfRevoked) : pairAfresh())
+  const { origin } = new URL(paidUrl)
+  await allowPrivateOrigin(context, extensionId, { program: NAME, origin, password })
+  return token
+}
+
+/** It needs nothing from the directory or the environment that it is started in. */
+export function mcpServer(home: string, token: string): McpServer {
+  return {
+    command: process.execPath,
+    args: [COMMAND, 'mcp'],
+    env: { REINS_HOME: home, REINS_TOKEN: token },
+  }
+}
