@@ -1,16 +1,21 @@
 import { type Summary, summarize } from './summary'
-import { IN_FLIGHT, MEASURED, type Trial, WARM_UP } from './trial'
+import { IN_FLIGHT, type Trial, WARM_UP } from './trial'
 
+export type Trials = Record<'reins' | 'bridge' | 'floor', Trial[]>
 export type Report = ReturnType<typeof reportOn>
 
-export function reportOn(trials: Record<'reins' | 'floor', Trial[]>) {
+export function reportOn(trials: Trials) {
   const reins = summarize(trials.reins)
+  const bridge = summarize(trials.bridge)
   const floor = summarize(trials.floor)
   return {
     overFloor: reins.medianMs / floor.medianMs,
+    bridgeOverPage: bridge.medianMs / reins.medianMs,
     parallelGain: reins.parallelPerSecond / reins.serialPerSecond,
     trials: trials.reins.length,
+    requests: trials.reins[0]?.serial.latencies.length,
     reins,
+    bridge,
     floor,
   }
 }
@@ -21,15 +26,16 @@ export function asJson(report: Report): string {
   )
 }
 
-export function asTable({ overFloor, parallelGain, trials, reins, floor }: Report): string {
+export function asTable(report: Report): string {
+  const { overFloor, bridgeOverPage, parallelGain, trials, requests, reins, bridge, floor } = report
   const line = (label: string, ...cells: string[]) =>
     label.padEnd(36) + cells.map((cell) => cell.padStart(9)).join('')
   const row = (label: string, figure: keyof Summary, digits: number) =>
-    line(label, reins[figure].toFixed(digits), floor[figure].toFixed(digits))
+    line(label, ...[reins, bridge, floor].map((summary) => summary[figure].toFixed(digits)))
   return [
-    `Page request to EIP-3009 signature: ${trials} trials of ${MEASURED}, each after ${WARM_UP} to warm up`,
+    `Request to EIP-3009 signature: ${trials} trials of ${requests}, each after ${WARM_UP} to warm up`,
     '',
-    line('', 'Reins', 'floor'),
+    line('', 'page', 'bridge', 'floor'),
     row('median, ms', 'medianMs', 2),
     row('interquartile range, ms', 'iqrMs', 2),
     row('99th percentile, ms', 'p99Ms', 2),
@@ -37,6 +43,7 @@ export function asTable({ overFloor, parallelGain, trials, reins, floor }: Repor
     row(`signatures a second, ${IN_FLIGHT} in flight`, 'parallelPerSecond', 0),
     '',
     `Reins takes ${overFloor.toFixed(2)} times the floor.`,
-    `With ${IN_FLIGHT} in flight it signs ${parallelGain.toFixed(2)} times as many a second.`,
+    `Through the bridge it takes ${bridgeOverPage.toFixed(2)} times as long as from a page.`,
+    `With ${IN_FLIGHT} in flight a page gets ${parallelGain.toFixed(2)} times as many a second.`,
   ].join('\n')
 }

@@ -1,6 +1,7 @@
 import { rm } from 'node:fs/promises'
 import type { Page } from '@playwright/test'
 import { privateKeyToAddress } from 'viem/accounts'
+import { openConnection } from '@/bridge/link/connection'
 import { startSandbox } from '@/sandbox'
 import { requestFromPage } from '@/sandbox/agent-page'
 import { launchBrowser } from '@/sandbox/browser'
@@ -10,12 +11,24 @@ import type { Progress } from '@/sandbox/progress'
 import { approveConnection } from '@/sandbox/screens'
 import type { Teardown } from '@/sandbox/teardown'
 import type { Payer } from './authorization'
-import { bundle } from './bundle'
+import { bundle as bundleScript } from './bundle'
 import { buildFloor } from './floor/build'
 import { FLOOR_KEY } from './floor/key'
+import { type Load, type Run, runLoad } from './load'
+import type * as inPage from './page'
 
-/** Something that signs for a page. Each has a browser of its own. */
-export type Subject = { page: Page; payer: Payer }
+/** A caller, and whatever signs for it. */
+export type Subject = { payer: Payer; sign(load: Load): Promise<Run> }
+
+/** The exports of `page.ts`, as the page has them. */
+declare const bundle: typeof inPage
+
+function fromPage(page: Page, payer: Payer): Subject {
+  return {
+    payer,
+    sign: (load) => page.evaluate((args) => bundle.run(...args), [payer, load] as const),
+  }
+}
 
 /** Every budget window is kept up, and none is ever reached. */
 const POLICY = {
@@ -31,7 +44,7 @@ export async function startSubjects(teardown: Teardown, progress: Progress) {
   const site = await servePages({
     files: {
       '/index.html': '<!doctype html><script src="page.js"></script>',
-      '/page.js': await bundle('bench/page.ts'),
+      '/page.js': await bundleScript('bench/page.ts'),
     },
     headers: {
       'cross-origin-opener-policy': 'same-origin',
@@ -39,12 +52,12 @@ export async function startSubjects(teardown: Teardown, progress: Progress) {
     },
   })
   teardown.add(site.stop)
-  const reins = await startReins(site.url, teardown, progress)
+  const { reins, bridge } = await startReins(site.url, teardown, progress)
   const payer = { ...reins.payer, from: privateKeyToAddress(FLOOR_KEY) }
-  return { reins, floor: { payer, page: await startFloor(site.url, teardown, progress) } }
+  return { reins, bridge, floor: fromPage(await startFloor(site.url, teardown, progress), payer) }
 }
 
-async function startReins(url: string, teardown: Teardown, progress: Progress): Promise<Subject> {
+async function startReins(url: string, teardown: Teardown, progress: Progress) {
   const { info, context, page, stop } = await startSandbox({
     ...progress,
     headless: true,
@@ -56,7 +69,12 @@ async function startReins(url: string, teardown: Teardown, progress: Progress): 
     requestFromPage(page, 'eth_requestAccounts'),
     approveConnection(context, info.extensionId),
   ])
-  return { page, payer: { from: info.agent.address, token: info.usdc, chainId: info.chainId } }
+  const payer = { from: info.agent.address, token: info.usdc, chainId: info.chainId }
+  const { REINS_HOME: home, REINS_TOKEN: token } = info.mcp.env
+  const { request, close } = openConnection({ home, token })
+  teardown.add(async () => close())
+  const bridge: Subject = { payer, sign: (load) => runLoad(request, payer, load) }
+  return { reins: fromPage(page, payer), bridge }
 }
 
 async function startFloor(url: string, teardown: Teardown, progress: Progress): Promise<Page> {

@@ -1,18 +1,14 @@
 import { recoverTypedDataAddress } from 'viem'
-import type * as inPage from './page'
+import type { Load, Run } from './load'
 import type { Subject } from './subjects'
 
 export const WARM_UP = 100
-export const MEASURED = 1000
 export const IN_FLIGHT = 64
 
-export type Trial = { serial: inPage.Run; parallel: inPage.Run }
+export type Trial = { serial: Run; parallel: Run }
 
-/** The exports of `page.ts`, as the page has them. */
-declare const bundle: typeof inPage
-
-async function run({ page, payer }: Subject, load: inPage.Load): Promise<inPage.Run> {
-  const result = await page.evaluate((args) => bundle.run(...args), [payer, load] as const)
+async function run({ payer, sign }: Subject, load: Load): Promise<Run> {
+  const result = await sign(load)
   // A wrong answer could be as quick as it liked.
   for (const { typedData, signature } of result.signed) {
     const signer = await recoverTypedDataAddress({ ...JSON.parse(typedData), signature })
@@ -21,10 +17,10 @@ async function run({ page, payer }: Subject, load: inPage.Load): Promise<inPage.
   return result
 }
 
-export async function runTrial(subject: Subject): Promise<Trial> {
+export async function runTrial(subject: Subject, count: number): Promise<Trial> {
   await run(subject, { count: WARM_UP, inFlight: 1 })
   return {
-    serial: await run(subject, { count: MEASURED, inFlight: 1 }),
-    parallel: await run(subject, { count: MEASURED, inFlight: IN_FLIGHT }),
+    serial: await run(subject, { count, inFlight: 1 }),
+    parallel: await run(subject, { count, inFlight: IN_FLIGHT }),
   }
 }

@@ -2,15 +2,14 @@ import { mkdir, mkdtemp, rm, symlink } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { installHost } from '@/bridge/install'
+import { toHex } from 'viem'
+import { ReinsError } from '@/bridge/error'
+import { installHost } from '@/bridge/install/install'
+import { openConnection } from '@/bridge/link/connection'
 import { pair } from '@/bridge/link/pair'
 import { listSockets } from '@/bridge/link/sockets'
-import { openConnection } from '@/bridge/link/connection'
-import { ReinsError } from '@/bridge/error'
-import { toHex } from 'viem'
 import type { Browser } from './browser'
-import { COMMAND, IS_PACKAGE } from './files.mjs'
-import { run } from './run.mjs'
+import { COMMAND } from './files.mjs'
 import { allowPrivateOrigin, approveConnection } from './screens'
 import type { Teardown } from './teardown'
 
@@ -19,15 +18,17 @@ const MAX_HOME_BYTES = 80
 const HOST_TIMEOUT = 30_000
 const NAME = 'sandbox'
 
-export type McpServer = { command: string; args: string[]; env: Record<string, string> }
+export type McpServer = {
+  command: string
+  args: string[]
+  env: Record<'REINS_HOME' | 'REINS_TOKEN', string>
+}
 
 /** Registers the native host with this one profile, before its browser starts. Gives its home. */
 export async function registerHost(
   { folder, userDataDir }: { folder: string; userDataDir: string },
   teardown: Teardown,
 ): Promise<string> {
-  // A checkout builds the command when it is first run, which the browser should not wait for.
-  if (!IS_PACKAGE) await run(process.execPath, [COMMAND, '--help'], { stdio: ['ignore', 'ignore', 2] })
   await mkdir(folder, { recursive: true, mode: 0o700 })
   const home = await shortPathTo(folder, teardown)
   // No host of this profile is running, so any socket is one that a killed browser left.

@@ -1,14 +1,14 @@
-import { type McpServer, mcpServer, pairClient, registerHost, untilHostRuns } from './bridge'
-import { startPaidServer } from './paid-server'
 import { randomBytes } from 'node:crypto'
 import { rm } from 'node:fs/promises'
 import type { BrowserContext, Page } from 'playwright-core'
 import { type Address, toHex } from 'viem'
 import { requestFromPage, serveAgentPage } from './agent-page'
+import { type McpServer, mcpServer, pairClient, registerHost, untilHostRuns } from './bridge'
 import { type Browser, launchBrowser } from './browser'
 import { type Chain, startChain } from './chain'
 import { buildExtension } from './extension'
 import { scratchFolder } from './files.mjs'
+import { startPaidServer } from './paid-server'
 import { SAMPLE_POLICY, withSandboxDefaults } from './policies'
 import { openProfile, type Profile, type ProfileRecord } from './profile'
 import type { Progress } from './progress'
@@ -61,7 +61,7 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
   return withTeardown(async (teardown) => {
     const policies = withSandboxDefaults(options.policies ?? [SAMPLE_POLICY])
     const profile = await takeProfile(options.profile, teardown)
-const { record, userDataDir, stateFile, save } = profile
+    const { record, userDataDir, stateFile, save } = profile
 
     const extension = await buildExtension({ log, signal })
     teardown.add(extension.remove)

@@ -22,6 +22,9 @@ When ready it prints one line of JSON, then runs until it is interrupted.
 
 Set REINS_CHROMIUM to choose the Chromium executable.`
 
+/** A fault in the command line. */
+export class Misuse extends Error {}
+
 const FLAGS = {
   headless: { type: 'boolean' },
   policy: { type: 'string' },
@@ -70,5 +73,5 @@ function parseOrExplain(args: string[]) {
 }
 
 function misuse(problem: string): Error {
-  return new Error(`${problem}\nRun \`${START} --help\` for the options.`)
+  return new Misuse(`${problem}\nRun \`${START} --help\` for the options.`)
 }

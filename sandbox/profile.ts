@@ -53,7 +53,8 @@ export async function openProfile(folder: string): Promise<Profile> {
     const record = await readRecord(recordFile)
     if (!record) {
       // A setup that was interrupted leaves a wallet whose password is lost.
-      for (const path of [userDataDir, stateFile, bridgeFolder]) await rm(path, { recursive: true, force: true })
+      for (const path of [userDataDir, stateFile, bridgeFolder])
+        await rm(path, { recursive: true, force: true })
     }
     const save = (next: ProfileRecord) => writeAtomically(recordFile, JSON.stringify(next, null, 2))
     return { userDataDir, stateFile, bridgeFolder, record, save, release }

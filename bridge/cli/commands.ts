@@ -17,5 +17,6 @@ export const commands: Entry[] = [
   ['cancel', 'withdraw a request that waits for the owner', () => import('./commands/cancel')],
   ['freeze', 'stop the agent, or all agents, at once', () => import('./commands/freeze')],
   ['mcp', 'serve the wallet’s tools to an MCP assistant', () => import('./commands/mcp')],
+  ['sandbox', 'try Reins with play money on a local chain', () => import('./commands/sandbox')],
   ['host', '', () => import('./commands/host')],
 ]

@@ -16,7 +16,9 @@ import { Page } from '../page'
 export function ConnectionsPage() {
   const connections = useUnlocked().sites
   const sites = connections.filter(({ origin }) => programName(origin) === undefined)
-  const programs = connections.filter((each) => !sites.includes(each)).sort((a, b) => a.connectedAt - b.connectedAt)
+  const programs = connections
+    .filter((each) => !sites.includes(each))
+    .sort((a, b) => a.connectedAt - b.connectedAt)
   return (
     <Page
       title="Connections"
