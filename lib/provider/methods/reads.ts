@@ -1,5 +1,6 @@
+import { z } from 'zod'
 import { NodeError } from '@/lib/chains/evm/node'
-import { chainIdOf, type Method, siteOf } from '../method'
+import { chainIdOf, type Invocation, type Method, method, positional, siteOf } from '../method'
 
 /** The only methods that reach the node. Its accounts, its mining and its debugging stay out of reach. */
 const open = `
@@ -11,6 +12,8 @@ const open = `
   eth_getTransactionByHash eth_getTransactionCount eth_getTransactionReceipt
   eth_maxPriorityFeePerGas eth_newBlockFilter eth_newFilter eth_simulateV1 eth_syncing
   eth_uninstallFilter net_listening web3_clientVersion`
+  .trim()
+  .split(/\s+/)
 
 /** A node's own error, which the page gets unchanged: libraries read revert data from it. */
 export class RelayedError extends Error {
@@ -19,21 +22,34 @@ export class RelayedError extends Error {
   }
 }
 
-const relay: Method = (invocation, params) =>
-  invocation.wallet.registry
-    .node(chainIdOf(invocation))
-    .request({ method: invocation.method, params } as never)
+function ask({ wallet }: Invocation, chainId: number, call: { method: string; params?: unknown }) {
+  return wallet.registry
+    .node(chainId)
+    .request(call as never)
     .catch((error: unknown) => {
       throw error instanceof NodeError ? new RelayedError(error) : error
     })
+}
+
+const relay: Method = (invocation, params) =>
+  ask(invocation, chainIdOf(invocation), { method: invocation.method, params })
+
+const readSchema = z.strictObject(
+  {
+    chainId: z.int('must be a chain id'),
+    method: z.enum(open, 'must be a method that only reads, such as eth_call'),
+    params: z.unknown().optional(),
+  },
+  'must be { chainId, method, params }',
+)
 
 export const readMethods: Record<string, Method> = {
-  ...Object.fromEntries(
-    open
-      .trim()
-      .split(/\s+/)
-      .map((name) => [name, relay]),
-  ),
+  ...Object.fromEntries(open.map((name) => [name, relay])),
+  /** A read on any known chain, which leaves the connection on its own. */
+  aesp_read: method(positional(readSchema), (invocation, [{ chainId, ...call }]) => {
+    siteOf(invocation)
+    return ask(invocation, chainId, call)
+  }),
   eth_sendRawTransaction(invocation, params) {
     invocation.wallet.freezes.assertNotFrozen(siteOf(invocation).accountId)
     return relay(invocation, params)

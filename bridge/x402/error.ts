@@ -1,0 +1,22 @@
+import { ReinsError } from '../error'
+
+const codes = {
+  PRIVATE_ADDRESS: 4100,
+  OVER_MAX_AMOUNT: 4100,
+  TERMS_CHANGED: 4001,
+  AGENT_FROZEN: 4100,
+  INSUFFICIENT_FUNDS: -32003,
+  UNSUPPORTED_PAYMENT: 4200,
+  FETCH_FAILED: -32603,
+}
+
+/** A fetch that stopped, for a reason that the wallet did not give. */
+export function fetchError(reason: keyof typeof codes, message: string): ReinsError {
+  return new ReinsError({ code: codes[reason], message, data: { reason } })
+}
+
+export function messageOf(error: unknown): string {
+  // A failed connection to several addresses has no message of its own.
+  if (error instanceof AggregateError) return messageOf(error.errors[0])
+  return error instanceof Error ? error.message : String(error)
+}

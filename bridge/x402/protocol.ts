@@ -1,0 +1,110 @@
+/** What x402 puts on the wire. All that differs between its versions 1 and 2 is here. */
+import { safeBase64Encode } from '@x402/core/utils'
+import { EVM_NETWORK_CHAIN_ID_MAP } from '@x402/evm/v1'
+import { z } from 'zod'
+import { fetchError } from './error'
+import type { HttpResponse } from './http'
+
+const MAX_OFFERS = 1024
+
+/** One way to pay. `network` is CAIP-2, and `amount` is in the asset's smallest unit. */
+export type Terms = {
+  scheme: string
+  network: string
+  asset: string
+  amount: string
+  payTo: string
+  maxTimeoutSeconds: number
+  extra: Record<string, unknown>
+}
+
+/** Terms, with what a payment on them must echo of the server's own words. */
+export type Offer = { terms: Terms; version: 1 | 2; echo: Record<string, unknown> }
+
+const demandSchema = z.object({
+  x402Version: z.literal([1, 2]),
+  accepts: z.array(z.unknown()).max(MAX_OFFERS),
+  resource: z.unknown().optional(),
+  extensions: z.unknown().optional(),
+})
+
+const units = z.union([z.string().regex(/^\d{1,77}$/), z.int().min(0)]).transform(BigInt)
+const termsSchema = z.object({
+  scheme: z.string(),
+  network: z.string(),
+  asset: z.string(),
+  amount: units,
+  payTo: z.string(),
+  maxTimeoutSeconds: z.number().positive(),
+  extra: z.record(z.string(), z.unknown()).nullish(),
+})
+
+const settlementSchema = z.object({
+  success: z.boolean(),
+  transaction: z.string().max(200).optional().catch(undefined),
+  amount: units.optional().catch(undefined),
+})
+
+const complaintSchema = z.object({
+  error: z.string().optional(),
+  errorReason: z.string().optional(),
+})
+
+const v1Chains = new Map<string, number>(Object.entries(EVM_NETWORK_CHAIN_ID_MAP))
+
+function jsonIn(bytes: Buffer): unknown {
+  try {
+    return JSON.parse(new TextDecoder().decode(bytes))
+  } catch {
+    return undefined
+  }
+}
+
+const decoded = (header = '') => jsonIn(Buffer.from(header, 'base64'))
+const demandIn = ({ headers, body }: HttpResponse) =>
+  decoded(headers['payment-required']) ?? jsonIn(body)
+const receiptIn = ({ headers }: HttpResponse) =>
+  decoded(headers['payment-response'] ?? headers['x-payment-response'])
+
+/** The offers in a 402. One that is malformed is passed over, so that it cannot spoil the rest. */
+export function offersIn(response: HttpResponse): Offer[] {
+  const demand = demandSchema.safeParse(demandIn(response)).data
+  if (!demand) return []
+  const { x402Version: version, resource, extensions } = demand
+  return demand.accepts.flatMap((accepted) => {
+    const given = Object(accepted)
+    const amount = version === 1 ? given.maxAmountRequired : given.amount
+    const read = termsSchema.safeParse({ ...given, amount }).data
+    if (!read) return []
+    const { scheme, network, extra } = read
+    const chain = v1Chains.has(network) ? `eip155:${v1Chains.get(network)}` : network
+    const terms = { ...read, network: chain, amount: String(read.amount), extra: extra ?? {} }
+    const echo = version === 1 ? { scheme, network } : { resource, accepted, extensions }
+    return { terms, version, echo }
+  })
+}
+
+export function requireOffers(response: HttpResponse): Offer[] {
+  const offers = offersIn(response)
+  if (offers.length > 0) return offers
+  throw fetchError(
+    'UNSUPPORTED_PAYMENT',
+    'The server asks for payment, but gives no valid terms in x402 version 1 or 2. Nothing was paid.',
+  )
+}
+
+export function paymentHeader({ version, echo }: Offer, payload: object): Record<string, string> {
+  const value = safeBase64Encode(JSON.stringify({ x402Version: version, ...echo, payload }))
+  return { [version === 1 ? 'x-payment' : 'payment-signature']: value }
+}
+
+/** What the server says became of a payment. It proves nothing. */
+export function settlementIn(response: HttpResponse) {
+  return settlementSchema.safeParse(receiptIn(response)).data
+}
+
+/** Why the server says that it did not take a payment. */
+export function complaintIn(response: HttpResponse): string | undefined {
+  const said = complaintSchema.safeParse(receiptIn(response) ?? demandIn(response)).data
+  return said?.errorReason ?? said?.error
+}

@@ -1,0 +1,146 @@
+/** Takes a planned purchase as far as it can go now. Any process can carry on from any point. */
+import { setTimeout as sleep } from 'node:timers/promises'
+import { type Receipt, receiptSchema } from '@/lib/provider/api'
+import { SECOND } from '@/lib/time/duration'
+import { ReinsError } from '../error'
+import { deliver, type Job, lastAttempt, paymentOf } from './deliver'
+import { pointerFor } from './record'
+import type { FetchResult } from './result'
+import { schemeFor } from './schemes'
+import type { Ask } from './schemes/scheme'
+
+const POLL = 250
+/** How long a first approval gets to be mined, however little the caller would wait for the owner. */
+const MINING_SECONDS = 15
+
+/** `first` follows the 402 at once. A `retry` may send the same signature again; `resume` never does. */
+export type Pass = 'first' | 'retry' | 'resume'
+
+export async function purchase(job: Job, pass: Pass): Promise<FetchResult> {
+  const { count, result: earlier } = await lastAttempt(job.record)
+  const result = earlier ? await revisit(job, pass, earlier, count) : await advance(job, pass)
+  const requestId = (await job.record.read('payment')) ?? (await job.record.read('setup'))
+  return { requestId, payment: paymentOf(job.plan), ...result }
+}
+
+async function advance(job: Job, pass: Pass): Promise<FetchResult> {
+  const { record, plan } = job
+  let draft = await record.read('draft')
+  if (!draft) {
+    const obstacle = plan.setup && (await setUp(job, plan.setup))
+    if (obstacle) return obstacle
+    const { terms } = plan.offer
+    draft = await record.agree('draft', await schemeFor(terms).draft(terms, plan.payer))
+  }
+
+  const { receipt, waited } = await track(job, 'payment', draft.ask)
+  if (receipt.status !== 'signed') return fromReceipt(receipt)
+  const isFresh = pass === 'first' && !waited && !plan.setup
+  return deliver(job, { draft, receipt }, 1, isFresh)
+}
+
+async function revisit(job: Job, pass: Pass, earlier: FetchResult, attempts: number) {
+  const draft = await job.record.read('draft')
+  if (earlier.status !== 'unknown' || !draft) return earlier
+  try {
+    const { receipt } = await track(job, 'payment', draft.ask)
+    if (receipt.status !== 'signed' || pass !== 'retry') return revised(earlier, receipt)
+    return await deliver(job, { draft, receipt }, attempts + 1, false)
+  } catch (error) {
+    // A refusal now would read as "not paid", and the server still holds the signature.
+    if (error instanceof ReinsError) return earlier
+    throw error
+  }
+}
+
+/** Submits one of the two requests, unless that is done, and waits while the owner has it. */
+async function track(job: Job, step: 'setup' | 'payment', ask: Ask) {
+  const { session, record } = job
+  const look = async (requestId: string, waitSeconds: number) =>
+    receiptSchema.parse(
+      await session.wallet.request('aesp_getRequest', [{ requestId, waitSeconds }]),
+    )
+  const known = await record.read(step)
+  const receipt = known ? await look(known, 0) : await submit(job, step, ask)
+  if (receipt.status !== 'pending') return { receipt, waited: false }
+  session.onPending?.(receipt)
+  return { receipt: await look(receipt.requestId, session.secondsLeft()), waited: true }
+}
+
+async function submit({ session, record, plan }: Job, step: 'setup' | 'payment', ask: Ask) {
+  const submission = {
+    ...ask,
+    chain: plan.offer.terms.network,
+    resource: plan.request.url,
+    reason: plan.reason,
+    idempotencyKey: `x402 ${step} ${record.id}`,
+    restamp: step === 'payment',
+  }
+  const answer = await session.wallet.request('aesp_submit', [submission]).catch(async (error) => {
+    // Nothing was signed, so a retry should start from the server's terms as they are by then.
+    if (error instanceof ReinsError && error.reason !== 'DISCONNECTED') await record.remove()
+    throw error
+  })
+  const receipt = receiptSchema.parse(answer)
+  await pointerFor(session.home, receipt.requestId).write('owner', record.id)
+  await record.write(step, receipt.requestId)
+  return receipt
+}
+
+/** Gives undefined once the account is ready to pay. */
+async function setUp(job: Job, ask: Ask): Promise<FetchResult | undefined> {
+  const { session, plan } = job
+  const { terms } = plan.offer
+  const isMissing = () => schemeFor(terms).setup?.(session.wallet, terms, plan.payer, 0n)
+  let giveUpAt: number | undefined
+  for (; ; await sleep(POLL)) {
+    const { receipt } = await track(job, 'setup', ask)
+    // The wallet waits for confirmations before it says so. The facilitator does not need them.
+    if (receipt.status === 'confirmed' || !(await isMissing())) return undefined
+    if (receipt.status !== 'submitted' && receipt.status !== 'unknown') {
+      const result = fromReceipt(receipt)
+      return {
+        ...result,
+        message: `This server first needs a one-time approval. ${result.message}`,
+      }
+    }
+    giveUpAt ??= Date.now() + Math.max(MINING_SECONDS, session.secondsLeft()) * SECOND
+    if (Date.now() > giveUpAt)
+      return {
+        status: 'pending',
+        message: 'A one-time approval is being mined. Ask for this request’s status to go on.',
+      }
+  }
+}
+
+/** For a request that gave no signature to send. */
+function fromReceipt({ status, summary, message, error }: Receipt): FetchResult {
+  const told = {
+    message: `${summary}: ${error?.message ?? message ?? status}`,
+    ...(error && { error }),
+  }
+  if (status === 'pending')
+    return {
+      status,
+      message: `${summary}: this waits for the owner, and nothing is paid yet. Once they approve, ask for this request’s status to get the response.`,
+    }
+  if (status === 'expired' || status === 'refused') return { status, ...told }
+  return { status: status === 'failed' ? 'refused' : 'unknown', ...told }
+}
+
+/** An unknown outcome, in the light of what the chain has shown since. */
+function revised(earlier: FetchResult, { status }: Receipt): FetchResult {
+  if (status === 'confirmed')
+    return {
+      ...earlier,
+      status: 'paid',
+      message:
+        'The chain shows that the server took the payment, but no good response came for it.',
+    }
+  if (status !== 'expired' && status !== 'failed') return earlier
+  return {
+    ...earlier,
+    status: 'expired',
+    message: 'The chain shows that the payment was not taken, and it no longer can be.',
+  }
+}

@@ -1,0 +1,41 @@
+import { fetchError } from './error'
+import { exchange, type HttpRequest, type HttpResponse, type Limits } from './http'
+
+const MAX_REDIRECTS = 5
+const REDIRECTS = [301, 302, 303, 307, 308]
+/** Any other header may be a payment or a credential, and stays with the origin it was meant for. */
+const HARMLESS = ['accept', 'accept-language', 'content-type', 'user-agent', 'range']
+
+/** The last request made, its answer, and every answer on the way there. */
+export type Visit = { request: HttpRequest; response: HttpResponse; hops: HttpResponse[] }
+
+/** Makes a request and follows its redirects, all within one time limit. */
+export async function visit(first: HttpRequest, limits: Limits): Promise<Visit> {
+  const signal = AbortSignal.timeout(Math.ceil(limits.timeoutSeconds * 1000))
+  const hops: HttpResponse[] = []
+  for (let request = first; hops.length <= MAX_REDIRECTS; ) {
+    const response = await exchange(request, limits, signal)
+    hops.push(response)
+    const { location } = response.headers
+    if (!location || !REDIRECTS.includes(response.status)) return { request, response, hops }
+    request = redirected(request, response.status, location)
+  }
+  throw fetchError('FETCH_FAILED', `The server redirected more than ${MAX_REDIRECTS} times.`)
+}
+
+function redirected(request: HttpRequest, status: number, location: string): HttpRequest {
+  const url = URL.canParse(location, request.url) ? new URL(location, request.url) : undefined
+  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password)
+    throw fetchError('FETCH_FAILED', 'The server redirected to something that is no web address.')
+  url.hash = ''
+
+  const isSameOrigin = url.origin === new URL(request.url).origin
+  const becomesGet =
+    status === 303 ? request.method !== 'HEAD' : status <= 302 && request.method === 'POST'
+  const headers = Object.entries(request.headers).filter(
+    ([name]) =>
+      (isSameOrigin || HARMLESS.includes(name)) && !(becomesGet && name.startsWith('content-')),
+  )
+  const kept = becomesGet ? { method: 'GET' } : request
+  return { ...kept, url: url.href, headers: Object.fromEntries(headers) }
+}

@@ -1,0 +1,99 @@
+/** The official clients make up each payment. Here they are given a signer that only takes notes. */
+import type { SchemeNetworkClient } from '@x402/core/types'
+import { type ClientEvmSigner, PERMIT2_ADDRESS } from '@x402/evm'
+import { ExactEvmScheme } from '@x402/evm/exact/client'
+import { UptoEvmScheme } from '@x402/evm/upto/client'
+import { encodeFunctionData, erc20Abi, getAddress, getTypesForEIP712Domain } from 'viem'
+import { z } from 'zod'
+import { fromUnixSeconds } from '@/lib/time/duration'
+import type { Terms } from '../protocol'
+import type { Scheme } from './scheme'
+
+/** A signature is charged for as long as it can be used, so a server cannot make that long. */
+const LONGEST_VALIDITY_SECONDS = 3600
+/** The wallet takes 2^96 - 1 and above as unlimited, which only the owner may give. */
+const LARGEST_APPROVAL = 2n ** 95n
+
+const quantity = z.string().regex(/^0x[0-9a-f]+$/i)
+
+const isEvm = ({ network }: Terms) => network.startsWith('eip155:')
+const methodOf = ({ extra }: Terms) => extra.assetTransferMethod ?? 'eip3009'
+
+function draftWith(Client: new (signer: ClientEvmSigner) => SchemeNetworkClient): Scheme['draft'] {
+  return async (terms, payer) => {
+    let typedData = ''
+    const client = new Client({
+      address: getAddress(payer),
+      async signTypedData(data) {
+        const types = { EIP712Domain: getTypesForEIP712Domain(data), ...data.types }
+        typedData = JSON.stringify({ ...data, types }, (_, value) =>
+          typeof value === 'bigint' ? String(value) : value,
+        )
+        return '0x'
+      },
+    })
+    const { payload } = await client.createPaymentPayload(2, {
+      ...terms,
+      network: terms.network as `${string}:${string}`,
+      maxTimeoutSeconds: Math.min(Math.ceil(terms.maxTimeoutSeconds), LONGEST_VALIDITY_SECONDS),
+    })
+    return { ask: { method: 'eth_signTypedData_v4', params: [payer, typedData] }, payload }
+  }
+}
+
+/** An approval moves the deadline, so it is read from what was signed. */
+function completeAt(part: string, field: string): Scheme['complete'] {
+  return ({ payload }, { signature, typedData }) => {
+    const deadline = z.coerce.bigint().parse(typedData?.message[field])
+    return {
+      payload: { signature, [part]: { ...Object(payload[part]), [field]: String(deadline) } },
+      validUntil: fromUnixSeconds(deadline),
+    }
+  }
+}
+
+/** Permit2 is approved for the account's whole balance: that lasts, and is not unlimited. */
+const approvePermit2: Scheme['setup'] = async (wallet, terms, payer, balance) => {
+  const [from, to] = [getAddress(payer), getAddress(terms.asset)]
+  const args = [from, PERMIT2_ADDRESS] as const
+  const call = { to, data: encodeFunctionData({ abi: erc20Abi, functionName: 'allowance', args }) }
+  const chainId = Number(terms.network.split(':')[1])
+  const allowance = await wallet.request('aesp_read', [
+    { chainId, method: 'eth_call', params: [call, 'latest'] },
+  ])
+  if (BigInt(quantity.parse(allowance)) >= BigInt(terms.amount)) return undefined
+
+  const amount = balance < LARGEST_APPROVAL ? balance : LARGEST_APPROVAL
+  const data = encodeFunctionData({
+    abi: erc20Abi,
+    functionName: 'approve',
+    args: [PERMIT2_ADDRESS, amount],
+  })
+  return { method: 'eth_sendTransaction', params: [{ from, to, data }] }
+}
+
+const byPermit2 = {
+  complete: completeAt('permit2Authorization', 'deadline'),
+  setup: approvePermit2,
+}
+
+export const exactByEip3009: Scheme = {
+  handles: (terms) => isEvm(terms) && terms.scheme === 'exact' && methodOf(terms) === 'eip3009',
+  draft: draftWith(ExactEvmScheme),
+  complete: completeAt('authorization', 'validBefore'),
+  signedExtras: ['name', 'version'],
+}
+
+export const exactByPermit2: Scheme = {
+  ...byPermit2,
+  handles: (terms) => isEvm(terms) && terms.scheme === 'exact' && methodOf(terms) === 'permit2',
+  draft: draftWith(ExactEvmScheme),
+  signedExtras: [],
+}
+
+export const upto: Scheme = {
+  ...byPermit2,
+  handles: (terms) => isEvm(terms) && terms.scheme === 'upto',
+  draft: draftWith(UptoEvmScheme),
+  signedExtras: ['facilitatorAddress'],
+}

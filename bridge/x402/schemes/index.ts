@@ -1,0 +1,32 @@
+import { sameAddress } from '@/lib/asset/address'
+import { inline } from '@/lib/text/visible'
+import { fetchError } from '../error'
+import type { Terms } from '../protocol'
+import { exactByEip3009, exactByPermit2, upto } from './evm'
+import type { Scheme } from './scheme'
+
+const schemes: Scheme[] = [exactByEip3009, exactByPermit2, upto]
+
+export function schemeFor(terms: Terms): Scheme {
+  const scheme = schemes.find((each) => each.handles(terms))
+  if (scheme) return scheme
+  throw fetchError(
+    'UNSUPPORTED_PAYMENT',
+    `Reins cannot pay by "${inline(terms.scheme)}" on ${inline(terms.network, 60)} as this server asks.`,
+  )
+}
+
+/** Whether a payment made for `agreed` is also what `now` asks for. */
+export function isSameDeal(agreed: Terms, now: Terms): boolean {
+  const scheme = schemeFor(agreed)
+  return (
+    scheme.handles(now) &&
+    agreed.network === now.network &&
+    agreed.amount === now.amount &&
+    sameAddress(agreed.asset, now.asset) &&
+    sameAddress(agreed.payTo, now.payTo) &&
+    scheme.signedExtras.every((name) =>
+      sameAddress(String(agreed.extra[name]), String(now.extra[name])),
+    )
+  )
+}

@@ -1,0 +1,24 @@
+import type { Receipt, Submission } from '@/lib/provider/api'
+import type { Connection } from '../../link/connection'
+import type { Terms } from '../protocol'
+
+export type Wallet = Pick<Connection, 'request'>
+
+/** A signing method and its parameters. */
+export type Ask = Pick<Submission, 'method' | 'params'>
+
+/** A payment that is not yet signed. It is plain JSON, so that another process can finish it. */
+export type Draft = { ask: Ask; payload: Record<string, unknown> }
+
+/** One way of paying, on one kind of chain. */
+export type Scheme = {
+  handles(terms: Terms): boolean
+  /** It throws if the terms are malformed. */
+  draft(terms: Terms, payer: string): Promise<Draft>
+  /** The payload for the server, from what the wallet signed. `validUntil` is in Unix milliseconds. */
+  complete(draft: Draft, signed: Receipt): { payload: object; validUntil: number }
+  /** What in `extra` the signature depends on. */
+  signedExtras: string[]
+  /** A transaction that must be mined before the account can pay this way, if one is missing. */
+  setup?(wallet: Wallet, terms: Terms, payer: string, balance: bigint): Promise<Ask | undefined>
+}
