@@ -31,7 +31,6 @@ test('the owner pairs a program by its code, allows it an address and revokes it
   await expect(review(popup)).toContainText('Program “Desk helper” on this computer')
   await expect(review(popup)).toContainText(`${code.slice(0, 3)} ${code.slice(3)}`)
   await expect(review(popup).getByRole('radio')).toHaveCount(1)
-  //SHOT1
   await approve(popup)
   const { token, address } = await pairing
   expect(address).toBe(agent.address)
@@ -44,16 +43,13 @@ test('the owner pairs a program by its code, allows it an address and revokes it
   await page.getByLabel('Allowed addresses').fill('localhost:4021/paid')
   await button(page, 'Save addresses').click()
   await expect(page.getByRole('alert')).toContainText('with no path')
-  //SHOT2
   await page.getByLabel('Allowed addresses').fill(' LocalHost:4021, http://localhost:4021/\n')
   await button(page, 'Save addresses').click()
   await expect(page.getByText(/^May also reach/)).toHaveText('May also reach http://localhost:4021')
-  //SHOT3
 
   await button(page, 'Revoke Desk helper').click()
   await expect(button(page, 'Revoke Desk helper')).toBeHidden()
   await expect(request('eth_accounts')).rejects.toMatchObject({ reason: 'NOT_CONNECTED' })
-  //SHOT4
 })
 
 test('a program gets through again after its host is killed or the service worker is stopped', async ({
@@ -72,6 +68,6 @@ test('a program gets through again after its host is killed or the service worke
   await wallet.stopServiceWorker()
   await expect.poll(hostsOfThisWorker).not.toContain(restarted)
   // Opening a screen spares the test the wait for the alarm.
-  if (!process.env.ALARM) await wallet.owner.view()
-  await expect.poll(accounts, { timeout: 45_000 }).toEqual([agent.address])
+  await wallet.owner.view()
+  await expect.poll(accounts).toEqual([agent.address])
 })
