@@ -55,7 +55,8 @@ async function bundle(name, entry, packages) {
     platform: 'node',
     tsconfig: false,
     transform: { target: 'node20' },
-    resolve: { alias: { '@': ROOT } },
+    // Some packages' `main` is a UMD file, whose imports a bundler cannot follow.
+    resolve: { alias: { '@': ROOT }, mainFields: ['module', 'main'] },
     external: (id) => packages.some((each) => id === each || id.startsWith(`${each}/`)),
     plugins: [keepLocations],
     logLevel: 'silent',
