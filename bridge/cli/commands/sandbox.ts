@@ -14,7 +14,7 @@ export function define(command: Command): void {
     .action(async () => {
       const signal = watchForInterruption()
       await main(command.args, signal).catch((error: unknown) => {
-        if (error instanceof Misuse) command.error(error.message)
+        if (error instanceof Misuse) command.error(error.message.replaceAll('\n', ' '))
         if (!signal.aborted) throw error
         process.exitCode = INTERRUPTED
       })
