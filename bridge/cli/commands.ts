@@ -18,5 +18,7 @@ export const commands: Entry[] = [
   ['freeze', 'stop the agent, or all agents, at once', () => import('./commands/freeze')],
   ['mcp', 'serve the wallet’s tools to an MCP assistant', () => import('./commands/mcp')],
   ['sandbox', 'try Reins with play money on a local chain', () => import('./commands/sandbox')],
+  ['rpc', 'serve the wallet as JSON-RPC, for any language', () => import('./commands/rpc')],
+  ['a2a', 'serve the agent’s A2A card and endpoint', () => import('./commands/a2a')],
   ['host', '', () => import('./commands/host')],
 ]

@@ -48,9 +48,9 @@ export async function connect(options: ConnectOptions = {}) {
   const { name, token, home = homeFolder(), waitSeconds = DEFAULT_WAIT_SECONDS } = options
   const env = token === undefined ? process.env : { REINS_TOKEN: token || '(empty)' }
   const connection = await connectAs({ home, name, env })
-  const { provider, close } = createProvider(connection, createRequest(connection))
-  const request = (method: string, params?: unknown) =>
-    provider.request({ method, params } as never)
+  const { close } = connection
+  const request = createRequest(connection)
+  const provider = createProvider(connection, request)
   const call = async <Result>(schema: z.ZodType<Result>, method: string, fields: object = {}) =>
     schema.parse(await request(method, [fields]))
 

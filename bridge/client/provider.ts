@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events'
 import type { EIP1193Provider } from 'viem'
 import type { SiteState } from '@/lib/provider/channel'
-import { ReinsError, refusal } from '../error'
+import { refusal } from '../error'
 import type { Connection } from '../link/connection'
 import type { Request } from './request'
 
@@ -10,7 +10,7 @@ export type Provider = EIP1193Provider & {
   request(args: { method: `aesp_${string}`; params?: unknown }): Promise<unknown>
 }
 
-export function createProvider(connection: Connection, send: Request) {
+export function createProvider(connection: Connection, send: Request): Provider {
   const events = new EventEmitter()
   let state: SiteState | undefined
   let isConnected = false
@@ -18,13 +18,12 @@ export function createProvider(connection: Connection, send: Request) {
   // Out of the socket's call stack: a listener that throws must not cost another caller its answer.
   const emit = (event: string, value: unknown) => queueMicrotask(() => events.emit(event, value))
 
-  function drop(error: ReinsError): void {
-    if (isConnected) emit('disconnect', error)
-    isConnected = false
-  }
-
   connection.subscribe((event) => {
     if ('message' in event) return emit('message', event.message)
+    if ('dropped' in event) {
+      isConnected = false
+      return emit('disconnect', refusal('DISCONNECTED', 'The line to Reins has closed.'))
+    }
     const before = state
     state = event.state
     const { chainId, accounts } = state
@@ -37,19 +36,8 @@ export function createProvider(connection: Connection, send: Request) {
   async function request(args: { method: string; params?: unknown }): Promise<unknown> {
     if (typeof args?.method !== 'string')
       throw refusal('INVALID_PARAMS', 'A request must be { method, params }.')
-    try {
-      return await send(args.method, args.params)
-    } catch (error) {
-      if (error instanceof ReinsError && error.reason === 'DISCONNECTED') drop(error)
-      throw error
-    }
+    return send(args.method, args.params)
   }
 
-  return {
-    provider: Object.assign(events, { request }) as unknown as Provider,
-    close(): void {
-      connection.close()
-      drop(refusal('DISCONNECTED', 'This connection has been closed.'))
-    },
-  }
+  return Object.assign(events, { request }) as unknown as Provider
 }

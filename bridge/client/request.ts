@@ -10,7 +10,7 @@ export type Request = Connection['request']
 const INTERNAL_ERROR = -32603
 const TRANSACTION_REJECTED = -32003
 
-const SIGNS = /^(aesp_(pay|submit|createChild|fetch)|(eth|wallet)_(send|sign).*|personal_sign)$/
+const SIGNS = /^(aesp_(pay|submit|createChild)|(eth|wallet)_(send|sign).*|personal_sign)$/
 const domainSchema = z.object({ domain: z.object({ chainId: z.coerce.number().int().positive() }) })
 
 /** Whether asking twice could spend twice. */
@@ -66,11 +66,11 @@ export function createRequest(connection: Connection): Request {
     return connection.request(method, params)
   }
 
-  return (method, params) => route(method, params).catch((error) => final(method, error))
+  return (method, params) => route(method, params).catch((error) => withoutRetry(method, error))
 }
 
 /** viem asks again after an "internal error", which may have come after the signature. */
-export function final(method: string, error: unknown): never {
+function withoutRetry(method: string, error: unknown): never {
   if (!maySpend(method) || !(error instanceof ReinsError) || error.code !== INTERNAL_ERROR)
     throw error
   throw new ReinsError({ code: TRANSACTION_REJECTED, message: error.message, data: error.data })

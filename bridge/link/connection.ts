@@ -12,7 +12,7 @@ const REDIAL_PAUSE = 200
 const REDIALS = 15
 
 type Call = { request: PageRequest; resolve(result: unknown): void; reject(error: Error): void }
-type Event = Exclude<PageMessage, { id: string }>
+type Event = Exclude<PageMessage, { id: string }> | { dropped: true }
 
 export type Connection = ReturnType<typeof openConnection>
 
@@ -44,6 +44,7 @@ export function openConnection({ home, ...hello }: { home: string } & Hello['hel
     line = next
     next.socket.unref().once('close', () => {
       line = undefined
+      for (const listener of listeners) listener({ dropped: true })
       void recover()
     })
     next.listen(receive)
@@ -91,7 +92,7 @@ export function openConnection({ home, ...hello }: { home: string } & Hello['hel
 
   return {
     request,
-    /** The site's state whenever it changes, and messages such as review events. */
+    /** The site's state whenever it changes, messages such as review events, and a dropped line. */
     subscribe(listener: (event: Event) => void): () => void {
       listeners.add(listener)
       return () => listeners.delete(listener)

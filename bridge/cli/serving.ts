@@ -1,0 +1,33 @@
+/** What the commands that open a loopback port have in common. */
+import { once } from 'node:events'
+import { InvalidArgumentError, Option } from 'commander'
+import { bearerTokenFor } from '../http/token'
+import { type Connection, openConnection } from '../link/connection'
+import { tokenFor } from '../pairings'
+import type { Context } from './context'
+
+type Server = { url: string; close(): Promise<void> }
+type Serve = (options: { connection: Connection; port: number; token: string }) => Promise<Server>
+
+export function portOption(usual: number): Option {
+  return new Option('--port <number>', 'the port, or 0 for any free one')
+    .default(usual)
+    .argParser((text) => {
+      if (/^\d+$/.test(text.trim()) && Number(text) <= 65535) return Number(text)
+      throw new InvalidArgumentError('It must be a number from 0 to 65535.')
+    })
+}
+
+/** Serves until the process is interrupted. Each `service` has a bearer token of its own. */
+export async function runServer(context: Context, service: string, port: number, serve: Serve) {
+  const { home, name } = context
+  const pairing = await tokenFor({ home, name })
+  const connection = openConnection({ home, token: pairing })
+  const token = bearerTokenFor(pairing, service)
+  const { url, close } = await serve({ connection, port, token })
+  const interrupted = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')])
+  context.print({ url, token }, [`URL     ${url}`, `Header  Authorization: Bearer ${token}`])
+  await interrupted
+  await close()
+  connection.close()
+}
