@@ -1,6 +1,7 @@
 import { payeeOf } from '@/lib/intent/effect'
 import type { ActivityView } from '@/lib/owner/views'
 import { callerInWords } from '@/lib/text/caller'
+import { AgentFacts } from '../review/agent-words'
 import { ActionButton } from '../ui/button'
 import { Fact, Facts } from '../ui/layout'
 import { Badge } from '../ui/notice'
@@ -26,6 +27,11 @@ export function ActivityRow({ entry, onReview }: Props) {
           <span className="activity-sentence">
             <Sentence text={entry.sentence} />
           </span>
+          {entry.said?.resource && (
+            <span className="activity-resource note">
+              <Foreign text={entry.said.resource} />
+            </span>
+          )}
           <span className="note">
             <Foreign text={entry.account.label} /> · <Moment at={entry.at} /> ·{' '}
             <Foreign text={entry.rule} />
@@ -51,7 +57,7 @@ export function ActivityRow({ entry, onReview }: Props) {
 }
 
 function Particulars({ entry }: Pick<Props, 'entry'>) {
-  const { reason, policyIds, origin, network, effects, fee, hash } = entry
+  const { reason, policyIds, origin, network, effects, fee, hash, said } = entry
   const payees = new Set(effects.flatMap((effect) => payeeOf(effect) ?? []))
   return (
     <Facts>
@@ -68,6 +74,7 @@ function Particulars({ entry }: Pick<Props, 'entry'>) {
           <Foreign text={callerInWords(origin)} />
         </Fact>
       )}
+      {said && <AgentFacts said={said} />}
       {[...payees].map((address) => (
         <Fact key={address} label="To" wide>
           <FullAddress address={address} />

@@ -68,6 +68,8 @@ const columns: Record<string, (line: Line) => Cell> = {
   Reason: ({ row }) => row.reason,
   Policy: ({ row }) => row.policyIds.join(' '),
   Transaction: ({ row }) => row.hash,
+  Resource: ({ row }) => row.said?.resource,
+  'Agent’s reason (unverified)': ({ row }) => row.said?.reason,
 }
 
 function lineOf(cells: Cell[]): string {

@@ -2,7 +2,9 @@ import { useState } from 'react'
 import type { ReviewView } from '@/lib/owner/views'
 import { BudgetBars } from '../agent/budget-bars'
 import { AllowPayee } from '../policy/allow-payee'
+import { Facts } from '../ui/layout'
 import { Foreign, Quotation } from '../ui/text'
+import { AgentFacts } from './agent-words'
 import { Decision } from './decision'
 import { EffectView } from './effects/effect-view'
 import { Outlook } from './outlook'
@@ -19,13 +21,18 @@ export function SigningReview({ review }: Props) {
         <ul className="effects rows" aria-label="What this does">
           {review.effects.map((effect, index) => (
             <li key={index}>
-              <EffectView effect={effect} />
+              <EffectView effect={effect} validFor={review.validFor} />
             </li>
           ))}
         </ul>
         <Warnings review={review} />
+        {review.said && (
+          <Facts>
+            <AgentFacts said={review.said} />
+          </Facts>
+        )}
         <Outlook fee={review.fee} simulation={review.simulation} />
-        <RawData raw={review.raw} />
+        <RawData review={review} />
       </div>
       <Decision review={review} />
     </>
@@ -56,11 +63,14 @@ function Reasons({ review: { findings, budgets } }: Props) {
 }
 
 // A payload may be a megabyte long, so it is laid out only when asked for.
-function RawData({ raw }: { raw: string }) {
+function RawData({ review: { raw, validFor } }: Props) {
   const [open, setOpen] = useState(false)
   return (
     <details onToggle={(event) => setOpen(event.currentTarget.open)}>
       <summary>Raw data</summary>
+      {validFor && (
+        <p className="note">Approving sets a new deadline. All else is signed as shown.</p>
+      )}
       {open && <Quotation label="Exactly what is signed" text={raw} />}
     </details>
   )

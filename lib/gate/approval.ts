@@ -20,6 +20,7 @@ import { denial, withRelief } from './explain'
 import { prepareJudge } from './judge'
 import { assertMaySign, type Order, orderOf, type Parts } from './order'
 import type { Authority, Reserver } from './reserve'
+import { restamped } from './restamp'
 import type { Signer } from './sign'
 
 // The owner's approvals are not a burst.
@@ -146,13 +147,17 @@ export function createApproval(parts: Parts, { inTurn, reserve }: Reserver, { fi
       { payload, fee: step.intent.fee },
       review.site?.origin,
     )
-    await carryOut(review, { ...orderOf(review), steps: [{ payload, intent }] }, 'request_modified')
+    const memo = review.subject.memo && { ...review.subject.memo, lowered: true }
+    const order = { ...orderOf(review), memo, steps: [{ payload, intent }] }
+    await carryOut(review, order, 'request_modified')
   }
 
   return {
     modify,
     /** The owner's approval, or with `parent`, that of the agent connected there. */
-    approve: (review: SigningReview, parent?: Site) =>
-      carryOut(review, orderOf(review), 'request_approved', parent),
+    async approve(review: SigningReview, parent?: Site): Promise<void> {
+      const order = await restamped(parts, orderOf(review), review.subject.validFor)
+      await carryOut(review, order, 'request_approved', parent)
+    },
   }
 }

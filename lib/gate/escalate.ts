@@ -4,13 +4,15 @@ import type { Simulation } from '@/lib/review/terms'
 import { warningsFor } from '@/lib/review/warnings'
 import { withRelief } from './explain'
 import { assertMaySign, type Order, type Parts } from './order'
+import { validityOf } from './restamp'
 
 type Grounds = { findings: readonly Finding[]; approverId?: string }
 
 /** Puts an order before the owner, with all that helps to judge it. */
 export async function escalate(parts: Parts, order: Order, { findings, approverId }: Grounds) {
   const { queue, accounts, ledger } = parts
-  const { key, site, accountId, chainId, steps, charged, purpose } = order
+  const { key, site, accountId, chainId, steps, charged, purpose, memo } = order
+  const validFor = validityOf(order, parts.clock())
   queue.assertRoom(order)
   const intent = wholeIntent(steps)
   const simulation = await simulationOf(parts, order)
@@ -23,6 +25,8 @@ export async function escalate(parts: Parts, order: Order, { findings, approverI
     steps,
     charged,
     purpose,
+    memo,
+    validFor,
     simulation,
     approverId,
     findings: await withRelief(parts, accountId, intent, findings),

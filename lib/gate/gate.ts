@@ -32,6 +32,7 @@ import { readOrder } from './read'
 import { refusalOf } from './refusal'
 import { createReserver } from './reserve'
 import { createSigner } from './sign'
+import { type Admission, createTracking } from './tracking'
 
 const RECORDED_DENIALS_PER_MINUTE = 60
 
@@ -57,7 +58,7 @@ export async function openGate(parts: Parts) {
   const running = new Map<string, Promise<Results>>()
   const mayRecordDenial = createRateLimit(RECORDED_DENIALS_PER_MINUTE, MINUTE, clock)
 
-  async function pass(sender: Sender, ask: Ask): Promise<Results> {
+  async function admit(sender: Sender, ask: Ask): Promise<Admission> {
     assertMaySign(parts, sender)
     // Parsing starts now, side by side with other requests; only the nonce waits its turn.
     const parsing = parseAndDecode(sender, ask)
@@ -75,7 +76,12 @@ export async function openGate(parts: Parts) {
     const { order, decision } = outcome
     const findings = decision.verdict === 'allow' ? [] : decision.findings
     if (decision.verdict !== 'review') throw await deny(order, wholeIntent(order.steps), findings)
-    return (await escalate(parts, order, decision)).outcome
+    return escalate(parts, order, decision)
+  }
+
+  async function pass(sender: Sender, ask: Ask): Promise<Results> {
+    const admission = await admit(sender, ask)
+    return Array.isArray(admission) ? admission : admission.outcome
   }
 
   /** A caller whose request the policy forbids should hear that, not that it lacks the funds. */
@@ -98,9 +104,11 @@ export async function openGate(parts: Parts) {
   async function deny(sender: Sender, intent: Intent, found: Finding[]): Promise<WalletError> {
     const findings = await withRelief(parts, sender.accountId, intent, found)
     const error = denial(findings)
+    // A tracked request is judged anew each time, so its denials must not pile up under its key.
+    const key = sender.memo ? `denied ${sender.key}` : sender.key
     if (mayRecordDenial(sender.accountId))
       await journal
-        .commit(() => ledger.add(refusalOf(sender, intent, findings, error)))
+        .commit(() => ledger.add(refusalOf({ ...sender, key }, intent, findings, error)))
         .catch(report)
     return error
   }
@@ -128,10 +136,10 @@ export async function openGate(parts: Parts) {
 
   /** The owner's own request. It becomes a review, so that they approve exactly what is signed. */
   async function propose(
-    from: Pick<Sender, 'accountId' | 'charged' | 'purpose'>,
+    from: Pick<Sender, 'accountId' | 'charged' | 'purpose'> & Partial<Pick<Sender, 'key' | 'memo'>>,
     ask: Ask,
   ): Promise<string> {
-    const sender = { ...from, key: crypto.randomUUID(), site: undefined, chainId: ask.chainId }
+    const sender = { key: crypto.randomUUID(), ...from, site: undefined, chainId: ask.chainId }
     assertMaySign(parts, sender)
     const { review } = await escalate(parts, await parseAndDecode(sender, ask), { findings: [] })
     return review.id
@@ -156,6 +164,7 @@ export async function openGate(parts: Parts) {
 
   return {
     submit,
+    tracking: createTracking(parts, signer, admit),
     propose,
     perform: createMandated(parts, reserver, signer),
     check: (site: Site, ask: Ask) => checkRequest(parts, site, ask),

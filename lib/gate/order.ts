@@ -5,7 +5,7 @@ import { mayActAs } from '@/lib/identity/delegation'
 import type { KeyChannel } from '@/lib/keys/channel'
 import type { Keyring } from '@/lib/keys/keyring'
 import type { Signing } from '@/lib/keys/messages'
-import type { Purpose } from '@/lib/ledger/entry'
+import type { Memo, Purpose } from '@/lib/ledger/entry'
 import type { Follower } from '@/lib/ledger/follower'
 import type { Ledger } from '@/lib/ledger/ledger'
 import type { Concessions } from '@/lib/review/concessions'
@@ -43,6 +43,7 @@ export type Sender = {
   /** False for the owner's own sends, sweeps and revokes, which no budget counts and no freeze stops. */
   charged: boolean
   purpose?: Purpose | undefined
+  memo?: Memo | undefined
 }
 
 /** A request that has been parsed and decoded. */
@@ -54,8 +55,8 @@ export function senderOf(site: Site, key: string, { chainId }: Pick<Ask, 'chainI
 }
 
 export function orderOf({ key, site, accountId, chainId, subject }: SigningReview): Order {
-  const { steps, charged, purpose } = subject
-  return { key, site, accountId, chainId, charged, purpose, steps }
+  const { steps, charged, purpose, memo } = subject
+  return { key, site, accountId, chainId, charged, purpose, memo, steps }
 }
 
 /** Throws unless the sender may have something signed at this very moment. */

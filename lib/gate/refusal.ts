@@ -13,12 +13,13 @@ export function refusalOf(
   findings: Finding[],
   error: WalletError,
 ): NewEntry {
-  const { key, accountId, chainId, site, purpose } = sender
+  const { key, accountId, chainId, site, purpose, memo } = sender
   return {
     key,
     accountId,
     chainId,
     purpose,
+    memo,
     origin: site?.origin,
     intent: { ...intent, effects: intent.effects.map(shortened) },
     status: 'refused',

@@ -56,7 +56,7 @@ export function createReserver(parts: Parts) {
     decision: Decision,
     authority: Authority,
   ): Entry[] {
-    const { key, site, accountId, chainId, purpose, steps } = order
+    const { key, site, accountId, chainId, purpose, memo, steps } = order
     const payers = order.charged ? accounts.lineage(accountId) : []
     for (const { id, guards } of payers)
       if (guards.maxPaymentsPerMinute)
@@ -71,6 +71,7 @@ export function createReserver(parts: Parts) {
         origin: site?.origin,
         intent,
         purpose,
+        memo,
         payload,
         holds,
         // Signing is deterministic, so a signature needs no second write: the payload is its record.

@@ -2,6 +2,7 @@ import type { Hex } from 'viem'
 import { fromFailure, hasReason, toFailure } from '@/lib/errors/wallet-error'
 import type { Entry } from '@/lib/ledger/entry'
 import { unsent, withdrawn } from '@/lib/ledger/settle'
+import { cameToNothing } from '@/lib/ledger/status'
 import type { Results } from '@/lib/review/queue'
 import type { Parts } from './order'
 
@@ -83,14 +84,26 @@ export function createSigner({ signer, keyring, ledger, accounts, freezes, chain
     return results
   }
 
+  /** A request's entries, once any signing that is under way has ended. */
+  async function settled(key: string): Promise<Entry[]> {
+    const entries = await ledger.byKey(key)
+    if (!underway.has(key) && entries.every(({ status }) => status !== 'reserved')) return entries
+    await underway.get(key)?.catch(() => {})
+    return ledger.byKey(key)
+  }
+
+  /** The signature that an entry was charged for. It is read from the ledger, not taken on trust. */
+  async function signAgain({ id }: Pick<Entry, 'id'>): Promise<Hex> {
+    const entry = await ledger.get(id)
+    if (!entry || cameToNothing(entry.status) || entry.payload?.kind === 'evm-transaction')
+      throw new Error('The entry has no signature to repeat')
+    return sign(entry)
+  }
+
   /** The first result of a request that already has entries, or undefined if it has none. */
   async function repeat(key: string): Promise<Results | undefined> {
-    let entries = await ledger.byKey(key)
+    const entries = await settled(key)
     if (entries.length === 0) return undefined
-    if (underway.has(key) || entries.some(({ status }) => status === 'reserved')) {
-      await underway.get(key)?.catch(() => {})
-      entries = await ledger.byKey(key)
-    }
     const [first] = entries
     if (first?.failure) throw fromFailure(first.failure)
     if (first && first.payload?.kind !== 'evm-transaction') return [await sign(first)]
@@ -99,5 +112,5 @@ export function createSigner({ signer, keyring, ledger, accounts, freezes, chain
     return hashes
   }
 
-  return { finish, repeat }
+  return { finish, repeat, settled, signAgain }
 }

@@ -11,6 +11,20 @@ export type Hold = { of: number | 'fee'; held: bigint; spent: bigint; open: bool
 /** Why the owner replaced a waiting transaction. */
 export type Purpose = 'speed-up' | 'cancel'
 
+/** What goes with a request that its caller can ask about later. */
+export type Memo = {
+  /** A hash of what was asked, which tells a repeat from another request under the same key. */
+  terms: string
+  /** The agent's own words. Nothing checks them, and no decision reads them. */
+  reason?: string
+  /** The URL that the agent says it pays for. */
+  resource?: string
+  /** Whether the caller lets the deadline start at the approval. */
+  restamp?: boolean
+  /** Whether the owner signed it for less than was asked. */
+  lowered?: boolean
+}
+
 /** One transaction or signature, from its reservation to its outcome. */
 export type Entry = {
   id: number
@@ -24,6 +38,7 @@ export type Entry = {
   origin?: string | undefined
   intent: Intent
   purpose?: Purpose | undefined
+  memo?: Memo | undefined
   status: Status
   /** The agents whose budgets it draws on: none for what the owner does from the wallet. */
   payers: string[]

@@ -1,12 +1,12 @@
 import type { Intent } from '@/lib/intent/effect'
 import { type Names, sentenceFor } from '@/lib/intent/sentence'
-import type { Entry, Hold, Purpose } from '@/lib/ledger/entry'
+import type { Entry, Hold, Memo, Purpose } from '@/lib/ledger/entry'
 import type { Wallet } from '@/lib/wallet/wallet'
 import type { ParsedInput } from './commands'
 import type { Stretch } from './commands/activity'
 import { matcherFor } from './search'
 import { reasonFor, ruleOf } from './verdict'
-import type { AccountView, ActivityView } from './views'
+import type { AccountView, ActivityView, AgentWords } from './views'
 
 /** Reading the ledger holds up writes to it, so a search gives way to payments this often. */
 export const ENTRIES_PER_STRETCH = 250
@@ -75,6 +75,11 @@ export function sentenceOf(
   return purpose ? `Speed up: ${sentenceFor(effects, names)}` : sentenceFor(effects, names)
 }
 
+export function wordsOf(memo: Memo | undefined): AgentWords | undefined {
+  const { reason, resource } = memo ?? {}
+  return reason || resource ? { reason, resource } : undefined
+}
+
 function activityView(wallet: Wallet, entry: Entry, names: Names): ActivityView {
   const { id, at, origin, intent, status, chainId, approverId, findings, holds } = entry
   // The owner may have removed the network since.
@@ -104,6 +109,7 @@ function activityView(wallet: Wallet, entry: Entry, names: Names): ActivityView 
     rule: ruleOf(entry),
     reason: reasonFor(entry),
     policyIds: finding ? [finding.policyId ?? []].flat() : entry.policyIds,
+    said: wordsOf(entry.memo),
     hash: entry.signed?.hash,
     replaceable: isReplaceable(entry),
   }

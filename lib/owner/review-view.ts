@@ -4,7 +4,7 @@ import { lowerable } from '@/lib/review/concessions'
 import { likenessOf, type Review, type Signing, wholeIntent } from '@/lib/review/review'
 import { inline } from '@/lib/text/visible'
 import type { Wallet } from '@/lib/wallet/wallet'
-import { accountView, sentenceOf } from './activity'
+import { accountView, sentenceOf, wordsOf } from './activity'
 import type { ReviewView } from './views'
 
 // Views are rebuilt often, and a review can be large.
@@ -77,7 +77,7 @@ export function reviewViews(
 
 function signingView(
   { accounts }: Wallet,
-  { steps, findings, simulation, purpose, approverId }: Signing,
+  { steps, findings, simulation, purpose, approverId, memo, validFor }: Signing,
   budgets: Budget[],
 ) {
   const intent = wholeIntent(steps)
@@ -96,6 +96,8 @@ function signingView(
     findings,
     approverId,
     simulation,
+    said: wordsOf(memo),
+    validFor,
     budgets: budgets.filter(isSpent),
     raw: JSON.stringify(
       payloads.length === 1 ? payloads[0] : payloads,

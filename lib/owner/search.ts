@@ -5,7 +5,7 @@ import { fold } from '@/lib/text/fold'
 import type { ActivityView } from './views'
 
 /** What a row can be found by, all of it folded. */
-type Facts = { names: string; prose: string; hex: string[]; amounts: string[] }
+type Facts = { names: string; prose: string; resource: string; hex: string[]; amounts: string[] }
 
 type Test = (facts: Facts) => boolean
 
@@ -35,7 +35,8 @@ function testFor(word: string): Test {
     const { origin, pathname } = new URL(word)
     // A link from a block explorer stands for the address or hash in it.
     const [inPath] = /0x[0-9a-f]{40,}/.exec(pathname) ?? []
-    return inPath ? testFor(inPath) : ({ names }) => names.includes(origin)
+    const inRow: Test = inPath ? testFor(inPath) : ({ names }) => names.includes(origin)
+    return (facts) => facts.resource.startsWith(fold(origin + pathname)) || inRow(facts)
   }
 
   const inHex: Test = ({ hex }) => word.length >= 6 && hex.some((each) => each.includes(word))
@@ -63,7 +64,7 @@ function amountsIn(word: string): string[] {
 }
 
 function factsOf(row: ActivityView): Facts {
-  const { account, effects, hash, origin, network, approver } = row
+  const { account, effects, hash, origin, network, approver, said } = row
   const names = [account.label, approver, origin, network.name, ...Object.values(row.names)]
   const addresses = effects.flatMap((effect) => [
     'to' in effect ? effect.to : undefined,
@@ -71,10 +72,12 @@ function factsOf(row: ActivityView): Facts {
     'collection' in effect ? effect.collection : undefined,
   ])
   const sums = effects.flatMap((effect) => ('amount' in effect ? effect : []))
+  const words = [row.sentence, row.rule, said?.reason, said?.resource]
   const symbols = sums.map(({ asset }) => asset.symbol)
   return {
     names: fold(names.join(' ')),
-    prose: fold([...names, ...symbols, row.sentence, row.rule, ...row.policyIds].join(' ')),
+    prose: fold([...names, ...symbols, ...words, ...row.policyIds].join(' ')),
+    resource: fold(said?.resource ?? ''),
     hex: [account.address, hash, ...addresses].flatMap((each) => each?.toLowerCase() ?? []),
     amounts: sums.map(({ amount, asset }) => toDecimal(amount, asset.decimals ?? 0)),
   }

@@ -46,7 +46,7 @@ export type AccountView = { id: string; label: string; address: Address }
 
 export type AgentView = Agent & {
   /** Why the agent cannot sign, if it cannot. */
-  frozen: 'owner' | 'rejections' | 'restored' | 'found' | 'ancestor' | 'all' | undefined
+  frozen: 'owner' | 'asked' | 'rejections' | 'restored' | 'found' | 'ancestor' | 'all' | undefined
   /** One for each policy in force. */
   budgets: Budget[]
 }
@@ -69,6 +69,9 @@ export type SiteView = {
   connectedAt: number
   privateHosts?: string[]
 }
+
+/** What an agent said of its request. Nothing has checked it. */
+export type AgentWords = { reason?: string | undefined; resource?: string | undefined }
 
 export type ReviewView = {
   id: string
@@ -98,6 +101,9 @@ export type ReviewView = {
       budgets: Budget[]
       fee?: Fee | undefined
       simulation?: Simulation | undefined
+      said?: AgentWords | undefined
+      /** Seconds from the approval. When present, it replaces the deadline in `effects` and `raw`. */
+      validFor?: number | undefined
       /** The exact payload, as indented JSON. */
       raw: string
       /**
@@ -138,6 +144,7 @@ export type ActivityView = {
   reason: string
   /** The policy whose rule stopped it, or those that allowed it. */
   policyIds: string[]
+  said?: AgentWords | undefined
   hash?: Hex | undefined
   /** Whether it can still be sped up or cancelled. */
   replaceable: boolean

@@ -16,7 +16,9 @@ import { identityMethods } from './methods/identity'
 import { assertPaired, pairingMethods } from './methods/pairing'
 import { proposalMethods } from './methods/proposals'
 import { RelayedError, readMethods } from './methods/reads'
+import { requestMethods } from './methods/requests'
 import { signingMethods } from './methods/signing'
+import { statusMethods } from './methods/status'
 import { treeMethods } from './methods/tree'
 
 const methods = new Map(
@@ -32,7 +34,9 @@ const methods = new Map(
     proposalMethods,
     pairingMethods,
     readMethods,
+    requestMethods,
     signingMethods,
+    statusMethods,
   ].flatMap((group) => Object.entries(group)),
 )
 

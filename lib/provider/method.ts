@@ -13,6 +13,8 @@ export type Invocation = {
   id: string
   retry: boolean
   method: string
+  /** Stands in for the connection's chain, for this request alone. */
+  chainId?: number
   /** Sends the caller a `message` event. */
   notify(type: string, data: unknown): void
 }
@@ -31,9 +33,10 @@ export function method<Schema extends z.ZodType, Result>(
  * The caller's connection. If the request names an account, it must be that connection's, or that
  * of an agent which the connected one directs.
  */
-export function siteOf({ wallet, caller }: Invocation, from?: Address | null): Site {
+export function siteOf({ wallet, caller, chainId }: Invocation, from?: Address | null): Site {
   const { accounts, sites, clock } = wallet
-  const site = sites.connected(caller)
+  const connected = sites.connected(caller)
+  const site = chainId === undefined ? connected : { ...connected, chainId }
   if (!from || from === accounts.get(site.accountId).address) return site
   const other = accounts.agents().find(({ address }) => address === from)
   if (!other || !mayActAs(accounts, site.accountId, other.id, clock())) throw notConnected()
@@ -53,6 +56,18 @@ export function accountsOf({ wallet, caller }: Pick<Invocation, 'wallet' | 'call
 /** A list of parameters. Extra ones are ignored, as nodes ignore them. */
 export function positional<const Items extends [z.ZodType, ...z.ZodType[]]>(...items: Items) {
   return z.tuple(items, z.unknown(), 'must be a list of this method’s parameters')
+}
+
+/** One object of named parameters, in a list or bare. One that is left out is empty, and null is absent. */
+export function sole<Schema extends z.ZodType>(schema: Schema) {
+  return z.preprocess(
+    (params) => {
+      const given: unknown = (Array.isArray(params) ? params[0] : params) ?? {}
+      if (typeof given !== 'object' || given === null || Array.isArray(given)) return [given]
+      return [Object.fromEntries(Object.entries(given).filter(([, value]) => value !== null))]
+    },
+    z.tuple([schema]),
+  )
 }
 
 const quantityProblem = 'must be a quantity in hex, such as "0x1f4"'

@@ -9,7 +9,8 @@ import type { Review } from './review'
 
 export const ALL = 'all'
 
-export type FreezeCause = 'owner' | 'rejections' | 'restored'
+/** `asked` is a freeze that a connected page or program asked for. */
+export type FreezeCause = 'owner' | 'asked' | 'rejections' | 'restored'
 /** Kept under an agent's id, or under `ALL`. */
 export type FreezeRecord = { cause?: FreezeCause | undefined; rejectedAt: number[] }
 
@@ -27,7 +28,7 @@ export type Freezes = ReturnType<typeof createFreezes>
 function frozenError(): WalletError {
   return new WalletError(
     'AGENT_FROZEN',
-    'The owner has frozen this account. Nothing is signed until they lift the freeze.',
+    'This account is frozen. Nothing is signed until the owner lifts the freeze.',
   )
 }
 
@@ -59,8 +60,10 @@ export function createFreezes({ journal, table, accounts, queue, concessions, cl
   /** Takes hold before it returns, and resolves once it is on disk. */
   async function freeze(agentId: string | undefined, cause: FreezeCause = 'owner'): Promise<void> {
     const key = agentId === undefined ? ALL : accounts.agent(agentId).id
-    unsaved.set(key, cause)
-    await enforce(() => table.set(key, { cause, rejectedAt: [] }))
+    // An agent cannot cover up why it was frozen by freezing itself.
+    const kept = (cause === 'asked' && ownCause(key)) || cause
+    unsaved.set(key, kept)
+    await enforce(() => table.set(key, { cause: kept, rejectedAt: [] }))
     unsaved.delete(key)
   }
 

@@ -2,7 +2,7 @@ import { sha256, stringToBytes } from 'viem'
 import type { Network, Token } from '@/lib/chains/network'
 import type { Payload } from '@/lib/chains/request'
 import type { Fee, Intent } from '@/lib/intent/effect'
-import type { Purpose } from '@/lib/ledger/entry'
+import type { Memo, Purpose } from '@/lib/ledger/entry'
 import type { Widening } from '@/lib/policy/change'
 import type { Terms } from '@/lib/policy/complete'
 import type { Finding } from '@/lib/policy/decision'
@@ -22,6 +22,9 @@ export type Signing = {
   /** Whether it is the account's own spending, which budgets count and a freeze stops. */
   charged: boolean
   purpose?: Purpose | undefined
+  memo?: Memo | undefined
+  /** For how many seconds from its approval the signature holds, in place of its own deadline. */
+  validFor?: number | undefined
   simulation?: Simulation | undefined
 }
 

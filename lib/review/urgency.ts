@@ -4,9 +4,9 @@ import { type Urgency, urgencies } from './terms'
 
 const DEFAULT_PATIENCE = 30 * MINUTE
 
-/** A review ends no later than the thing to be signed. */
+/** A review ends no later than the thing to be signed, unless that gets its deadline at approval. */
 export function deadlineFor({ subject }: Question, now: number): number {
-  const steps = subject.kind === 'signing' ? subject.steps : []
+  const steps = subject.kind === 'signing' && !subject.validFor ? subject.steps : []
   // A transaction that revokes a permission does not run out with it.
   const effects = steps.flatMap(({ intent }) => (intent.fee ? [] : intent.effects))
   const ends = effects.flatMap((effect) => {

@@ -20,6 +20,7 @@ import { TreeSection } from '../tree-section'
 
 const freezes = {
   owner: 'You froze this agent. It can sign nothing new, and you can still take its funds back.',
+  asked: 'A site or program connected to this agent froze it. Only you can lift the freeze.',
   rejections: 'This agent was frozen because you rejected it too many times in an hour.',
   ancestor: 'An agent above this one is frozen, and a freeze covers all that are below it.',
   restored:

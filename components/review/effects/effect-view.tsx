@@ -4,13 +4,15 @@ import { Authorization, NftTransfer, Transfer } from './payments'
 import { Allowance, NftApproval, Revoke } from './permissions'
 import { Message, SignIn } from './statements'
 
+type Props = { effect: Effect; validFor?: number | undefined }
+
 /** The return type makes a kind of effect without a view a compile error. */
-export function EffectView({ effect }: { effect: Effect }): React.JSX.Element {
+export function EffectView({ effect, validFor }: Props): React.JSX.Element {
   switch (effect.kind) {
     case 'transfer':
       return <Transfer {...effect} />
     case 'authorization':
-      return <Authorization {...effect} />
+      return <Authorization {...effect} validFor={validFor} />
     case 'nft-transfer':
       return <NftTransfer {...effect} />
     case 'allowance':

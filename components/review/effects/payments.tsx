@@ -1,5 +1,6 @@
 import { ArrowUpRight, Image, Signature } from 'lucide-react'
 import type { EffectOf } from '@/lib/intent/effect'
+import { formatDuration, SECOND } from '@/lib/time/duration'
 import { Fact } from '../../ui/layout'
 import { Amount, count } from '../../ui/text'
 import { EffectCard, Lasts, Party, TokenContract } from './parts'
@@ -13,7 +14,9 @@ export function Transfer({ amount, asset, to }: EffectOf<'transfer'>) {
   )
 }
 
-export function Authorization({ amount, asset, to, validUntil }: EffectOf<'authorization'>) {
+type AuthorizationProps = EffectOf<'authorization'> & { validFor?: number | undefined }
+
+export function Authorization({ amount, asset, to, validUntil, validFor }: AuthorizationProps) {
   return (
     <EffectCard
       icon={Signature}
@@ -22,7 +25,11 @@ export function Authorization({ amount, asset, to, validUntil }: EffectOf<'autho
     >
       <Party label="To" address={to} />
       <TokenContract asset={asset} />
-      <Lasts until={validUntil} />
+      {validFor ? (
+        <Fact label="Lasts">{formatDuration(validFor * SECOND)} from your approval</Fact>
+      ) : (
+        <Lasts until={validUntil} />
+      )}
     </EffectCard>
   )
 }

@@ -37,13 +37,15 @@ async function replace(
   const entry = await ledger.get(entryId)
   if (!entry || !isReplaceable(entry) || entry.payload?.kind !== 'evm-transaction')
     throw new WalletError('NOT_FOUND', 'This transaction is no longer waiting.')
-  const { accountId, chainId, payers, payload } = entry
+  const { accountId, chainId, payers, payload, key, memo } = entry
   const { address } = accounts.get(accountId)
   const call = await replacementCall(registry.node(chainId), address, payload.transaction, purpose)
   const charged = purpose === 'speed-up' && payers.length > 0
+  // A speed-up is the same payment, and whoever asks about that by its id must hear of it.
+  const sameRequest = purpose === 'speed-up' && memo && { key, memo }
   return {
     reviewId: await gate.propose(
-      { accountId, charged, purpose },
+      { accountId, charged, purpose, ...sameRequest },
       { kind: 'evm-calls', chainId, calls: [call] },
     ),
   }

@@ -1,9 +1,11 @@
 import { toDecimal } from '@/lib/asset/amount'
 import { OWNER } from '@/lib/identity/agent'
 import type { Budget } from '@/lib/policy/budget'
-import { SECOND } from '@/lib/time/duration'
 import { budgetsOf } from '@/lib/wallet/budgets'
-import { type Method, siteOf } from '../method'
+import { type BudgetReport, getBudgetSchema } from '../api'
+import { type Method, method, siteOf, sole } from '../method'
+import { subjectOf } from '../subject'
+import { freshen } from '../waiting'
 
 function inWholeUnits({
   policyId,
@@ -28,18 +30,17 @@ function inWholeUnits({
 }
 
 export const aespMethods: Record<string, Method> = {
-  async aesp_getBudget(invocation) {
-    const { wallet } = invocation
-    const { accountId, chainId } = siteOf(invocation)
-    const { address } = wallet.accounts.get(accountId)
-    const frozen = wallet.freezes.causeOf(accountId) !== undefined
-    if (accountId === OWNER) return { agentId: null, address, frozen, budgets: [] }
-    // Fresh figures if the node is quick, and figures on the safe side if it is not.
-    await Promise.race([
-      wallet.follower.catchUp(accountId, chainId),
-      new Promise((resolve) => setTimeout(resolve, SECOND)),
-    ])
-    const budgets = await budgetsOf(wallet, wallet.accounts.agent(accountId))
-    return { agentId: accountId, address, frozen, budgets: budgets.map(inWholeUnits) }
-  },
+  aesp_getBudget: method(
+    sole(getBudgetSchema),
+    async (invocation, [{ agent }]): Promise<BudgetReport> => {
+      const { wallet } = invocation
+      const accountId = subjectOf(invocation, agent)
+      const { address } = wallet.accounts.get(accountId)
+      const frozen = wallet.freezes.causeOf(accountId) !== undefined
+      if (accountId === OWNER) return { agentId: null, address, frozen, budgets: [] }
+      await freshen(wallet, accountId, siteOf(invocation).chainId)
+      const budgets = await budgetsOf(wallet, wallet.accounts.agent(accountId))
+      return { agentId: accountId, address, frozen, budgets: budgets.map(inWholeUnits) }
+    },
+  ),
 }

@@ -3,13 +3,20 @@ import { invalidParams } from '@/lib/errors/wallet-error'
 import type { Checked } from '@/lib/gate/check'
 import { sentenceFor } from '@/lib/intent/sentence'
 import type { Finding } from '@/lib/policy/decision'
-import { type Method, method, positional } from '../method'
+import { paySchema, submitSchema } from '../api'
+import { type Method, method, positional, sole } from '../method'
 import { readBatch } from './batches'
+import { readPayment, readSubmission } from './payment'
 import { type Reading, signingReaders } from './signing'
 
-const readers = new Map<string, Method<Reading>>([
+const readers = new Map<string, Method<Reading | Promise<Reading>>>([
   ...Object.entries(signingReaders),
   ['wallet_sendCalls', readBatch],
+  ['aesp_pay', method(sole(paySchema), (invocation, [asked]) => readPayment(invocation, asked))],
+  [
+    'aesp_submit',
+    method(sole(submitSchema), (invocation, [asked]) => readSubmission(invocation, asked)),
+  ],
 ])
 
 const requestSchema = z.object(
@@ -37,7 +44,7 @@ export const checkMethods: Record<string, Method> = {
     const read = readers.get(request.method)
     if (!read)
       throw invalidParams('params[0].method', `must be one of ${[...readers.keys()].join(', ')}.`)
-    const { site, ask } = read(invocation, request.params)
+    const { site, ask } = await read(invocation, request.params)
     return verdictFor(await invocation.wallet.gate.check(site, ask))
   }),
 }

@@ -8,7 +8,9 @@ import { draftSchema } from '@/lib/policy/policy'
 import { isSigning, type SigningReview, wholeIntent } from '@/lib/review/review'
 import { createChild } from '@/lib/wallet/children'
 import type { Wallet } from '@/lib/wallet/wallet'
-import { type Invocation, type Method, method, positional, siteOf } from '../method'
+import { type AgentReport, listAgentsSchema } from '../api'
+import { type Invocation, type Method, method, positional, siteOf, sole } from '../method'
+import { subjectOf } from '../subject'
 import { findingFor } from './check'
 
 const childSchema = z.strictObject(
@@ -17,7 +19,7 @@ const childSchema = z.strictObject(
 )
 const reviewIdSchema = positional(z.string('must be a review’s id').max(100))
 
-function describeAgent({ accounts, freezes, clock }: Wallet, agent: Agent) {
+export function describeAgent({ accounts, freezes, clock }: Wallet, agent: Agent): AgentReport {
   const { id, label, address, parentId = null, policies } = agent
   const isExpired = accounts.lineage(id).some(({ expiresAt = Infinity }) => expiresAt <= clock())
   const status = freezes.causeOf(id) ? 'frozen' : isExpired ? 'expired' : 'active'
@@ -62,11 +64,11 @@ export const treeMethods: Record<string, Method> = {
     return describeAgent(wallet, await createChild(wallet, site, { ...plan, key }))
   }),
 
-  aesp_listAgents(invocation) {
+  aesp_listAgents: method(sole(listAgentsSchema), (invocation, [asked]) => {
     const { wallet } = invocation
-    const agents = wallet.accounts.subtree(siteOf(invocation).accountId)
+    const agents = wallet.accounts.subtree(subjectOf(invocation, asked.agent))
     return agents.map((agent) => describeAgent(wallet, agent))
-  },
+  }),
 
   aesp_listReviews: (invocation) =>
     reviewsOf(invocation).map((review) => ({

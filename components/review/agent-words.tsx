@@ -1,0 +1,23 @@
+import type { AgentWords } from '@/lib/owner/views'
+import { Fact } from '../ui/layout'
+import { Foreign, Quotation } from '../ui/text'
+
+/** `Fact`s that the agent supplied. The URL is no link: the owner should not be led anywhere by it. */
+export function AgentFacts({ said: { reason, resource } }: { said: AgentWords }) {
+  return (
+    <>
+      {resource && (
+        <Fact label="For, says the agent" wide>
+          <span className="mono" translate="no">
+            <Foreign text={resource} />
+          </span>
+        </Fact>
+      )}
+      {reason && (
+        <Fact label="The agent’s reason, unverified" wide>
+          <Quotation label="The agent’s own words" text={reason} />
+        </Fact>
+      )}
+    </>
+  )
+}

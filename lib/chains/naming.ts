@@ -1,0 +1,89 @@
+/** Networks and assets, as people and models write them. */
+import { type Asset, isAssetName } from '@/lib/asset/asset'
+import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
+import { inline } from '@/lib/text/visible'
+import { networkOfChain, resolveChain } from './built-in'
+import { tokenAt } from './evm/payment'
+import { coinOf, type Network } from './network'
+import type { Registry } from './registry'
+
+const aliases = new Map([
+  ['eth', 'ethereum'],
+  ['ethereum-mainnet', 'ethereum'],
+  ['base-mainnet', 'base'],
+  ['arbitrum-one', 'arbitrum'],
+  ['op-mainnet', 'optimism'],
+  ['ethereum-sepolia', 'sepolia'],
+  ['basesepolia', 'base-sepolia'],
+])
+
+const slugOf = (name: string) => name.toLowerCase().replace(/[\s_-]+/g, '-')
+
+/** A built-in name always means the built-in network, whatever an added one calls itself. */
+export function findNetwork(registry: Registry, written: string | number): Network {
+  const networks = registry.all()
+  const slug = slugOf(String(written))
+  const known = networkOfChain(resolveChain(aliases.get(slug) ?? slug), networks)
+  const [found, other] = known ? [known] : networks.filter(({ name }) => slugOf(name) === slug)
+  if (found && other)
+    throw invalidParams('chain', 'is the name of more than one network. Give the chain id.')
+  if (found) return found
+  const choices = networks.map(({ name, chainId }) => `${name} (${chainId})`).join(', ')
+  throw new WalletError(
+    'UNKNOWN_CHAIN',
+    `Reins has no network "${inline(String(written))}". It has ${choices}.`,
+  )
+}
+
+/** The network that a CAIP-19 id is on, and the rest of the id. Other spellings name no network. */
+function splitId(written: string): { chain?: string | undefined; local: string } {
+  const [, chain, local = written] = /^([a-z0-9-]+:[\w-]+)\/(.+)$/i.exec(written) ?? []
+  return { chain, local }
+}
+
+/** The network that a request means: the one that it names, else its asset's, else `usual`. */
+export function networkFor(
+  registry: Registry,
+  { chain, asset }: { chain?: string | number | undefined; asset?: string | undefined },
+  usual: number,
+): Network {
+  const implied = asset === undefined ? undefined : splitId(asset).chain
+  const network = findNetwork(registry, chain ?? implied ?? usual)
+  if (implied && findNetwork(registry, implied).chainId !== network.chainId)
+    throw invalidParams('asset', `${inline(asset ?? '', 100)} is not on ${network.name}.`)
+  return network
+}
+
+export type Measured = Asset & { decimals: number }
+
+/** A symbol finds only what the wallet lists, since any contract can claim any symbol. */
+export async function findAsset(
+  registry: Registry,
+  network: Network,
+  written: string,
+): Promise<Measured> {
+  const asset =
+    (await tokenAt(registry, network, splitId(written).local)) ??
+    listedAs(registry, network, written)
+  const { decimals } = asset
+  if (decimals === undefined) throw invalidParams('asset', `is not a token on ${network.name}.`)
+  return { ...asset, decimals }
+}
+
+function listedAs(registry: Registry, network: Network, written: string): Asset {
+  const wanted = written.toUpperCase()
+  if (wanted === 'NATIVE') return coinOf(network)
+  const listed = registry.assets(network)
+  const named = isAssetName(wanted) && listed.find(({ name }) => name === wanted)
+  const [found, other] = named
+    ? [named]
+    : listed.filter(({ id, symbol }) => [id, symbol].some((each) => each.toUpperCase() === wanted))
+  if (found && !other) return found
+  const symbols = listed.map(({ symbol }) => inline(symbol)).join(', ')
+  throw invalidParams(
+    'asset',
+    found
+      ? `is the symbol of more than one asset on ${network.name}. Give the token’s address.`
+      : `"${inline(written)}" is not listed on ${network.name}. Give one of ${symbols}, or a token’s address.`,
+  )
+}

@@ -1,0 +1,61 @@
+/** Reads `aesp_pay` and `aesp_submit` into what the gate takes. */
+import type { z } from 'zod'
+import { readAmount } from '@/lib/asset/amount'
+import { paymentAsk } from '@/lib/chains/evm/payment'
+import { findAsset, findNetwork, networkFor } from '@/lib/chains/naming'
+import { invalidParams } from '@/lib/errors/wallet-error'
+import type { Site } from '@/lib/sites/site'
+import type { Wallet } from '@/lib/wallet/wallet'
+import type { paySchema, submitSchema } from '../api'
+import { type Invocation, siteOf } from '../method'
+import { type Reading, signingReaders } from './signing'
+
+const EXACT_DIGITS = 15
+
+const readers = new Map(Object.entries(signingReaders))
+
+/** JSON has already rounded a long number, so only a short one is surely what was written. */
+function asText(amount: string | number): string {
+  if (typeof amount === 'string') return amount
+  if (Number(amount.toPrecision(EXACT_DIGITS)) !== amount)
+    throw invalidParams('amount', 'has too many digits for a JSON number. Write it as a string.')
+  return amount.toLocaleString('en-US', {
+    useGrouping: false,
+    maximumSignificantDigits: EXACT_DIGITS,
+  })
+}
+
+/** Only policies in the network's kind of money count, so a default never turns play into real. */
+function usualAsset({ accounts, registry }: Wallet, site: Site, chain?: string | number): string {
+  const { money } = findNetwork(registry, chain ?? site.chainId)
+  const terms = (accounts.lineage(site.accountId)[0]?.policies ?? []).map((each) => each.extensions)
+  const [only, other] = new Set(
+    terms.filter((each) => each.money === money).map(({ asset }) => asset),
+  )
+  return only && !other ? only : 'USDC'
+}
+
+export async function readPayment(
+  invocation: Invocation,
+  { to, amount, chain, asset: written }: z.output<typeof paySchema>,
+): Promise<Reading> {
+  const { wallet } = invocation
+  const site = siteOf(invocation)
+  const name = written ?? usualAsset(wallet, site, chain)
+  const network = networkFor(wallet.registry, { chain, asset: name }, site.chainId)
+  const asset = await findAsset(wallet.registry, network, name)
+  const units = readAmount(asText(amount), asset.decimals)
+  if (units === 0n) throw invalidParams('amount', 'must be above 0.')
+  return { site, ask: paymentAsk(network, asset, to, units) }
+}
+
+export function readSubmission(
+  invocation: Invocation,
+  { method, params, chain }: z.output<typeof submitSchema>,
+): Reading {
+  const read = readers.get(method)
+  if (!read)
+    throw invalidParams('params[0].method', `must be one of ${[...readers.keys()].join(', ')}.`)
+  const { chainId } = findNetwork(invocation.wallet.registry, chain ?? siteOf(invocation).chainId)
+  return read({ ...invocation, chainId }, params)
+}

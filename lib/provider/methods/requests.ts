@@ -1,0 +1,135 @@
+/** Requests that answer with a receipt, and can be asked about from any of the agent's connections. */
+import { sha256, stringToBytes } from 'viem'
+import type { z } from 'zod'
+import type { Ask } from '@/lib/chains/request'
+import { fromFailure, invalidParams, WalletError } from '@/lib/errors/wallet-error'
+import type { Tracked } from '@/lib/gate/tracking'
+import { OWNER } from '@/lib/identity/agent'
+import { withDeadline } from '@/lib/intent/evm/deadline'
+import { type Memo, openKindOf } from '@/lib/ledger/entry'
+import { encodeJson } from '@/lib/text/json'
+import {
+  cancelRequestSchema,
+  getRequestSchema,
+  paySchema,
+  type Receipt,
+  submitSchema,
+} from '../api'
+import { type Invocation, type Method, method, siteOf, sole } from '../method'
+import { receiptOf } from '../receipt'
+import { freshen, waitAtMost } from '../waiting'
+import { readPayment, readSubmission } from './payment'
+import type { Reading } from './signing'
+
+const KEPT_URL_CHARACTERS = 2000
+
+type Options = Omit<z.output<typeof submitSchema>, 'method' | 'params'>
+
+const hashOf = (...parts: unknown[]) => sha256(stringToBytes(encodeJson(parts))).slice(2, 34)
+
+/** Whose requests the caller may see. Sites on the owner's account are strangers to each other. */
+function scopeOf(invocation: Invocation): string {
+  const { id, accountId } = siteOf(invocation)
+  return accountId === OWNER ? id : accountId
+}
+
+const keyOf = (scope: string, requestId: string) => `tracked ${requestId} ${scope}`
+
+function readResource(written: string): string {
+  const url = URL.canParse(written) ? new URL(written) : undefined
+  if (url?.protocol !== 'https:' && url?.protocol !== 'http:')
+    throw invalidParams('resource', 'must be an http or https URL.')
+  return `${url.origin}${url.pathname}${url.search}`
+}
+
+/** A deadline that the wallet may move is not one of the terms. */
+function termsOf(ask: Ask, restamp: boolean | undefined): Ask {
+  if (!restamp || ask.kind !== 'evm-typed-data') return ask
+  return { ...ask, typedData: withDeadline(ask.typedData, 0n) }
+}
+
+function memoOf({ site, ask }: Reading, { reason, resource, restamp }: Options): Memo {
+  const url = resource && readResource(resource)
+  return {
+    terms: hashOf(site.accountId, termsOf(ask, restamp), url),
+    ...(reason && { reason }),
+    ...(url && {
+      resource: url.length > KEPT_URL_CHARACTERS ? `${url.slice(0, KEPT_URL_CHARACTERS)}…` : url,
+    }),
+    ...(restamp && { restamp }),
+  }
+}
+
+/** It takes the caller's scope afresh: one that was revoked while it waited learns nothing. */
+async function lookUp(invocation: Invocation, requestId: string): Promise<Tracked> {
+  const found = await invocation.wallet.gate.tracking.find(keyOf(scopeOf(invocation), requestId))
+  if (!found) throw new WalletError('NOT_FOUND', 'This agent has made no request with this id.')
+  return found
+}
+
+async function afterWaiting(
+  invocation: Invocation,
+  requestId: string,
+  found: Tracked,
+  seconds = 0,
+): Promise<Tracked> {
+  if (seconds === 0 || !('review' in found)) return found
+  const { queue } = invocation.wallet
+  if (queue.all().some(({ id }) => id === found.review.id))
+    await waitAtMost(seconds, queue.outcome(found.review))
+  return lookUp(invocation, requestId)
+}
+
+async function track(
+  invocation: Invocation,
+  scope: string,
+  reading: Reading,
+  options: Options,
+): Promise<Receipt> {
+  const { wallet, caller, id } = invocation
+  // Without a key, the call's own id stands in, which a retry after a restart repeats.
+  const requestId = `req_${hashOf(scope, options.idempotencyKey ?? [caller.id, id])}`
+  const { site, ask } = reading
+  const memo = memoOf(reading, options)
+  const started = await wallet.gate.tracking.start(site, keyOf(scope, requestId), ask, memo)
+  const found = await afterWaiting(invocation, requestId, started, options.waitSeconds)
+  const failure = 'entry' in found && found.entry.status === 'refused' && found.entry.failure
+  if (failure) throw fromFailure({ ...failure, details: { ...failure.details, requestId } })
+  return receiptOf(wallet, requestId, found)
+}
+
+export const requestMethods: Record<string, Method> = {
+  aesp_pay: method(sole(paySchema), async (invocation, [payment]) =>
+    track(invocation, scopeOf(invocation), await readPayment(invocation, payment), payment),
+  ),
+
+  aesp_submit: method(sole(submitSchema), (invocation, [submission]) =>
+    track(invocation, scopeOf(invocation), readSubmission(invocation, submission), submission),
+  ),
+
+  aesp_getRequest: method(sole(getRequestSchema), async (invocation, [asked]) => {
+    const { wallet } = invocation
+    const { requestId, waitSeconds } = asked
+    let found = await lookUp(invocation, requestId)
+    if ('entry' in found && openKindOf(found.entry)) {
+      await freshen(wallet, found.entry.accountId, found.entry.chainId)
+      found = await lookUp(invocation, requestId)
+    }
+    found = await afterWaiting(invocation, requestId, found, waitSeconds)
+    return receiptOf(wallet, requestId, found)
+  }),
+
+  /** Only what still waits can be withdrawn. The receipt says how it really ended. */
+  aesp_cancelRequest: method(sole(cancelRequestSchema), async (invocation, [{ requestId }]) => {
+    const { wallet } = invocation
+    const found = await lookUp(invocation, requestId)
+    const error = new WalletError('REVIEW_CANCELLED', 'The agent withdrew this request.')
+    if ('review' in found)
+      await wallet.queue.refuse(({ id }) => id === found.review.id, 'request_cancelled', error)
+    const ended = await lookUp(invocation, requestId)
+    const receipt = await receiptOf(wallet, requestId, ended)
+    if ('review' in ended || ended.entry.status === 'refused') return receipt
+    const message = `It was already signed, so it cannot be cancelled. ${receipt.message ?? ''}`
+    return { ...receipt, message: message.trim() }
+  }),
+}

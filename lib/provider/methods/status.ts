@@ -1,0 +1,89 @@
+/** Where the caller stands, and its brake. All of these work while the wallet is locked. */
+import { toDecimal } from '@/lib/asset/amount'
+import { findAsset, networkFor } from '@/lib/chains/naming'
+import { chainName } from '@/lib/chains/network'
+import { WalletError } from '@/lib/errors/wallet-error'
+import { OWNER } from '@/lib/identity/agent'
+import { isBridge } from '@/lib/sites/site'
+import type { Wallet } from '@/lib/wallet/wallet'
+import {
+  type Balance,
+  type Frozen,
+  freezeSchema,
+  getBalanceSchema,
+  type WalletStatus,
+} from '../api'
+import { type Method, method, siteOf, sole } from '../method'
+import { subjectOf } from '../subject'
+import { describeAgent } from './tree'
+
+function agentOf(wallet: Wallet, accountId: string): WalletStatus['agent'] {
+  if (accountId === OWNER) return null
+  const { policies: _, ...agent } = describeAgent(wallet, wallet.accounts.agent(accountId))
+  return agent
+}
+
+const getStatus: Method<WalletStatus> = (invocation) => {
+  const { wallet } = invocation
+  const { accountId, chainId, privateHosts = [] } = siteOf(invocation)
+  return {
+    wallet: wallet.keyring.status() === 'unlocked' ? 'unlocked' : 'locked',
+    agent: agentOf(wallet, accountId),
+    address: wallet.accounts.get(accountId).address,
+    frozen: wallet.freezes.causeOf(accountId) !== undefined,
+    chain: chainName(chainId),
+    chainId,
+    // Field by field, since a node's address may hold the owner's API key.
+    networks: wallet.registry.all().map(({ chainId, name, money, coin, usdc }) => ({
+      chain: chainName(chainId),
+      chainId,
+      name,
+      money,
+      coin,
+      ...(usdc && { usdc }),
+    })),
+    privateHosts,
+  }
+}
+
+const getBalance = method(sole(getBalanceSchema), async (invocation, [asked]): Promise<Balance> => {
+  const { registry, accounts, chainOf } = invocation.wallet
+  const accountId = subjectOf(invocation, asked.agent)
+  const network = networkFor(registry, asked, siteOf(invocation).chainId)
+  const assets = asked.asset
+    ? [await findAsset(registry, network, asked.asset)]
+    : registry.assets(network)
+  const balances = assets.map(async (asset) => {
+    const { id, symbol, decimals = 0 } = asset
+    const units = await chainOf(accountId, network.chainId).balance(asset)
+    return { asset: id, symbol, decimals, amount: toDecimal(units, decimals), units: String(units) }
+  })
+  return {
+    agentId: accountId === OWNER ? null : accountId,
+    address: accounts.get(accountId).address,
+    chain: chainName(network.chainId),
+    network: network.name,
+    balances: await Promise.all(balances),
+  }
+})
+
+/** No method lifts a freeze: only the owner does. */
+const freeze = method(
+  sole(freezeSchema),
+  async (invocation, [{ all = false }]): Promise<Frozen> => {
+    const { freezes, accounts } = invocation.wallet
+    const site = siteOf(invocation)
+    if (all && !isBridge(site))
+      throw new WalletError('UNSUPPORTED_METHOD', 'A page may freeze only its own agent.')
+    if (site.accountId === OWNER)
+      throw new WalletError('UNSUPPORTED_METHOD', 'This site has no agent to freeze.')
+    await freezes.freeze(all ? undefined : site.accountId, 'asked')
+    return { all, agentIds: accounts.subtree(site.accountId).map(({ id }) => id) }
+  },
+)
+
+export const statusMethods: Record<string, Method> = {
+  aesp_getStatus: getStatus,
+  aesp_getBalance: getBalance,
+  aesp_freeze: freeze,
+}

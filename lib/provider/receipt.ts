@@ -1,0 +1,88 @@
+import { codeOf, type Failure, toFailure } from '@/lib/errors/wallet-error'
+import type { Tracked } from '@/lib/gate/tracking'
+import { sentenceFor } from '@/lib/intent/sentence'
+import type { TypedData } from '@/lib/keys/messages'
+import type { Entry } from '@/lib/ledger/entry'
+import type { Status } from '@/lib/ledger/status'
+import { type SigningReview, wholeIntent } from '@/lib/review/review'
+import type { Wallet } from '@/lib/wallet/wallet'
+import type { Receipt } from './api'
+
+const STAYS_CHARGED = 'It counts against the budget. Do not pay again.'
+
+const outcomes: Record<Status, [Receipt['status'], message?: string]> = {
+  refused: ['refused'],
+  reserved: ['unknown', `It is about to be sent. ${STAYS_CHARGED}`],
+  pending: ['submitted', 'It is sent, and not yet confirmed.'],
+  unsent: ['unknown', `The node turned it away, but it could still be mined. ${STAYS_CHARGED}`],
+  unknown: ['unknown', `The node cannot say whether it went through. ${STAYS_CHARGED}`],
+  live: ['signed'],
+  signed: ['signed'],
+  confirmed: ['confirmed'],
+  reverted: ['failed', 'The transaction reverted. Only its fee was paid.'],
+  replaced: ['failed', 'Another transaction took its place, so it will never be mined.'],
+  expired: ['expired', 'The permission ran out.'],
+  revoked: ['failed', 'The permission was taken back.'],
+}
+
+const errorOf = (failure: Failure) => ({ code: codeOf(failure.reason), ...failure })
+
+function asJson(data: TypedData): Receipt['typedData'] {
+  return JSON.parse(
+    JSON.stringify(data, (_, value) => (typeof value === 'bigint' ? String(value) : value)),
+  )
+}
+
+function ofReview({ subject: { steps, findings }, deadline }: SigningReview) {
+  const sentences = [
+    findings[0]?.message,
+    `It waits for the owner until ${new Date(deadline).toISOString()}, and nothing is signed yet.`,
+    'Ask about it by its id, and do not send it again.',
+  ]
+  return {
+    status: 'pending',
+    summary: sentenceFor(wholeIntent(steps).effects),
+    message: sentences.join(' ').trim(),
+  } as const
+}
+
+function ofEntry({ status: state, intent, signed, failure, memo }: Entry) {
+  const [usual, meaning = failure?.message] = outcomes[state]
+  // An approval's transaction is done once mined, though the allowance that it made lives on.
+  const isMinedGrant = signed && ['live', 'expired', 'revoked'].includes(state)
+  const lowered = memo?.lowered && 'The owner lowered the amount to that in the summary.'
+  const message = [lowered, !isMinedGrant && meaning].filter(Boolean).join(' ')
+  const ended = failure?.reason === 'REVIEW_EXPIRED' ? 'expired' : usual
+  return {
+    status: isMinedGrant ? 'confirmed' : ended,
+    summary: sentenceFor(intent.effects),
+    ...(message && { message }),
+    ...(signed && { hash: signed.hash }),
+    ...(failure && { error: errorOf(failure) }),
+  } as const
+}
+
+/** Signatures are never stored. A locked or frozen wallet tells the status, and why it holds one back. */
+async function signatureOf({ gate }: Wallet, entry: Entry, result: string | undefined) {
+  const { payload, status } = entry
+  if (!payload || payload.kind === 'evm-transaction') return {}
+  if (status !== 'live' && status !== 'signed' && status !== 'confirmed') return {}
+  const signed = payload.kind === 'evm-typed-data' && { typedData: asJson(payload.typedData) }
+  try {
+    return { signature: result ?? (await gate.tracking.signAgain(entry)), ...signed }
+  } catch (error) {
+    const failure = toFailure(error)
+    const message = `It was signed, but the signature cannot be given now. ${failure.message}`
+    return { message, error: errorOf(failure), ...signed }
+  }
+}
+
+export async function receiptOf(
+  wallet: Wallet,
+  requestId: string,
+  found: Tracked,
+): Promise<Receipt> {
+  if ('review' in found) return { requestId, ...ofReview(found.review) }
+  const { entry, result } = found
+  return { requestId, ...ofEntry(entry), ...(await signatureOf(wallet, entry, result)) }
+}

@@ -1,0 +1,16 @@
+import { SECOND } from '@/lib/time/duration'
+import type { Wallet } from '@/lib/wallet/wallet'
+
+/** Waits for work to end either way, but no longer than `seconds`. It needs no alarm: it dies with its call. */
+export async function waitAtMost(seconds: number, work: Promise<unknown>): Promise<void> {
+  const { promise, resolve } = Promise.withResolvers<unknown>()
+  const timer = setTimeout(resolve, seconds * SECOND)
+  work.then(resolve, resolve)
+  await promise
+  clearTimeout(timer)
+}
+
+/** Fresh figures if the node is quick, and figures on the safe side if it is not. */
+export function freshen({ follower }: Wallet, accountId: string, chainId: number): Promise<void> {
+  return waitAtMost(1, follower.catchUp(accountId, chainId))
+}
