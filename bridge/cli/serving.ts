@@ -7,7 +7,12 @@ import { tokenFor } from '../pairings'
 import type { Context } from './context'
 
 type Server = { url: string; close(): Promise<void> }
-type Serve = (options: { connection: Connection; port: number; token: string }) => Promise<Server>
+type Serve = (options: {
+  connection: Connection
+  home: string
+  port: number
+  token: string
+}) => Promise<Server>
 
 export function portOption(usual: number): Option {
   return new Option('--port <number>', 'the port, or 0 for any free one')
@@ -24,7 +29,7 @@ export async function runServer(context: Context, service: string, port: number,
   const pairing = await tokenFor({ home, name })
   const connection = openConnection({ home, token: pairing })
   const token = bearerTokenFor(pairing, service)
-  const { url, close } = await serve({ connection, port, token })
+  const { url, close } = await serve({ connection, home, port, token })
   const interrupted = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')])
   context.print({ url, token }, [`URL     ${url}`, `Header  Authorization: Bearer ${token}`])
   await interrupted

@@ -12,6 +12,7 @@ import {
 } from '@/lib/provider/api'
 import { homeFolder } from '../home'
 import { connectAs } from '../pairings'
+import { type FetchRequest, fetchResultSchema } from '../x402'
 import { createAccount } from './account'
 import { createProvider } from './provider'
 import { createRequest } from './request'
@@ -26,6 +27,7 @@ export type {
 } from '@/lib/provider/api'
 export { verifyAgentCard } from '../a2a/verify'
 export { ReinsError } from '../error'
+export type { FetchRequest, FetchResult } from '../x402'
 export type { Provider } from './provider'
 
 export type ConnectOptions = {
@@ -49,7 +51,7 @@ export async function connect(options: ConnectOptions = {}) {
   const env = token === undefined ? process.env : { REINS_TOKEN: token || '(empty)' }
   const connection = await connectAs({ home, name, env })
   const { close } = connection
-  const request = createRequest(connection)
+  const request = createRequest(connection, home)
   const provider = createProvider(connection, request)
   const call = async <Result>(schema: z.ZodType<Result>, method: string, fields: object = {}) =>
     schema.parse(await request(method, [fields]))
@@ -66,6 +68,14 @@ export async function connect(options: ConnectOptions = {}) {
     account: createAccount(request, address),
 
     pay: (payment: Payment) => call(receiptSchema, 'aesp_pay', { waitSeconds, ...payment }),
+
+    /** Fetches a URL, and pays by x402 if it asks. */
+    fetch: (wanted: FetchRequest & { waitSeconds?: number }) =>
+      call(fetchResultSchema, 'reins_fetch', { waitSeconds, ...wanted }),
+
+    /** Finishes a fetch that was `pending`. */
+    resume: (requestId: string, wait: { waitSeconds?: number } = {}) =>
+      call(fetchResultSchema, 'reins_resumeFetch', { requestId, waitSeconds, ...wait }),
 
     /** What the policy would say to a payment, or to any signing request. Nothing is signed. */
     check: (asked: Payment | { method: string; params?: unknown }) =>

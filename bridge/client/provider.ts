@@ -7,7 +7,7 @@ import type { Request } from './request'
 
 /** EIP-1193, typed as viem types it, and open to the wallet's own methods. */
 export type Provider = EIP1193Provider & {
-  request(args: { method: `aesp_${string}`; params?: unknown }): Promise<unknown>
+  request(args: { method: `${'aesp' | 'reins'}_${string}`; params?: unknown }): Promise<unknown>
 }
 
 export function createProvider(connection: Connection, send: Request): Provider {

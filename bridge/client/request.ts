@@ -3,6 +3,7 @@ import { z } from 'zod'
 import { MAX_WAIT_SECONDS, receiptSchema } from '@/lib/provider/api'
 import { ReinsError } from '../error'
 import type { Connection } from '../link/connection'
+import { finishFetch, startFetch } from './fetch'
 import { ACCEPTS_HANDOFF, readHandoff, withoutOpenNonce } from './handoff'
 
 export type Request = Connection['request']
@@ -10,13 +11,14 @@ export type Request = Connection['request']
 const INTERNAL_ERROR = -32603
 const TRANSACTION_REJECTED = -32003
 
-const SIGNS = /^(aesp_(pay|submit|createChild)|(eth|wallet)_(send|sign).*|personal_sign)$/
+const SIGNS =
+  /^(aesp_(pay|submit|createChild)|(eth|wallet)_(send|sign).*|personal_sign|reins_fetch)$/
 const domainSchema = z.object({ domain: z.object({ chainId: z.coerce.number().int().positive() }) })
 
 /** Whether asking twice could spend twice. */
 export const maySpend = (method: string) => SIGNS.test(method)
 
-export function createRequest(connection: Connection): Request {
+export function createRequest(connection: Connection, home: string): Request {
   let chainId: number | undefined
   connection.subscribe((event) => {
     if ('state' in event) chainId = Number(event.state.chainId)
@@ -43,6 +45,10 @@ export function createRequest(connection: Connection): Request {
     switch (method) {
       case ACCEPTS_HANDOFF:
         return true
+      case 'reins_fetch':
+        return startFetch(connection, home, first)
+      case 'reins_resumeFetch':
+        return finishFetch(connection, home, first)
       case 'eth_estimateGas':
         return connection.request(
           method,

@@ -17,10 +17,10 @@ const callSchema = z.object({
   params: z.union([z.array(z.unknown()), z.record(z.string(), z.unknown())]).nullish(),
 })
 
-type Options = { connection: Connection; port: number; token: string }
+type Options = { connection: Connection; home: string; port: number; token: string }
 
-export function serveRpc({ connection, port, token }: Options) {
-  const request = keepUndelivered(createRequest(connection))
+export function serveRpc({ connection, home, port, token }: Options) {
+  const request = keepUndelivered(createRequest(connection, home))
 
   async function answer(input: unknown, hungUp: AbortSignal) {
     const call = callSchema.safeParse(input).data
