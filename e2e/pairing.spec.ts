@@ -14,7 +14,7 @@ function hostsOfThisWorker() {
   const parents = new Map(rows.map(([id, parent]) => [Number(id), Number(parent)]))
   const isOurs = (id) => id === process.pid || (id > 1 && isOurs(parents.get(id)))
   return rows
-    .filter((row) => /reins\.mjs host/.test(row.join(' ')))
+    .filter((row) => /host\/host\.mjs/.test(row.join(' ')))
     .map(([id]) => Number(id))
     .filter(isOurs)
 }
@@ -33,7 +33,7 @@ test('the owner pairs a program by its code, allows it an address and revokes it
   await expect(review(popup).getByRole('radio')).toHaveCount(1)
   await approve(popup)
   const { token, address } = await pairing
-  expect(address).toBe(agent.address)
+  expect(address).toBe(agent.address.toLowerCase())
   const { request } = openConnection({ home, token })
   expect(await request(...usdc.authorization(A, 1))).toMatch(/^0x[0-9a-f]{130}$/)
 
@@ -62,12 +62,12 @@ test('a program gets through again after its host is killed or the service worke
   expect(hosts).toHaveLength(1)
   process.kill(hosts[0], 'SIGKILL')
   await expect.poll(hostsOfThisWorker).not.toContain(hosts[0])
-  await expect.poll(accounts).toEqual([agent.address])
+  await expect.poll(accounts).toEqual([agent.address.toLowerCase()])
 
   const [restarted] = hostsOfThisWorker()
   await wallet.stopServiceWorker()
   await expect.poll(hostsOfThisWorker).not.toContain(restarted)
   // Opening a screen spares the test the wait for the alarm.
   await wallet.owner.view()
-  await expect.poll(accounts).toEqual([agent.address])
+  await expect.poll(accounts).toEqual([agent.address.toLowerCase()])
 })
