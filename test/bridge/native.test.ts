@@ -17,14 +17,17 @@ afterEach(() => vi.useRealTimers())
 test.each([
   ['before it greets', false],
   ['just after it greets', true],
-])('a host that always dies %s is tried again, but only a few times a minute', async (_, greets) => {
-  vi.useFakeTimers()
-  connectNative.mockReset().mockImplementation(() => ({
-    onMessage: { addListener: (hear) => greets && setTimeout(hear, 1, { client: 0 }) },
-    onDisconnect: { addListener: (hear) => setTimeout(hear, 2) },
-  }))
-  keepHostRunning(() => ({ receive() {}, close() {} }), createTimers()).connect()
-  await vi.advanceTimersByTimeAsync(10 * MINUTE)
-  expect(connectNative.mock.calls.length).toBeGreaterThanOrEqual(10)
-  expect(connectNative.mock.calls.length).toBeLessThan(30)
-})
+])(
+  'a host that always dies %s is tried again, but only a few times a minute',
+  async (_, greets) => {
+    vi.useFakeTimers()
+    connectNative.mockReset().mockImplementation(() => ({
+      onMessage: { addListener: (hear) => greets && setTimeout(hear, 1, { client: 0 }) },
+      onDisconnect: { addListener: (hear) => setTimeout(hear, 2) },
+    }))
+    keepHostRunning(() => ({ receive() {}, close() {} }), createTimers()).connect()
+    await vi.advanceTimersByTimeAsync(10 * MINUTE)
+    expect(connectNative.mock.calls.length).toBeGreaterThanOrEqual(10)
+    expect(connectNative.mock.calls.length).toBeLessThan(30)
+  },
+)
