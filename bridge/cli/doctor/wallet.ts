@@ -81,7 +81,12 @@ export async function* checkWallet(home: string, name?: string): AsyncGenerator<
     return yield broken('pairing', detail, 'Open that browser, or run `reins pair`.', 'notPaired')
   }
   const wallet = openConnection({ home, token })
-  const status = statusSchema.parse(await wallet.request('aesp_getStatus'))
+  const answer = await wallet.request('aesp_getStatus').catch(asRefusal)
+  if (answer instanceof ReinsError) {
+    const fix = 'Run `reins install`, and reload Reins at chrome://extensions.'
+    return yield broken('pairing', answer.message, fix, outcomeOf(answer))
+  }
+  const status = statusSchema.parse(answer)
   yield ok('pairing', `${status.agent?.label} (${status.address})`)
   yield checkAgent(status)
   yield await checkNetwork(wallet, status)
