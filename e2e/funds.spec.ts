@@ -116,7 +116,8 @@ test.describe('a transaction that is not being mined', () => {
     const stuck = await chain.client.getTransaction({ hash })
     await button(popup, name).click()
     await approve(popup)
-    await expect(review(popup)).toBeHidden()
+    // The review leaves the screen before the node has the replacement.
+    await expect.poll(() => chain.client.getTransaction({ hash }).catch(() => null)).toBeNull()
 
     await chain.client.mine({ blocks: 1 })
     const { transactions } = await chain.client.getBlock({ includeTransactions: true })
