@@ -7,7 +7,7 @@ export function AgentFacts({ said: { reason, resource } }: { said: AgentWords })
   return (
     <>
       {resource && (
-        <Fact label="For, says the agent" wide>
+        <Fact label="What the agent says it pays for" wide>
           <span className="mono" translate="no">
             <Foreign text={resource} />
           </span>

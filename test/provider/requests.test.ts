@@ -249,6 +249,12 @@ test('a caller signs on another chain without moving, and reads and freezes only
   })
   expect((await rig.reviews())[0].network.chainId).toBe(84532)
 
+  const data = { ...authorizing(rig, 1, 60).params[1], domain: { chainId: 84532 } }
+  const elsewhere = { method: 'eth_signTypedData_v4', params: [page.address, data] }
+  expect(await reasonOf(page.request('aesp_check', [elsewhere]))).toBe('INVALID_PARAMS')
+  const verdict = await page.request('aesp_check', [{ ...elsewhere, chain: 'eip155:84532' }])
+  expect(verdict.decision).toBe('review')
+
   const asked = { agent: `did:aesp:${page.agentId}`, asset: 'usdc' }
   const { balances } = balanceSchema.parse(await page.request('aesp_getBalance', [asked]))
   expect(balances).toMatchObject([{ symbol: 'USDC', amount: '10000' }])

@@ -1,10 +1,11 @@
 import { z } from 'zod'
+import { findNetwork } from '@/lib/chains/naming'
 import { invalidParams } from '@/lib/errors/wallet-error'
 import type { Checked } from '@/lib/gate/check'
 import { sentenceFor } from '@/lib/intent/sentence'
 import type { Finding } from '@/lib/policy/decision'
-import { paySchema, submitSchema } from '../api'
-import { type Method, method, positional, sole } from '../method'
+import { fields, paySchema, submitSchema } from '../api'
+import { type Method, method, positional, siteOf, sole } from '../method'
 import { readBatch } from './batches'
 import { readPayment, readSubmission } from './payment'
 import { type Reading, signingReaders } from './signing'
@@ -20,7 +21,11 @@ const readers = new Map<string, Method<Reading | Promise<Reading>>>([
 ])
 
 const requestSchema = z.object(
-  { method: z.string('must be a string'), params: z.unknown().optional() },
+  {
+    method: z.string('must be a string'),
+    params: z.unknown().optional(),
+    chain: fields.chain.nullish(),
+  },
   'must be a request: { method, params }',
 )
 
@@ -44,7 +49,11 @@ export const checkMethods: Record<string, Method> = {
     const read = readers.get(request.method)
     if (!read)
       throw invalidParams('params[0].method', `must be one of ${[...readers.keys()].join(', ')}.`)
-    const { site, ask } = await read(invocation, request.params)
+    const { chainId } = findNetwork(
+      invocation.wallet.registry,
+      request.chain ?? siteOf(invocation).chainId,
+    )
+    const { site, ask } = await read({ ...invocation, chainId }, request.params)
     return verdictFor(await invocation.wallet.gate.check(site, ask))
   }),
 }
