@@ -1,9 +1,11 @@
 /** Hands a signed payment to the server. From then on, only the chain can show it to be unpaid. */
 import { setTimeout as sleep } from 'node:timers/promises'
 import { formatAmount, toDecimal } from '@/lib/asset/amount'
+import { codeOf } from '@/lib/errors/wallet-error'
 import type { Receipt } from '@/lib/provider/api'
 import { inline } from '@/lib/text/visible'
 import { SECOND } from '@/lib/time/duration'
+import { ReinsError } from '../error'
 import { fetchError, messageOf } from './error'
 import { complaintIn, type Offer, offersIn, paymentHeader, settlementIn } from './protocol'
 import type { FetchRecord, Plan } from './record'
@@ -33,6 +35,10 @@ function unknownOutcome(cause: string): FetchResult {
   }
 }
 
+function withheld(reason: 'TERMS_CHANGED' | 'MODIFIED', message: string): FetchResult {
+  return { status: 'refused', message, error: { code: codeOf('MODIFIED'), reason, message } }
+}
+
 /** How many attempts there have been, and what came of the last. It waits for one under way. */
 export async function lastAttempt(record: FetchRecord) {
   let count = 0
@@ -52,11 +58,21 @@ async function resultOf(record: FetchRecord, attempt: number): Promise<FetchResu
 /** `isFresh` says that the server stated its terms a moment ago, so it need not be asked again. */
 export async function deliver(job: Job, signed: Signed, attempt: number, isFresh: boolean) {
   const { session, record, plan } = job
-  const { payload, validUntil } = schemeFor(plan.offer.terms).complete(signed.draft, signed.receipt)
-  if (session.status.frozen)
-    throw fetchError('AGENT_FROZEN', 'This agent is frozen, so the payment is not being sent.')
+  const { draft, receipt } = signed
+  // A wallet that is locked, or an agent that is frozen, gives the status but not the signature.
+  if (receipt.error) {
+    const { code, message, reason, details } = receipt.error
+    throw new ReinsError({ code, message, data: { ...details, reason } })
+  }
+  const { offer } = plan
+  const { payload, amount, validUntil } = schemeFor(offer.terms).complete(draft, receipt)
+  if (amount !== BigInt(offer.terms.amount))
+    return withheld(
+      'MODIFIED',
+      `The owner approved less than the price, so nothing was sent. ${HELD}`,
+    )
   // Once the server has the signature, holding it back protects nothing.
-  const next = isFresh || attempt > 1 ? plan.offer : await currentOffer(job, validUntil)
+  const next = isFresh || attempt > 1 ? offer : await currentOffer(job, validUntil)
 
   const doneBy = Date.now() + session.limits.timeoutSeconds * SECOND + GRACE
   if (!(await record.write(`attempt-${attempt}`, doneBy))) return resultOf(record, attempt)
@@ -90,11 +106,10 @@ async function currentOffer(
   const offers = request.url === plan.request.url ? offersIn(response) : []
   const offer = offers.find(({ terms }) => isSameDeal(plan.offer.terms, terms))
   if (offer) return offer
-  const { code, message } = fetchError(
+  return withheld(
     'TERMS_CHANGED',
     `The server changed its terms, so the signed payment was not sent. ${HELD} Fetch anew, with a new idempotency key, for a decision on the new terms.`,
   )
-  return { status: 'refused', message, error: { code, reason: 'TERMS_CHANGED', message } }
 }
 
 async function send({ session, plan }: Job, header: Record<string, string>): Promise<FetchResult> {

@@ -91,7 +91,7 @@ export function pointerFor(home: string, requestId: string): FetchRecord {
 export async function sweep(home: string, now = Date.now()): Promise<void> {
   const root = await privateFolder(home, 'fetches')
   const mark = join(root, `swept-${Math.floor(now / DAY)}`)
-  if (!(await mkdir(mark).then(() => true, unless('EEXIST')))) return
+  if (!(await mkdir(mark, 0o700).then(() => true, unless('EEXIST')))) return
   for (const name of await readdir(root)) {
     const path = join(root, name)
     const changed = (await stat(path).catch(unless('ENOENT')))?.mtimeMs ?? now

@@ -14,7 +14,7 @@ const LONGEST_VALIDITY_SECONDS = 3600
 /** The wallet takes 2^96 - 1 and above as unlimited, which only the owner may give. */
 const LARGEST_APPROVAL = 2n ** 95n
 
-const quantity = z.string().regex(/^0x[0-9a-f]+$/i)
+const integer = z.coerce.bigint()
 
 const isEvm = ({ network }: Terms) => network.startsWith('eip155:')
 const methodOf = ({ extra }: Terms) => extra.assetTransferMethod ?? 'eip3009'
@@ -44,9 +44,11 @@ function draftWith(Client: new (signer: ClientEvmSigner) => SchemeNetworkClient)
 /** An approval moves the deadline, so it is read from what was signed. */
 function completeAt(part: string, field: string): Scheme['complete'] {
   return ({ payload }, { signature, typedData }) => {
-    const deadline = z.coerce.bigint().parse(typedData?.message[field])
+    const { value, permitted, [field]: end } = typedData?.message ?? {}
+    const deadline = integer.parse(end)
     return {
       payload: { signature, [part]: { ...Object(payload[part]), [field]: String(deadline) } },
+      amount: integer.parse(value ?? Object(permitted).amount),
       validUntil: fromUnixSeconds(deadline),
     }
   }
@@ -61,7 +63,7 @@ const approvePermit2: Scheme['setup'] = async (wallet, terms, payer, balance) =>
   const allowance = await wallet.request('aesp_read', [
     { chainId, method: 'eth_call', params: [call, 'latest'] },
   ])
-  if (BigInt(quantity.parse(allowance)) >= BigInt(terms.amount)) return undefined
+  if (integer.parse(allowance) >= BigInt(terms.amount)) return undefined
 
   const amount = balance < LARGEST_APPROVAL ? balance : LARGEST_APPROVAL
   const data = encodeFunctionData({

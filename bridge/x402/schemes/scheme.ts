@@ -10,13 +10,15 @@ export type Ask = Pick<Submission, 'method' | 'params'>
 /** A payment that is not yet signed. It is plain JSON, so that another process can finish it. */
 export type Draft = { ask: Ask; payload: Record<string, unknown> }
 
+/** The payload for the server, with the amount and the Unix milliseconds that were really signed. */
+export type Completed = { payload: object; amount: bigint; validUntil: number }
+
 /** One way of paying, on one kind of chain. */
 export type Scheme = {
   handles(terms: Terms): boolean
   /** It throws if the terms are malformed. */
   draft(terms: Terms, payer: string): Promise<Draft>
-  /** The payload for the server, from what the wallet signed. `validUntil` is in Unix milliseconds. */
-  complete(draft: Draft, signed: Receipt): { payload: object; validUntil: number }
+  complete(draft: Draft, signed: Receipt): Completed
   /** What in `extra` the signature depends on. */
   signedExtras: string[]
   /** A transaction that must be mined before the account can pay this way, if one is missing. */

@@ -1,0 +1,84 @@
+import { isUtf8 } from 'node:buffer'
+import { createReadStream } from 'node:fs'
+import { appendFile } from 'node:fs/promises'
+import { type Command, InvalidArgumentError } from 'commander'
+import { refusal } from '../../error'
+import { type FetchRequest, paidFetch } from '../../x402'
+import { messageOf } from '../../x402/error'
+import { MAX_BODY_BYTES } from '../../x402/request'
+import type { Context } from '../context'
+import { showFetched } from '../fetched'
+import { parseWait } from '../receipt'
+
+type Options = Pick<FetchRequest, 'method' | 'maxAmount' | 'reason' | 'idempotencyKey'> & {
+  header?: Record<string, string>
+  data?: string
+  output?: string
+  wait: number
+  timeout: number
+}
+
+function addHeader(line: string, headers: Record<string, string> = {}) {
+  const [, name, value = ''] = /^([^:]+):(.*)$/s.exec(line) ?? []
+  if (!name) throw new InvalidArgumentError('Write it like "Accept: text/csv".')
+  if (Object.hasOwn(headers, name)) throw new InvalidArgumentError(`${name} is given twice.`)
+  return { ...headers, [name]: value }
+}
+
+function parseTimeout(typed: string): number {
+  const seconds = parseWait(typed)
+  if (seconds === 0) throw new InvalidArgumentError('Give more than 0 seconds.')
+  return seconds
+}
+
+const badFile = (flag: string) => (error: unknown) => {
+  throw refusal('INVALID_PARAMS', `${flag}: ${messageOf(error)}`)
+}
+
+async function readCapped(path: string): Promise<Buffer> {
+  const chunks: Buffer[] = []
+  let size = 0
+  for await (const chunk of path === '-' ? process.stdin : createReadStream(path)) {
+    size += chunk.length
+    if (size > MAX_BODY_BYTES) throw new Error('a body may be at most 1 MB.')
+    chunks.push(chunk)
+  }
+  return Buffer.concat(chunks)
+}
+
+async function bodyOf(data?: string): Promise<Pick<FetchRequest, 'body' | 'bodyEncoding'>> {
+  if (!data?.startsWith('@')) return { body: data }
+  const bytes = await readCapped(data.slice(1)).catch(badFile('--data'))
+  const bodyEncoding = isUtf8(bytes) ? 'utf8' : 'base64'
+  return { body: bytes.toString(bodyEncoding), bodyEncoding }
+}
+
+export function define(command: Command, context: Context): void {
+  command
+    .description('Fetch a URL, and pay by x402 if it asks. The body goes to stdout.')
+    .argument('<url>')
+    .option('-X, --method <method>', 'default: GET, or POST with --data')
+    .option('-H, --header <line>', 'such as "Accept: text/csv"; may be repeated', addHeader)
+    .option('-d, --data <body>', 'the body: text, @file, or @- for stdin')
+    .option('-o, --output <file>', 'save the body here')
+    .option('--max-amount <amount>', 'refuse a higher price, in whole units such as 0.05')
+    .option('--reason <text>', 'shown to the owner, as the agent’s unverified words')
+    .option('--idempotency-key <key>', 'the same key gives the first result, and never pays twice')
+    .option('--wait <seconds>', 'how long to wait for the owner', parseWait, 30)
+    .option('--timeout <seconds>', 'how long to wait for the server', parseTimeout, 30)
+    .action(async (url: string, { header, data, output, wait, timeout, ...rest }: Options) => {
+      const request = { url, headers: header, ...(await bodyOf(data)), ...rest }
+      // A file that cannot be written must be found out before paying for its content.
+      if (output) await appendFile(output, '').catch(badFile('--output'))
+      const result = await paidFetch(await context.connect(), request, {
+        home: context.home,
+        waitSeconds: wait,
+        timeoutSeconds: timeout,
+        onPending(receipt) {
+          const line = `Waiting up to ${wait} s for the owner. The request is ${receipt.requestId}.`
+          if (wait > 0) context.note(receipt, [line])
+        },
+      })
+      await showFetched(context, result, output)
+    })
+}
