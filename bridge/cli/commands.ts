@@ -14,6 +14,7 @@ export const commands: Entry[] = [
   ['doctor', 'find the broken link, and say how to mend it', () => import('./commands/doctor')],
   ['status', 'show the agent and its budget, or one request', () => import('./commands/status')],
   ['pay', 'pay an address, within the policy', () => import('./commands/pay')],
+  ['fetch', 'fetch a URL, and pay by x402 if it asks', () => import('./commands/fetch')],
   ['cancel', 'withdraw a request that waits for the owner', () => import('./commands/cancel')],
   ['freeze', 'stop the agent, or all agents, at once', () => import('./commands/freeze')],
   ['mcp', 'serve the wallet’s tools to an MCP assistant', () => import('./commands/mcp')],

@@ -10,6 +10,7 @@ import {
 import { ReinsError, refusal } from '../../error'
 import type { Connection } from '../../link/connection'
 import type { Context } from '../context'
+import { showFetched } from '../fetched'
 import { parseWait, showReceipt } from '../receipt'
 import { columns } from '../terminal'
 
@@ -63,7 +64,7 @@ async function showAgent({ print, endAs }: Context, wallet: Connection): Promise
 
 export function define(command: Command, context: Context): void {
   command
-    .description('Show the agent, its balance and its budget. Given an id, show that request.')
+    .description('Show the agent, its balance and its budget. Given an id, show that request, or finish that fetch.')
     .argument('[requestId]')
     .option('--wait <seconds>', 'how long to wait, if the request is pending', parseWait)
     .action(async (requestId: string | undefined, { wait }: { wait?: number }) => {
@@ -71,6 +72,10 @@ export function define(command: Command, context: Context): void {
         throw refusal('INVALID_PARAMS', '--wait needs the id of a request.')
       const wallet = await context.connect()
       if (requestId === undefined) return showAgent(context, wallet)
+      const { resumeFetch } = await import('../../x402')
+      const { home } = context
+      const fetched = await resumeFetch(wallet, requestId, { home, waitSeconds: wait })
+      if (fetched) return showFetched(context, fetched)
       const receipt = await wallet.request('aesp_getRequest', [{ requestId, waitSeconds: wait }])
       showReceipt(context, receiptSchema.parse(receipt))
     })
