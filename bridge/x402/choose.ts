@@ -69,7 +69,8 @@ async function weigh({ wallet, status }: Session, offer: Offer, maxAmount: strin
       `${asks}, which is over the maxAmount of ${maxAmount}. Nothing was paid.`,
     )
 
-  const verdict = await wallet.request('aesp_check', [{ ...ask, chain: terms.network }])
+  const params = [{ ...ask, chain: terms.network }]
+  const verdict = await wallet.request('aesp_check', [{ method: 'aesp_submit', params }])
   const { decision } = verdictSchema.parse(verdict)
   if (decision !== 'deny' && price > balance)
     throw fetchError(

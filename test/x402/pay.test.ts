@@ -80,7 +80,7 @@ test('the official server is paid by EIP-3009, by Permit2 and up to a maximum', 
   expect([twin, await buy(order)]).toEqual([first, first])
   expect(await reasonOf(buy({ ...order, body: 'other' }))).toBe('INVALID_PARAMS')
   expect(await rig.chain.balanceOf(MERCHANT)).toBe(10_000n)
-  expect(JSON.stringify(await rig.activity())).toContain(url)
+  expect(await rig.activity()).toMatchObject([{ said: { resource: url } }])
 
   expect(await buy({ url: `${url}/permit2` })).toMatchObject({ status: 'paid' })
   const metered = await buy({ url: `${url}/upto` })
@@ -163,7 +163,7 @@ test('the offer that the policy allows is chosen, and a witness binds only x402â
   const server = await sell(() => offers)
   expect((await buy({ url: server.url })).payment.amount).toBe('0.000007')
   const { validBefore } = server.payments()[0].payload.authorization
-  expect(Number(validBefore)).toBeLessThanOrEqual(Date.now() / 1000 + 3600)
+  expect(Number(validBefore)).toBeLessThanOrEqual(Date.now() / 1000 + 1800)
 
   const permit2 = { extra: { assetTransferMethod: 'permit2' } }
   for (const [reason, changes] of [

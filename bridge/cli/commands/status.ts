@@ -64,7 +64,9 @@ async function showAgent({ print, endAs }: Context, wallet: Connection): Promise
 
 export function define(command: Command, context: Context): void {
   command
-    .description('Show the agent, its balance and its budget. Given an id, show that request, or finish that fetch.')
+    .description(
+      'Show the agent, its balance and its budget. Given an id, show that request, or finish that fetch.',
+    )
     .argument('[requestId]')
     .option('--wait <seconds>', 'how long to wait, if the request is pending', parseWait)
     .action(async (requestId: string | undefined, { wait }: { wait?: number }) => {

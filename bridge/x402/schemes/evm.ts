@@ -10,7 +10,7 @@ import type { Terms } from '../protocol'
 import type { Scheme } from './scheme'
 
 /** A signature is charged for as long as it can be used, so a server cannot make that long. */
-const LONGEST_VALIDITY_SECONDS = 3600
+const LONGEST_VALIDITY_SECONDS = 1800
 /** The wallet takes 2^96 - 1 and above as unlimited, which only the owner may give. */
 const LARGEST_APPROVAL = 2n ** 95n
 
