@@ -2,7 +2,7 @@ import { type Address, getContractAddress, parseEther, parseUnits } from 'viem'
 import { tokenAbi } from './abi'
 import { startAnvil } from './anvil'
 import { type ChainClient, createChainClient, DEPLOYER } from './client'
-import { deployToken, mint } from './deploy'
+import { deployToken, deployVault, mint, placeContract } from './deploy'
 import { portIfFree } from './port'
 
 export const CHAIN_ID = 31337
@@ -19,10 +19,14 @@ export type ChainOptions = {
   stateFile?: string
 }
 
+export type SandboxContracts = { escrow: Address; allowances: Address; vault: Address }
+
 export type Chain = {
   chainId: number
   rpcUrl: string
   usdc: Address
+  /** The vault is an ERC-4626 one, over USDC. */
+  contracts: SandboxContracts
   client: ChainClient
   /** Adds to an account's balances, in whole units. */
   fund(address: Address, amounts: { eth?: string; usdc?: string }): Promise<void>
@@ -41,17 +45,16 @@ export async function startChain(options: ChainOptions = {}): Promise<Chain> {
     ...(stateFile ? ['--state', stateFile, '--state-interval', '10'] : []),
   ])
   const client = createChainClient(url, chainId)
-  try {
-    if (!(await client.getCode({ address: USDC_ADDRESS }))) await deployToken(client, USDC)
-  } catch (error) {
+  const contracts = await deployAll(client).catch(async (error: unknown) => {
     await stop()
     throw error
-  }
+  })
 
   return {
     chainId,
     rpcUrl: url,
     usdc: USDC_ADDRESS,
+    contracts,
     client,
     async fund(address, { eth, usdc }) {
       if (eth) {
@@ -65,4 +68,15 @@ export async function startChain(options: ChainOptions = {}): Promise<Chain> {
     exited,
     stop,
   }
+}
+
+/** A kept chain gets only what it lacks. */
+async function deployAll(client: ChainClient): Promise<SandboxContracts> {
+  if (!(await client.getCode({ address: USDC_ADDRESS }))) await deployToken(client, USDC)
+  const [escrow, allowances, vault] = await Promise.all([
+    placeContract(client, 'Escrow'),
+    placeContract(client, 'Allowances'),
+    deployVault(client, USDC_ADDRESS),
+  ])
+  return { escrow, allowances, vault }
 }

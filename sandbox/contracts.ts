@@ -7,7 +7,11 @@ import type { Abi, Hex } from 'viem'
 import { CACHE, IS_PACKAGE, PACKED, ROOT, writeAtomically } from './files.mjs'
 
 export type ContractName =
+  | 'Escrow'
+  | 'Allowances'
   | 'SandboxToken'
+  | 'SandboxVault'
+  | 'AwkwardToken'
   | 'Collectible'
   | 'DaiPermitToken'
   | 'GasPriceOracle'
@@ -64,6 +68,8 @@ async function compilerInput(): Promise<string> {
     ),
     settings: {
       evmVersion: 'cancun',
+      // The wallet knows its contracts by their code, which a comment must not change.
+      metadata: { appendCBOR: false },
       optimizer: { enabled: true },
       outputSelection: Object.fromEntries(files.map((file) => [file, outputs])),
     },

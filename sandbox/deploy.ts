@@ -1,9 +1,10 @@
 import { readFile } from 'node:fs/promises'
 import { createRequire } from 'node:module'
-import { type Address, getAddress, type Hex, isHex, toHex } from 'viem'
+import { type Address, encodeDeployData, getAddress, type Hex, isHex, toHex } from 'viem'
 import { tokenAbi } from './abi'
 import { type ChainClient, mined } from './client'
 import { type ContractName, loadArtifact } from './contracts'
+import { deploymentOf } from './create2'
 import { IS_PACKAGE, PACKED } from './files.mjs'
 
 export const PERMIT2: Address = '0x000000000022D473030F116dDEE9F6B43aC78BA3'
@@ -41,6 +42,22 @@ export async function deployToken(
 export async function mint(client: ChainClient, token: Address, to: Address, units: bigint) {
   const call = { address: token, abi: tokenAbi, functionName: 'mint', args: [to, units] } as const
   await mined(client, client.writeContract(call))
+}
+
+/** Neither has a constructor, so placing the code leaves the chain as `reins deploy` would. */
+export async function placeContract(client: ChainClient, name: 'Escrow' | 'Allowances') {
+  const { bytecode, deployedBytecode } = await loadArtifact(name)
+  const { address } = deploymentOf(bytecode)
+  await client.setCode({ address, bytecode: deployedBytecode })
+  return address
+}
+
+/** One vault for each asset, at the same address on every run. */
+export async function deployVault(client: ChainClient, asset: Address): Promise<Address> {
+  const artifact = await loadArtifact('SandboxVault')
+  const { address, transaction } = deploymentOf(encodeDeployData({ ...artifact, args: [asset] }))
+  if (!(await client.getCode({ address }))) await mined(client, client.sendTransaction(transaction))
+  return address
 }
 
 /** Makes the chain quote an L1 fee, as an OP Stack rollup does. anvil does not charge it. */

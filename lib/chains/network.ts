@@ -2,6 +2,9 @@ import type { Address } from 'viem'
 import { z } from 'zod'
 import type { Asset, Money } from '@/lib/asset/asset'
 
+/** Reins's own contracts. An approval to one is not charged, so only the owner can name them. */
+export type Contracts = { escrow?: Address | undefined; allowances?: Address | undefined }
+
 export type Network = {
   chainId: number
   name: string
@@ -14,6 +17,7 @@ export type Network = {
   coinIsEther: boolean
   /** The contract that the built-in name USDC stands for here. */
   usdc?: Address | undefined
+  contracts?: Contracts | undefined
   /** How many blocks must follow an outcome before the ledger believes it. */
   confirmations: number
 }

@@ -18,11 +18,12 @@ export function createRegistry(networks: Table<Network>, tokens: Table<Token>) {
   const nodes = new Map<number, { rpcUrl: string; node: Node }>()
   const claims = new Map<string, Claim>()
 
-  // Of a built-in network only the node is the owner's, so a release can correct the rest.
+  // Of a built-in network only the node and contracts are the owner's, so a release can correct the rest.
   function find(chainId: number): Network | undefined {
     const saved = networks.get(String(chainId))
     const builtIn = builtInNetwork(chainId)
-    return builtIn && saved ? { ...builtIn, rpcUrl: saved.rpcUrl } : (builtIn ?? saved)
+    if (!builtIn || !saved) return builtIn ?? saved
+    return { ...builtIn, rpcUrl: saved.rpcUrl, contracts: saved.contracts }
   }
 
   function network(chainId: number): Network {

@@ -1,9 +1,10 @@
-/** Checks a network or a token against the chain before the owner's word on it is stored. */
-import type { Address } from 'viem'
+/** Checks a network, its contracts or a token against the chain before the owner's word on it is stored. */
+import { type Address, keccak256 } from 'viem'
 import { builtInAssets } from '@/lib/asset/asset'
 import { askContract } from '@/lib/chains/evm/inspect'
-import { assertServesChain, connectNode } from '@/lib/chains/evm/node'
-import type { Network, Token } from '@/lib/chains/network'
+import { assertServesChain, connectNode, type Node } from '@/lib/chains/evm/node'
+import type { Contracts, Network, Token } from '@/lib/chains/network'
+import { contractKinds, releases } from '@/lib/contracts/releases'
 import { invalidParams } from '@/lib/errors/wallet-error'
 import type { Wallet } from './wallet'
 
@@ -24,6 +25,24 @@ export async function checkNetwork(network: Network): Promise<void> {
       'usdc',
       `is not a token with ${builtInAssets.USDC} decimals on this network.`,
     )
+}
+
+export async function checkContracts(node: Node, contracts: Contracts): Promise<void> {
+  for (const kind of contractKinds) {
+    const address = contracts[kind]
+    if (!address) continue
+    const code = await node.request({ method: 'eth_getCode', params: [address, 'latest'] })
+    if (code === '0x')
+      throw invalidParams(kind, `has no contract on ${node.network.name}. Run reins deploy first.`)
+    if (keccak256(code) !== releases[kind].codeHash)
+      throw invalidParams(kind, `holds other code than Reins’s ${kind} contract.`)
+    // A constructor can leave the right code over forged records. The address rules that out.
+    if (address !== releases[kind].address)
+      throw invalidParams(
+        kind,
+        'is a copy that reins deploy did not make, so its records may be forged.',
+      )
+  }
 }
 
 export async function readToken(

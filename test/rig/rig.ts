@@ -190,6 +190,8 @@ export async function createRig(...policies) {
     money: 'play',
     usdc,
   })
+  const { escrow, allowances } = chain.contracts
+  await rig.owner('network.setContracts', { chainId, escrow, allowances }, proof)
   await rig.owner('wallet.configure', { chainId })
   browser.offset =
     Number((await chain.client.getBlock({ blockTag: 'pending' })).timestamp) * 1000 - Date.now()

@@ -16,6 +16,12 @@ export const networkCommands = {
     explorerUrl: webAddressSchema.optional(),
   }),
   'network.setNode': z.strictObject({ chainId, rpcUrl: webAddressSchema }),
+  /** Replaces both: one that is left out is unset. Each is checked against the chain. */
+  'network.setContracts': z.strictObject({
+    chainId,
+    escrow: typedAddressSchema.optional(),
+    allowances: typedAddressSchema.optional(),
+  }),
   /** Only one that the owner added, with nothing open on it. Its sites are disconnected. */
   'network.remove': z.strictObject({ chainId }),
   /** Symbol and decimals are read from the contract. */

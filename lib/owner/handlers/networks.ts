@@ -1,7 +1,13 @@
 import { assertServesChain, connectNode } from '@/lib/chains/evm/node'
 import { disconnect, moveSite, pairedProgram } from '@/lib/wallet/connections'
 import { removeNetwork, removeToken } from '@/lib/wallet/delisting'
-import { addedConfirmations, assertNewNetwork, checkNetwork, readToken } from '@/lib/wallet/listing'
+import {
+  addedConfirmations,
+  assertNewNetwork,
+  checkContracts,
+  checkNetwork,
+  readToken,
+} from '@/lib/wallet/listing'
 import type { networkCommands } from '../commands/networks'
 import type { HandlersOf } from '../handler'
 
@@ -26,7 +32,16 @@ export const networkHandlers: HandlersOf<typeof networkCommands> = {
     // A node that lies about receipts can free budget.
     await confirm('biometric')
     await assertServesChain(connectNode(network))
-    await journal.commit(() => registry.saveNetwork(network))
+    await journal.commit(() => registry.saveNetwork({ ...registry.network(chainId), rpcUrl }))
+  },
+
+  async 'network.setContracts'({ wallet, confirm }, { chainId, ...contracts }) {
+    const { registry, journal } = wallet
+    // First, so that a mistyped address costs the owner no password.
+    await checkContracts(registry.node(chainId), contracts)
+    // Approvals to these are not charged, and their word frees budget.
+    await confirm('biometric')
+    await journal.commit(() => registry.saveNetwork({ ...registry.network(chainId), contracts }))
   },
 
   async 'network.remove'({ wallet, confirm }, { chainId }) {
