@@ -1,4 +1,5 @@
 import { mkdir, writeFile } from 'node:fs/promises'
+import { openConnection } from '@/bridge/link/connection'
 import { tokenAbi } from '@/sandbox/abi'
 import { createChainClient, mined } from '@/sandbox/client'
 import { dappIn } from './fixtures/dapp'
@@ -53,6 +54,8 @@ test('an agent pays inside its policy, the owner approves the rest, and one butt
     usdc: address,
     owner: address,
     agent: { id: expect.any(String), address },
+    mcp: { command: process.execPath, args: [expect.any(String), 'mcp'] },
+    paidUrl: expect.stringMatching(/^http:\/\/127\.0\.0\.1:\d+\//),
   })
   expect(await balanceOf(info.agent.address)).toBe(units(10_000))
   const pay = (amount) => dapp.page.getByRole('button', { name: `Pay ${amount} USDC` }).click()
@@ -101,4 +104,9 @@ test('--profile keeps the chain, the total, the policy and a freeze', async ({ s
   expect(await balanceOf(A)).toBe(units(30))
   expect(await dapp.today()).toMatchObject({ limit: '70', used: '30' })
   await expect(dapp.request(...usdc.transfer(A, 1))).rejects.toMatchObject(FROZEN)
+
+  const { REINS_HOME: home, REINS_TOKEN: token } = info.mcp.env
+  expect(token).toBe(first.info.mcp.env.REINS_TOKEN)
+  const { privateHosts } = await openConnection({ home, token }).request('aesp_getStatus')
+  expect(privateHosts).toContain(new URL(info.paidUrl).origin)
 })
