@@ -22,7 +22,7 @@ export function ProgramsSection({ programs }: { programs: SiteView[] }) {
       <div className="card">
         {programs.length === 0 ? (
           <Empty icon={Terminal} title="Connect an assistant" action={<Commands />}>
-            Run these in a terminal, and approve the code here. Then add <code>reins mcp</code> to
+            Run these in a terminal, and approve under Reviews. Then add <code>reins mcp</code> to
             your assistant as an MCP server.
           </Empty>
         ) : (
