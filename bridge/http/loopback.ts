@@ -76,7 +76,7 @@ function admit({ headers }: IncomingMessage): void {
   if (!LOCAL_HOST.test(headers.host ?? ''))
     throw new HttpError(403, `The Host must be ${ADDRESS} or localhost.`)
   // Nothing here serves a page, so every origin is foreign. Browsers leave Origin off some GETs.
-  if (headers.origin !== undefined || headers['sec-fetch-site'] !== undefined)
+  if (headers.origin !== undefined || (headers['sec-fetch-site'] ?? 'none') !== 'none')
     throw new HttpError(403, 'Web pages may not call the Reins bridge.')
 }
 

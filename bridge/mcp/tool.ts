@@ -30,7 +30,7 @@ export type Tool<
   run(args: z.output<Input>, call: Call): Promise<z.output<Output> | Refused<Output>>
 }
 
-type Refused<Output> = Partial<z.output<Output>> & { error: Problem }
+type Refused<Output> = Partial<Omit<z.output<Output>, 'error'>> & { error: Problem }
 
 /** Ties `run` to the two schemas. */
 export function tool<Input extends z.ZodObject, Output extends z.ZodObject>(

@@ -90,7 +90,7 @@ export async function approveProposal(
   queue.conclude(review, 'request_approved', Promise.resolve([]))
 }
 
-const contentOf = ({ scope, conditions, escalation, extensions, expiresAt }: Terms) =>
+export const contentOf = ({ scope, conditions, escalation, extensions, expiresAt }: Terms) =>
   JSON.stringify([scope, conditions, escalation, extensions, expiresAt])
 
 /** The stored policy that has the proposed terms, if there is one. */

@@ -11,7 +11,7 @@ const paymentSchema = z.strictObject({
     'A decimal string in whole units: "12.5" is 12.5 USDC. Never wei or other base units.',
   ),
   asset: assetArgument.describe(
-    'A symbol such as "USDC" or "ETH", "native", or a token’s address. Default: USDC.',
+    'A symbol such as "USDC" or "ETH", "native", or a token’s address. Default: the asset of your policies if they name only one, or else USDC.',
   ),
   chain: chainArgument,
   reason: reasonArgument,

@@ -1,3 +1,4 @@
+import { z } from 'zod'
 import { WalletError } from '@/lib/errors/wallet-error'
 import { type Agent, OWNER } from '@/lib/identity/agent'
 import { completeDraft, type Terms } from '@/lib/policy/complete'
@@ -6,7 +7,9 @@ import { isProposal, likenessOf, type Question } from '@/lib/review/review'
 import { notConnected } from '@/lib/sites/sites'
 import { adoptedAs, assertRoomFor, warningsAbout, weighProposal } from '@/lib/wallet/proposals'
 import type { Wallet } from '@/lib/wallet/wallet'
+import { fields } from '../api'
 import { type Invocation, type Method, method, positional, siteOf } from '../method'
+import { proposalId, proposalReceipt } from '../proposal-receipt'
 
 /** An edit keeps the asset, money and time zone that it leaves out. */
 function complete(
@@ -28,8 +31,8 @@ function complete(
   )
 }
 
-/** Waits for the owner's approval. Asking for the same again joins the review that waits. */
-async function ask(invocation: Invocation, key: string, proposed: Terms): Promise<unknown> {
+/** Puts it to the owner. Asking for the same again joins the review that waits. */
+async function ask(invocation: Invocation, key: string, proposed: Terms) {
   const { wallet, caller } = invocation
   const { accounts, queue } = wallet
   const { accountId, chainId } = siteOf(invocation)
@@ -50,19 +53,28 @@ async function ask(invocation: Invocation, key: string, proposed: Terms): Promis
   const question: Question = { key, site: caller, accountId, chainId, subject, warnings }
   const likeness = likenessOf(question)
   const same = queue.all().find((review) => isProposal(review) && likenessOf(review) === likeness)
-  return same ? queue.outcome(same) : (await queue.open(question)).outcome
+  return same ? { outcome: queue.outcome(same) } : queue.open(question)
 }
+
+function proposerOf(invocation: Invocation) {
+  const site = siteOf(invocation)
+  if (site.accountId !== OWNER) return site
+  throw new WalletError(
+    'UNSUPPORTED_METHOD',
+    'This site is connected to the owner’s account, which has no policies. Connect it to an agent.',
+  )
+}
+
+const submissionSchema = z.strictObject(
+  { policy: draftSchema, waitSeconds: fields.waitSeconds.optional() },
+  'must be { policy }',
+)
 
 export const proposalMethods: Record<string, Method> = {
   aesp_proposePolicy: method(positional(draftSchema), async (invocation, [draft]) => {
     const { wallet, caller, id, retry } = invocation
     const { accounts, queue } = wallet
-    const { accountId, chainId } = siteOf(invocation)
-    if (accountId === OWNER)
-      throw new WalletError(
-        'UNSUPPORTED_METHOD',
-        'This site is connected to the owner’s account, which has no policies. Connect it to an agent.',
-      )
+    const { accountId, chainId } = proposerOf(invocation)
 
     const key = `${caller.id} ${id}`
     const agent = accounts.agent(accountId)
@@ -73,10 +85,22 @@ export const proposalMethods: Record<string, Method> = {
     const proposed = waiting?.subject.proposed ?? complete(wallet, agent, chainId, draft)
     // A retry whose policy is in force was approved just before the service worker stopped.
     if (waiting) await queue.outcome(waiting)
-    else if (!retry || !adoptedAs(agent, proposed)) await ask(invocation, key, proposed)
+    else if (!retry || !adoptedAs(agent, proposed))
+      await (await ask(invocation, key, proposed)).outcome
 
     const stored = adoptedAs(accounts.agent(accountId), proposed)
     if (stored) return stored
     throw new WalletError('REVIEW_CANCELLED', 'The owner approved the policy, then changed it.')
+  }),
+
+  /** The same, answered with a receipt. Terms that are already in force need no review. */
+  aesp_submitProposal: method(positional(submissionSchema), async (invocation, [asked]) => {
+    const { wallet, caller, id } = invocation
+    const { accountId, chainId } = proposerOf(invocation)
+    const agent = wallet.accounts.agent(accountId)
+    const proposed = complete(wallet, agent, chainId, asked.policy)
+    if (!adoptedAs(agent, proposed)) await ask(invocation, `${caller.id} ${id}`, proposed)
+    const replaced = agent.policies.find((policy) => policy.id === proposed.id)
+    return proposalReceipt(invocation, proposalId(proposed, replaced?.id), asked.waitSeconds)
   }),
 }

@@ -16,6 +16,7 @@ import {
   submitSchema,
 } from '../api'
 import { type Invocation, type Method, method, siteOf, sole } from '../method'
+import { cancelProposal, isProposalId, proposalReceipt } from '../proposal-receipt'
 import { receiptOf } from '../receipt'
 import { freshen, waitAtMost } from '../waiting'
 import { readPayment, readSubmission } from './payment'
@@ -110,6 +111,7 @@ export const requestMethods: Record<string, Method> = {
   aesp_getRequest: method(sole(getRequestSchema), async (invocation, [asked]) => {
     const { wallet } = invocation
     const { requestId, waitSeconds } = asked
+    if (isProposalId(requestId)) return proposalReceipt(invocation, requestId, waitSeconds)
     let found = await lookUp(invocation, requestId)
     if ('entry' in found && openKindOf(found.entry)) {
       await freshen(wallet, found.entry.accountId, found.entry.chainId)
@@ -121,6 +123,7 @@ export const requestMethods: Record<string, Method> = {
 
   /** Only what still waits can be withdrawn. The receipt says how it really ended. */
   aesp_cancelRequest: method(sole(cancelRequestSchema), async (invocation, [{ requestId }]) => {
+    if (isProposalId(requestId)) return cancelProposal(invocation, requestId)
     const { wallet } = invocation
     const found = await lookUp(invocation, requestId)
     const error = new WalletError('REVIEW_CANCELLED', 'The agent withdrew this request.')

@@ -1,0 +1,50 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { text } from 'node:stream/consumers'
+import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js'
+import { expect, onTestFinished, test } from 'vitest'
+import { savePairing } from '@/bridge/pairings'
+import { COMMAND } from '@/sandbox/files.mjs'
+import { startBridge } from '@/test/rig/bridge'
+import { connectAssistant } from '@/test/rig/mcp'
+import { usdc } from '@/test/rig/requests'
+import { A, createRig, policy, useChain } from '@/test/rig/rig'
+
+useChain()
+
+test('it lists its tools with no pairing and no browser, and works once it has both', async () => {
+  const rig = await createRig(policy())
+  const bridge = await startBridge(rig)
+  const { name, token, agentId, label, address } = await bridge.pair()
+  await bridge.stop()
+  const env = { REINS_HOME: bridge.home }
+  const { client, tools, call, errors, close } = await connectAssistant(
+    new StdioClientTransport({ command: process.execPath, args: [COMMAND, 'mcp'], env }),
+  )
+  onTestFinished(close)
+  expect(client.getInstructions()).toContain('idempotencyKey')
+  expect(tools.map(({ name }) => name)).toContain('reins_pay')
+  for (const { inputSchema, outputSchema, annotations } of tools) {
+    for (const argument of Object.values(inputSchema.properties))
+      expect(argument).toHaveProperty('description')
+    expect(outputSchema.properties).toHaveProperty('error')
+    expect(annotations).toHaveProperty('readOnlyHint')
+  }
+
+  const pay = () => call('reins_pay', { to: A, amount: '1' })
+  expect((await pay()).error.message).toContain('reins pair')
+  await savePairing(bridge.home, { name, token, agentId, label, address })
+  expect((await pay()).error.message).toContain('Open the browser')
+  await bridge.start()
+  expect((await pay()).hash).toMatch(/^0x/)
+  await expect.poll(() => rig.chain.balanceOf(A)).toBe(usdc(1))
+  expect(errors).toEqual([])
+})
+
+test('it writes only the protocol to stdout, and exits when stdin closes', async () => {
+  const server = spawn(process.execPath, [COMMAND, 'mcp'])
+  server.stdin.end('not JSON\n{"jsonrpc":"2.0","id":1,"method":"ping"}\n')
+  const [output, [code]] = await Promise.all([text(server.stdout), once(server, 'exit')])
+  expect(JSON.parse(output)).toEqual({ jsonrpc: '2.0', id: 1, result: {} })
+  expect(code).toBe(0)
+})
