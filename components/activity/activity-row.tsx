@@ -1,4 +1,4 @@
-import { payeeOf } from '@/lib/intent/effect'
+import { payeesOf } from '@/lib/intent/effect'
 import type { ActivityView } from '@/lib/owner/views'
 import { callerInWords } from '@/lib/text/caller'
 import { AgentFacts } from '../review/agent-words'
@@ -58,7 +58,7 @@ export function ActivityRow({ entry, onReview }: Props) {
 
 function Particulars({ entry }: Pick<Props, 'entry'>) {
   const { reason, policyIds, origin, network, effects, fee, hash, said } = entry
-  const payees = new Set(effects.flatMap((effect) => payeeOf(effect) ?? []))
+  const payees = new Set(effects.flatMap(payeesOf))
   return (
     <Facts>
       <Fact label="Deciding rule" wide>

@@ -27,8 +27,10 @@ export function payeeOffers(
     const { addresses } = listsOf(policy.conditions)
     // A first entry in an empty list would shut out every other payee.
     if (others.length === own.length || addresses.size === 0 || hasExpired(policy, now)) return []
-    const unlisted = demands.flatMap(({ payee, asset }) =>
-      payee && !addresses.has(addressKey(payee)) && (!asset || covers(policy, asset)) ? payee : [],
+    const unlisted = demands.flatMap(({ payees, asset }) =>
+      !asset || covers(policy, asset)
+        ? payees.filter((payee) => !addresses.has(addressKey(payee)))
+        : [],
     )
     return { policy, payees: [...new Set(unlisted)], others }
   })

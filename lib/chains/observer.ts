@@ -14,7 +14,8 @@ export type PermissionState =
   | { state: 'standing'; left?: bigint }
   /** Used, or gone in a way that cannot be told from use. `drawn` is the most that it is proved to have taken. */
   | { state: 'used'; drawn?: bigint | undefined }
-  | { state: 'expired'; left?: bigint }
+  /** It can no longer be used: its time ran out or, with `revoked`, it was taken back. */
+  | { state: 'expired'; left?: bigint; revoked?: true }
 
 /** One account's chain as of one block, deep enough that it is not expected to change. */
 export type Observer = {
@@ -48,6 +49,8 @@ export function slotOf(permission: Permission): string {
       return of('operator', permission.spender)
     case 'erc721':
       return of('erc721', permission.tokenId)
+    case 'commitment':
+      return of('commitment', permission.digest)
     case 'eip3009':
     case 'permit2-transfer':
       return of(permission.standard, permission.nonce)

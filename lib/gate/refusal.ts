@@ -34,6 +34,8 @@ export function refusalOf(
 // Refusals cost a caller nothing, so they must not be a way to fill the disk.
 function shortened(effect: Effect): Effect {
   if (effect.kind === 'message') return { ...effect, text: effect.text.slice(0, KEPT_CHARACTERS) }
+  if (effect.kind === 'commitment')
+    return { ...effect, item: effect.item.slice(0, KEPT_CHARACTERS) }
   if (effect.kind === 'nft-transfer')
     return { ...effect, tokenIds: effect.tokenIds.slice(0, KEPT_CHARACTERS) }
   return effect

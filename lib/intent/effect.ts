@@ -7,9 +7,14 @@ export type Permission = { token: Address; spender: Address } & (
   | { standard: 'erc721'; tokenId: bigint }
   | { standard: 'erc2612' | 'permit2-permit' | 'permit2-transfer'; nonce: bigint; deadline: bigint }
   | { standard: 'eip3009'; nonce: Hex; deadline: bigint }
+  /** Without an `escrow`, nothing on chain can show that it went unused. */
+  | { standard: 'commitment'; digest: Hex; deadline: bigint; escrow: Address | undefined }
 )
 
 type Sum = { asset: Asset; amount: bigint }
+
+/** Those who have a part in a deal. `to` is the seller. */
+export type Parties = { buyer: string; to: string; arbitrator?: string }
 
 /**
  * One consequence of a signature. `to` is whoever can end up with the value: the real payee or
@@ -30,9 +35,41 @@ export type Effect = {
       /** Whether it adds to the spender's allowance or takes its place. */
       mode: 'set' | 'increase'
       unlimited: boolean
-      /** The spender is Permit2, which moves nothing without a further, charged permission. */
+      /** The spender moves nothing without a further, charged permission. */
       free: boolean
+      /** Which of Reins's contracts a free spender is. Without it, it is Permit2. */
+      via?: 'escrow'
     } & Sum)
+  /** One side's signature on a deal. Only the buyer's is a permission, and is charged. */
+  | ({
+      kind: 'commitment'
+      role: 'buyer' | 'seller' | 'neither'
+      item: string
+      /** The delivery deadline, after which it can no longer be funded. */
+      validUntil: number
+      escrowRequired: boolean
+      permission?: Permission
+    } & Parties &
+      Sum)
+  /** A call to the known escrow. Its sum is the deal's, which the commitment was charged for. */
+  | ({
+      kind: 'escrow'
+      step:
+        | 'fund'
+        | 'pay'
+        | 'deliver'
+        | 'release'
+        | 'refund'
+        | 'dispute'
+        | 'rule'
+        | 'timeOut'
+        | 'withdraw'
+        | 'waive'
+      toSeller?: bigint
+      /** The account gives up money that it has earned or been awarded. */
+      forfeits?: boolean
+    } & Parties &
+      Sum)
   /** With `voids` it uses up a nonce, which ends a signature, and `to` is the nonce's contract. */
   | { kind: 'revoke'; to: string; subject: string; permission?: Permission; voids?: string }
   | { kind: 'nft-transfer'; to: string; collection: string; tokenIds: bigint[] }
@@ -79,6 +116,8 @@ export function chargeOf(effect: Effect): Sum | undefined {
       return effect
     case 'allowance':
       return effect.unlimited || effect.free ? undefined : effect
+    case 'commitment':
+      return effect.role === 'buyer' ? effect : undefined
     case 'call':
     case 'deploy':
       return effect.amount > 0n ? effect : undefined
@@ -87,11 +126,29 @@ export function chargeOf(effect: Effect): Sum | undefined {
   }
 }
 
-/** Whoever gains by an effect. */
-export function payeeOf(effect: Effect): string | undefined {
-  if (effect.kind === 'revoke' || (effect.kind === 'allowance' && effect.free)) return undefined
-  return 'to' in effect ? effect.to : undefined
+/** Whether an escrow call is the one that takes the price from the account. */
+export function isFunding(effect: Effect): boolean {
+  return effect.kind === 'escrow' && (effect.step === 'fund' || effect.step === 'pay')
 }
+
+/** Everyone who gains by an effect, or decides who does. The main payee comes first. */
+export function payeesOf(effect: Effect): string[] {
+  switch (effect.kind) {
+    case 'revoke':
+      return []
+    case 'allowance':
+      return effect.free ? [] : [effect.to]
+    case 'commitment':
+      return effect.role === 'buyer' ? paidUnder(effect) : []
+    case 'escrow':
+      if (isFunding(effect)) return paidUnder(effect)
+      return effect.step === 'release' ? [effect.to] : []
+    default:
+      return 'to' in effect && effect.to !== undefined ? [effect.to] : []
+  }
+}
+
+const paidUnder = ({ to, arbitrator }: Parties) => (arbitrator ? [to, arbitrator] : [to])
 
 /** Whether an effect leaves a permission that no budget can measure. */
 export function isUncapped(effect: Effect): boolean {

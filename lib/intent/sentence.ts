@@ -1,5 +1,6 @@
 import { formatAmount } from '@/lib/asset/amount'
 import { inline, shortAddress } from '@/lib/text/visible'
+import { commitmentClause, escrowClause } from './deal-clauses'
 import type { Effect } from './effect'
 import { isUpTo } from './evm/x402'
 
@@ -31,8 +32,13 @@ function clauseFor(effect: Effect, names: Names): string | undefined {
         ? `unlimited ${effect.asset.symbol}`
         : `up to ${formatAmount(effect.amount, effect.asset)}`
       const more = effect.mode === 'increase' && !effect.unlimited ? ' more' : ''
-      return `allow ${effect.free ? 'Permit2' : who(effect.to)} to spend ${sum}${more}`
+      const spender = effect.via ? `the ${effect.via} contract` : 'Permit2'
+      return `allow ${effect.free ? spender : who(effect.to)} to spend ${sum}${more}`
     }
+    case 'commitment':
+      return commitmentClause(effect, who)
+    case 'escrow':
+      return escrowClause(effect, who)
     case 'revoke':
       if (effect.voids) return `cancel ${effect.subject}`
       return `take back what ${who(effect.to)} may spend of ${effect.subject}`

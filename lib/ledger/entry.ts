@@ -74,7 +74,8 @@ export function openKindOf({
 }: Pick<Entry, 'status' | 'intent'>): OpenKind | undefined {
   if (isUnmined(status)) return 'transaction'
   if (status !== 'live') return undefined
-  return intent.effects.some(({ kind }) => kind === 'authorization') ? 'authorization' : 'allowance'
+  const isOneTime = ({ kind }: Effect) => kind === 'authorization' || kind === 'commitment'
+  return intent.effects.some(isOneTime) ? 'authorization' : 'allowance'
 }
 
 export function openAs(kind: OpenKind, accountId?: string, chainId?: number): string {

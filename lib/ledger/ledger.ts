@@ -1,6 +1,6 @@
 import { createLanes } from '@/lib/concurrency/lanes'
 import { createSignal } from '@/lib/concurrency/signal'
-import { payeeOf } from '@/lib/intent/effect'
+import { payeesOf } from '@/lib/intent/effect'
 import type { Journal } from '@/lib/storage/journal'
 import type { Table } from '@/lib/storage/table'
 import type { Clock } from '@/lib/time/duration'
@@ -51,7 +51,7 @@ export async function openLedger(journal: Journal, tallies: Table<Tally>, clock:
 
   function notePayees({ status, intent }: NewEntry): void {
     if (status === 'refused') return
-    for (const payee of intent.effects.flatMap((effect) => payeeOf(effect) ?? [])) payees.add(payee)
+    for (const payee of intent.effects.flatMap(payeesOf)) payees.add(payee)
   }
 
   /** Adds an entry and charges it. Call it inside `journal.commit`. */

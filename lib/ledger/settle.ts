@@ -57,7 +57,8 @@ export function observed(entry: Entry, news: ReadonlyMap<number, PermissionState
     return left < hold.held ? { ...hold, held: left, spent: hold.spent + hold.held - left } : hold
   })
   const wasUsed = [...news.values()].some(({ state }) => state === 'used')
-  return withHolds(entry, holds, wasUsed ? 'confirmed' : 'expired')
+  const wasRevoked = [...news.values()].some((each) => each.state === 'expired' && each.revoked)
+  return withHolds(entry, holds, wasUsed ? 'confirmed' : wasRevoked ? 'revoked' : 'expired')
 }
 
 /** A later transaction took the place of one permission, of which `unused` was still there. */

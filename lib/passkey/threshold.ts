@@ -11,6 +11,10 @@ function isMeasurable(effect: Effect): boolean {
     case 'revoke':
     case 'sign-in':
       return true
+    case 'commitment':
+      return effect.role !== 'neither'
+    case 'escrow':
+      return !effect.forfeits
     case 'allowance':
       return !isUncapped(effect)
     case 'message':

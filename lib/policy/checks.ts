@@ -9,7 +9,7 @@ import { limitedWindows, poolOf } from './budget'
 import type { Finding } from './decision'
 import { type Demand, totalOf } from './demand'
 import { admits, listsOf } from './lists'
-import { DEFAULT_AUTHORIZATION_SECONDS, hasExpired, type Policy } from './policy'
+import { DEFAULT_AUTHORIZATION_SECONDS, hasExpired, type Policy, scopes } from './policy'
 import type { Standing } from './standing'
 
 type Case = { policy: Policy; demand: Demand; intent: Intent; standing: Standing; now: number }
@@ -18,6 +18,7 @@ type Check<Subject = Case> = (subject: Subject) => Finding | Finding[] | undefin
 
 const checks: Check[] = [
   expiry,
+  scope,
   ofPayments(perTransaction),
   timeWindow,
   address,
@@ -59,6 +60,12 @@ function expiry({ policy, standing: { expiresAt = Infinity }, now }: Case): Find
   return { rule: 'expiresAt', message: `The policy expired on ${policy.expiresAt?.slice(0, 10)}.` }
 }
 
+function scope({ policy, demand }: Case): Finding | undefined {
+  if (scopes.indexOf(policy.scope) >= scopes.indexOf(demand.scope)) return undefined
+  const message = `This needs the scope "${demand.scope}", and the policy has "${policy.scope}".`
+  return { rule: 'scope', message }
+}
+
 function perTransaction({ policy, asset, amount, units }: Payment): Finding | undefined {
   const limit = policy.conditions.maxAmountPerTx
   if (limit === undefined || !exceeds(amount, units(limit))) return undefined
@@ -81,13 +88,17 @@ function timeWindow({ policy, now }: Case): Finding | undefined {
   return { rule: 'timeWindow', message }
 }
 
-function address({ policy, demand }: Case): Finding | undefined {
-  if (demand.payee === undefined) return undefined
+function address({ policy, demand }: Case): Finding[] {
   const { addresses } = listsOf(policy.conditions)
-  const payee = addressKey(demand.payee)
   // A call that cannot be read must be listed outright: an empty list is not enough.
-  if (demand.method ? admits(addresses, payee) : addresses.has(payee)) return undefined
-  return { rule: 'allowListAddresses', message: `${demand.payee} is not on the address list.` }
+  const isListed = (payee: string) =>
+    demand.method ? admits(addresses, payee) : addresses.has(payee)
+  return demand.payees
+    .filter((payee) => !isListed(addressKey(payee)))
+    .map((payee) => ({
+      rule: 'allowListAddresses',
+      message: `${payee} is not on the address list.`,
+    }))
 }
 
 function chain({ policy, intent }: Case): Finding | undefined {

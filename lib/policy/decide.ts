@@ -1,5 +1,5 @@
 import { addressKey } from '@/lib/asset/address'
-import { chargeOf, type Effect, type Intent, payeeOf } from '@/lib/intent/effect'
+import { chargeOf, type Effect, type Intent, payeesOf } from '@/lib/intent/effect'
 import { failedChecks } from './checks'
 import type { Decision, Finding } from './decision'
 import { covers, type Demand, demandOf, reasonForOwner } from './demand'
@@ -85,7 +85,8 @@ export function policiesPaidBy(intent: Intent, policies: readonly Policy[]): str
     const charge = chargeOf(effect)
     const { addresses, chains } = listsOf(policy.conditions)
     const isListed =
-      admits(addresses, addressKey(payeeOf(effect) ?? '')) && admits(chains, intent.chain)
+      payeesOf(effect).every((payee) => admits(addresses, addressKey(payee))) &&
+      admits(chains, intent.chain)
     return charge !== undefined && covers(policy, charge.asset) && isListed
   }
   return policies

@@ -12,6 +12,7 @@ export type Rule =
   | 'maxAmountPerMonth'
   // Ours.
   | 'maxAuthorizationSeconds'
+  | 'scope'
   | 'expiresAt'
   | 'noPolicy'
   | 'blockList'

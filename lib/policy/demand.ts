@@ -1,5 +1,5 @@
 import type { Asset } from '@/lib/asset/asset'
-import { chargeOf, type Effect, type Intent, payeeOf } from '@/lib/intent/effect'
+import { chargeOf, type Effect, type Intent, payeesOf } from '@/lib/intent/effect'
 import { poolOf } from './budget'
 import type { Method } from './fields'
 import type { Policy } from './policy'
@@ -9,7 +9,10 @@ export type Demand = {
   /** Absent for a call that the wallet cannot read, which a policy must list by its function. */
   method: Method | undefined
   selector: string | undefined
-  payee: string | undefined
+  /** Each must be on the address list. */
+  payees: string[]
+  /** The lowest scope that will do. */
+  scope: Policy['scope']
   /** The policy must name this asset. Without one, any policy may answer. */
   asset: Asset | undefined
   /** The sum over the whole request, so that splitting a payment gains nothing. */
@@ -21,18 +24,31 @@ const methodByKind: Partial<Record<Effect['kind'], Method>> = {
   transfer: 'transfer',
   authorization: 'transfer',
   allowance: 'approve',
+  commitment: 'commit',
   'sign-in': 'sign_in',
+}
+
+function methodOf(effect: Effect): Method | undefined {
+  if (effect.kind === 'escrow')
+    return ['dispute', 'rule', 'timeOut'].includes(effect.step) ? 'dispute' : 'commit'
+  if (effect.kind === 'allowance' && effect.via === 'escrow') return 'commit'
+  return methodByKind[effect.kind]
 }
 
 export function demandOf(effect: Effect, { effects }: Intent): Demand {
   const charge = chargeOf(effect)
+  const method = methodOf(effect)
   return {
-    method: methodByKind[effect.kind],
+    method,
     selector: effect.selector,
-    payee: payeeOf(effect),
+    // A deal's payees were judged when it was signed. Only the block list stops its later steps.
+    payees: effect.kind === 'escrow' ? [] : payeesOf(effect),
+    scope: method === 'commit' || method === 'dispute' ? 'commitment' : 'auto_payment',
     asset: effect.kind === 'allowance' ? effect.asset : charge?.asset,
     amount: charge && totalOf(effects, (asset) => poolOf(asset) === poolOf(charge.asset)),
-    validUntil: 'validUntil' in effect ? effect.validUntil : undefined,
+    // Only the account itself can fund a commitment, so its signature cannot outlive a freeze.
+    validUntil:
+      'validUntil' in effect && effect.kind !== 'commitment' ? effect.validUntil : undefined,
   }
 }
 
@@ -64,6 +80,14 @@ export function reasonForOwner(effect: Effect, hasUncapped: boolean): string | u
     case 'nft-transfer':
     case 'nft-approval':
       return 'No budget covers NFTs, so they always need the owner.'
+    case 'commitment':
+      return effect.role === 'neither'
+        ? 'A commitment between others always needs the owner.'
+        : undefined
+    case 'escrow':
+      return effect.forfeits
+        ? 'Giving up money that the agent has earned always needs the owner.'
+        : undefined
     case 'deploy':
       return 'Creating a contract always needs the owner.'
     case 'message':

@@ -1,7 +1,7 @@
 /** The checks that belong to the agent, and hold whichever policy answers. */
 import { sameAddress } from '@/lib/asset/address'
 import { formatAmount, toUnits } from '@/lib/asset/amount'
-import { chargeOf, type Intent, payeeOf } from '@/lib/intent/effect'
+import { chargeOf, type Intent, payeesOf } from '@/lib/intent/effect'
 import { DAY } from '@/lib/time/duration'
 import { feePoolOf, rollingStart } from './budget'
 import type { Finding } from './decision'
@@ -10,7 +10,7 @@ import type { Standing } from './standing'
 
 export function blockedPayees({ effects }: Intent, { guards }: Standing): Finding[] {
   return effects
-    .flatMap((effect) => payeeOf(effect) ?? [])
+    .flatMap(payeesOf)
     .filter((payee) => guards.blockList.some((blocked) => sameAddress(blocked, payee)))
     .map((payee) => ({ rule: 'blockList', message: `${payee} is on the block list.` }))
 }

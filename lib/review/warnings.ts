@@ -1,5 +1,5 @@
 import { sameAddress } from '@/lib/asset/address'
-import { type Effect, payeeOf } from '@/lib/intent/effect'
+import { type Effect, payeesOf } from '@/lib/intent/effect'
 import { endsOf } from '@/lib/ledger/payees'
 import { inline } from '@/lib/text/visible'
 import type { Simulation, Warning } from './terms'
@@ -20,7 +20,7 @@ export async function warningsFor(
   simulation: Simulation | undefined,
   knowledge: Knowledge,
 ): Promise<Warning[]> {
-  const payees = new Set(effects.flatMap((effect) => payeeOf(effect) ?? []))
+  const payees = new Set(effects.flatMap(payeesOf))
   const warnings = [
     ...effects.flatMap((effect) => [aboutEffect(effect), aboutToken(effect)]),
     ...(await Promise.all([...payees].map((payee) => aboutPayee(payee, knowledge)))),
@@ -36,11 +36,23 @@ function aboutEffect(effect: Effect): Warning | undefined {
   switch (effect.kind) {
     case 'allowance':
       if (!effect.unlimited) return undefined
+      if (effect.via)
+        return caution(`Unlimited approval to the ${effect.via} contract. An exact one is enough.`)
       return effect.free
         ? caution('Unlimited approval to Permit2. Nothing moves until a further permit is signed.')
         : danger(
             `Unlimited approval. The spender can take all ${effect.asset.symbol} that this account ever holds, outside any budget.`,
           )
+    case 'commitment':
+      if (effect.role === 'neither')
+        return caution('This account is neither the buyer nor the seller.')
+      if (effect.arbitrator === (effect.role === 'buyer' ? effect.to : effect.buyer))
+        return danger('The other side is also the arbitrator, so it would win any dispute.')
+      return effect.role === 'buyer' && !effect.escrowRequired
+        ? caution(
+            'No escrow. The seller is paid before it delivers, and nothing can bring it back.',
+          )
+        : undefined
     case 'nft-approval':
       return effect.tokenId === undefined
         ? danger('The spender can take every NFT of this collection, now and later.')

@@ -32,6 +32,8 @@ const context = {
   origin: 'https://shop.example',
   coin: { id: 'coin', symbol: 'ETH', decimals: 18 },
   token,
+  chainId: 31337,
+  contracts: {},
   inspect: async (address) => ({
     standard: { [DUSD]: 'erc20', [NFT]: 'nft' }[address] ?? 'unknown',
     asset: await token(address),

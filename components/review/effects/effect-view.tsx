@@ -1,4 +1,5 @@
 import type { Effect } from '@/lib/intent/effect'
+import { Commitment, Escrow } from './deals'
 import { AnyChain, Call, Deploy, TypedData } from './opaque'
 import { Authorization, NftTransfer, Transfer } from './payments'
 import { Allowance, NftApproval, Revoke } from './permissions'
@@ -13,6 +14,10 @@ export function EffectView({ effect, validFor }: Props): React.JSX.Element {
       return <Transfer {...effect} />
     case 'authorization':
       return <Authorization {...effect} validFor={validFor} />
+    case 'commitment':
+      return <Commitment {...effect} />
+    case 'escrow':
+      return <Escrow {...effect} />
     case 'nft-transfer':
       return <NftTransfer {...effect} />
     case 'allowance':

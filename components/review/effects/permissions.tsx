@@ -5,7 +5,7 @@ import { Amount, Foreign } from '../../ui/text'
 import { EffectCard, Lasts, Party, TokenContract } from './parts'
 
 export function Allowance(effect: EffectOf<'allowance'>) {
-  const { amount, asset, unlimited, free } = effect
+  const { amount, asset, unlimited, free, via } = effect
   const value = unlimited ? (
     <span className={free ? undefined : 'uncapped'}>
       Unlimited <Foreign text={asset.symbol} />
@@ -16,14 +16,21 @@ export function Allowance(effect: EffectOf<'allowance'>) {
   const title = effect.mode === 'increase' ? 'Allowance grows by' : 'Allowance'
   return (
     <EffectCard icon={KeyRound} title={title} value={value}>
-      <Party label={free ? 'Spender: Permit2' : 'Spender'} address={effect.to} />
+      <Party
+        label={free ? `Spender: ${via ? `Reins’s ${via} contract` : 'Permit2'}` : 'Spender'}
+        address={effect.to}
+      />
       <TokenContract asset={asset} />
       {unlimited && effect.validUntil === undefined ? (
         <Fact label="Lasts">Until it is revoked</Fact>
       ) : (
         <Lasts until={effect.validUntil} />
       )}
-      {free && <Fact label="Budget">Charged when a permit draws on it</Fact>}
+      {free && (
+        <Fact label="Budget">
+          {via ? 'Not charged a second time' : 'Charged when a permit draws on it'}
+        </Fact>
+      )}
     </EffectCard>
   )
 }

@@ -8,7 +8,7 @@ import type { Signable } from '@/lib/keys/messages'
 import { chainName, coinOf } from '../network'
 import type { Registry } from '../registry'
 import type { Ask, Call, Payload } from '../request'
-import { balanceOf } from './contract'
+import { balanceOf, view } from './contract'
 import { evmDeeds } from './deeds'
 import { NodeError } from './node'
 import { createNonceCounter } from './nonce'
@@ -27,14 +27,19 @@ export function evmChain(registry: Registry, chainId: number, account: Address) 
   const network = registry.network(chainId)
   const node = () => registry.node(chainId)
   const coin = coinOf(network)
+  const { contracts = {} } = network
 
   function contextFor(origin: string | undefined): DecodeContext {
     return {
       account,
+      chainId,
+      contracts,
       origin,
       coin,
       inspect: (address) => registry.inspect(network, address),
       token: (address) => registry.token(network, address),
+      escrowed: async (digest) =>
+        contracts.escrow && view(node(), contracts.escrow, 'dealOf', [digest]),
     }
   }
 

@@ -9,11 +9,11 @@ import {
   parseAbi,
 } from 'viem'
 import type { Asset } from '@/lib/asset/asset'
+import { escrowAbi } from '@/lib/contracts/escrow'
 import { WalletError } from '@/lib/errors/wallet-error'
 import { type Node, NodeError } from './node'
 
-/** Every view function that the wallet calls. */
-const views = parseAbi([
+const standardViews = parseAbi([
   'function symbol() view returns (string)',
   'function decimals() view returns (uint8)',
   'function balanceOf(address owner) view returns (uint256)',
@@ -29,6 +29,9 @@ const views = parseAbi([
   // The OP Stack's gas price oracle.
   'function getL1Fee(bytes transaction) view returns (uint256)',
 ])
+
+/** Every view function that the wallet calls. */
+const views = [...standardViews, ...escrowAbi] as const
 
 type Views = typeof views
 export type BlockName = Hex | 'latest' | 'pending'

@@ -3,6 +3,7 @@ import type { Permission } from '@/lib/intent/effect'
 import { PERMIT2 } from '@/lib/intent/evm/context'
 import type { PermissionState } from '../observer'
 import { type BlockName, view } from './contract'
+import { commitmentState } from './escrow'
 import type { Node } from './node'
 
 export type Block = { number: bigint; timestamp: bigint }
@@ -65,6 +66,8 @@ export async function permissionState(
       // What is left is known to be this permit's only if no later permit has come.
       return signed && BigInt(next) === signed.nonce + 1n ? { state: 'expired', left } : used
     }
+    case 'commitment':
+      return commitmentState(node, permission, block)
     case 'operator':
       return (await view(node, token, 'isApprovedForAll', [owner, spender], at))
         ? { state: 'standing' }

@@ -7,8 +7,10 @@ import {
   parseSignature,
   zeroAddress,
 } from 'viem'
+import { escrowAbi } from '@/lib/contracts/escrow'
 import { WalletError } from '@/lib/errors/wallet-error'
 import type { Permission } from '@/lib/intent/effect'
+import { termsIn } from '@/lib/intent/evm/commitment'
 import { PERMIT2 } from '@/lib/intent/evm/context'
 import { erc20Calls } from '@/lib/intent/evm/erc20'
 import { nftCalls } from '@/lib/intent/evm/nft'
@@ -112,6 +114,8 @@ export async function moveFor(
       const functionName = 'invalidateUnorderedNonces'
       return call(PERMIT2, encodeFunctionData({ abi: permit2VoidingCalls, functionName, args }))
     }
+    case 'commitment':
+      return cancelCommitment(permission.escrow, typedDataOf(payload))
     case 'operator': {
       const [functionName, args] = ['setApprovalForAll', [spender, false]] as const
       return call(token, encodeFunctionData({ abi: nftCalls, functionName, args }))
@@ -126,6 +130,13 @@ export async function moveFor(
 function typedDataOf(payload: Payload | undefined): TypedData {
   if (payload?.kind === 'evm-typed-data') return payload.typedData
   throw cannot('Reins has no record of what was signed.')
+}
+
+function cancelCommitment(escrow: Address | undefined, signed: TypedData): Call {
+  const terms = termsIn(signed)
+  if (!escrow || !terms)
+    throw cannot('It was signed for a network with no escrow, so there is nowhere to cancel it.')
+  return call(escrow, encodeFunctionData({ abi: escrowAbi, functionName: 'cancel', args: [terms] }))
 }
 
 function approveNothing({ token, spender }: Permission): Call {

@@ -1,6 +1,6 @@
 import { sameAddress } from '@/lib/asset/address'
 import type { Asset } from '@/lib/asset/asset'
-import type { Effect, Permission } from '../effect'
+import type { Effect, EffectOf, Permission } from '../effect'
 import { PERMIT2 } from './context'
 
 // The smallest "infinite" value in use: UNI and COMP keep allowances in 96 bits.
@@ -16,15 +16,24 @@ type Grant = {
   permission: Permission
   validUntil?: number
   mode?: 'set' | 'increase'
+  via?: EffectOf<'allowance'>['via']
 }
 
 /** The effect of giving a spender an allowance. Setting it to zero is a revocation. */
-export function allowance({ mode = 'set', ...grant }: Grant): Effect {
+export function allowance({ mode = 'set', via, ...grant }: Grant): Effect {
   const { asset, amount, permission } = grant
   const to = permission.spender
   // On a contract that may be an NFT, a zero is token number 0.
   if (amount === 0n && mode === 'set' && asset.decimals !== undefined)
     return { kind: 'revoke', to, subject: asset.symbol, permission }
-  const free = sameAddress(to, PERMIT2)
-  return { kind: 'allowance', ...grant, to, mode, unlimited: isUnlimited(amount), free }
+  const free = via !== undefined || sameAddress(to, PERMIT2)
+  return {
+    kind: 'allowance',
+    ...grant,
+    to,
+    mode,
+    unlimited: isUnlimited(amount),
+    free,
+    ...(via && { via }),
+  }
 }

@@ -10,7 +10,7 @@ import {
 import type { Effect } from '../effect'
 import type { DecodeContext } from './context'
 
-export type ContractCall = { to: Address; data: Hex }
+export type ContractCall = { to: Address; data: Hex; value: bigint }
 
 /** Gives a call's effects, or undefined if the call is not of the kind that it knows. */
 export type CallDecoder = (

@@ -1,4 +1,4 @@
-import type { Address } from 'viem'
+import type { Address, Hex } from 'viem'
 import type { Asset } from '@/lib/asset/asset'
 
 export const PERMIT2: Address = '0x000000000022D473030F116dDEE9F6B43aC78BA3'
@@ -8,13 +8,23 @@ export type Contract =
   /** `unknown` may still be a token. Its asset has no decimals, so no policy can cover it. */
   | { standard: 'erc20' | 'unknown'; asset: Asset }
 
+type Escrowed = Record<'buyer' | 'seller' | 'arbitrator' | 'currency', Address> & {
+  amount: bigint
+  delivered: boolean
+}
+
 /** What a decoder may know besides the bytes. */
 export type DecodeContext = {
   account: Address
+  chainId: number
+  /** Reins's own contracts on this network, as the owner has named them. */
+  contracts: { escrow?: Address | undefined; allowances?: Address | undefined }
   /** The origin of the site that asks, if a site does. */
   origin: string | undefined
   coin: Asset
   /** Answers for the wallet's own tokens without asking the node. */
   inspect(address: Address): Promise<Contract>
   token(address: Address): Promise<Asset>
+  /** What the known escrow has on record for a commitment. */
+  escrowed(digest: Hex): Promise<Escrowed | undefined>
 }

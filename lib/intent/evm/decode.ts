@@ -2,11 +2,13 @@
 import { type Address, type Hex, slice } from 'viem'
 import { addressSchema } from '@/lib/asset/address'
 import type { TypedData } from '@/lib/keys/messages'
-import type { Effect } from '../effect'
+import { type Effect, isFunding } from '../effect'
 import type { CallDecoder, ContractCall } from './calldata'
+import { decodeCommitment } from './commitment'
 import { type DecodeContext, PERMIT2 } from './context'
 import { decodeEip3009 } from './eip3009'
 import { decodeErc20 } from './erc20'
+import { decodeEscrow } from './escrow'
 import { decodeNft } from './nft'
 import { decodePermit } from './permit'
 import { decodePermit2, decodePermit2Call } from './permit2'
@@ -14,6 +16,7 @@ import type { TypedDataDecoder } from './struct'
 import { decodeCancelAuthorization, decodePermit2Voiding, decodeTokenVoiding } from './voiding'
 
 const callDecoders: CallDecoder[] = [
+  decodeEscrow,
   decodeErc20,
   decodeNft,
   decodePermit2Call,
@@ -36,21 +39,31 @@ export async function decodeCall(
   if (data === '0x') return [{ kind: 'transfer', to, ...coin }]
 
   const selector = slice(data, 0, 4)
-  const effects = await firstReading(callDecoders, { to, data } satisfies ContractCall, context)
+  const effects = await firstReading(
+    callDecoders,
+    { to, data, value } satisfies ContractCall,
+    context,
+  )
   if (!effects) {
     // A token or Permit2 moves the account's funds on the account's word alone, with no allowance.
-    const movesTokens = to === PERMIT2 || (await context.inspect(to)).standard !== 'unknown'
+    const movesTokens =
+      to === PERMIT2 ||
+      to === context.contracts.escrow ||
+      (await context.inspect(to)).standard !== 'unknown'
     return [{ kind: 'call', to, selector, movesTokens, ...coin }]
   }
-  const all: Effect[] = value > 0n ? [...effects, { kind: 'transfer', to, ...coin }] : effects
+  // The coin that funds a commitment is its price, which its signature was charged for.
+  const sendsMore = value > 0n && !effects.some(isFunding)
+  const all: Effect[] = sendsMore ? [...effects, { kind: 'transfer', to, ...coin }] : effects
   return all.map((effect) => ({ ...effect, selector }))
 }
 
 export async function decodeTypedData(data: TypedData, context: DecodeContext): Promise<Effect[]> {
   const { name, chainId, verifyingContract } = data.domain
   const contract = addressSchema.safeParse(verifyingContract).data
-  const effects =
-    contract && (await firstReading(typedDataDecoders, { ...data, contract }, context))
+  const effects = contract
+    ? await firstReading(typedDataDecoders, { ...data, contract }, context)
+    : await decodeCommitment(data, context)
   if (effects) return chainId === undefined ? [...effects, { kind: 'any-chain' }] : effects
   return [
     {

@@ -21,13 +21,14 @@ export const decodeErc20: CallDecoder = async ({ to: token, data }, context) => 
 
   const [to, amount] = call.args
   const permission = { standard: 'erc20', token, spender: to } as const
+  const via = to === context.contracts.escrow ? 'escrow' : undefined
   switch (call.functionName) {
     case 'transfer':
       return [{ kind: 'transfer', asset, to, amount }]
     case 'approve':
-      return [allowance({ asset, amount, permission })]
+      return [allowance({ asset, amount, permission, via })]
     case 'increaseAllowance':
-      return [allowance({ asset, amount, permission, mode: 'increase' })]
+      return [allowance({ asset, amount, permission, via, mode: 'increase' })]
     case 'decreaseAllowance':
       return contract.standard === 'erc20'
         ? [{ kind: 'revoke', to, subject: `${asset.symbol}, in part` }]

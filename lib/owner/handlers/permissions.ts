@@ -1,5 +1,5 @@
 import { WalletError } from '@/lib/errors/wallet-error'
-import { chargeOf, type Permission, payeeOf } from '@/lib/intent/effect'
+import { chargeOf, type Permission, payeesOf } from '@/lib/intent/effect'
 import { approvalEnd } from '@/lib/intent/evm/permit2'
 import { sentenceFor } from '@/lib/intent/sentence'
 import type { Entry } from '@/lib/ledger/entry'
@@ -21,6 +21,7 @@ const kinds: Record<Permission['standard'], string> = {
   permit2: 'Permit2 allowance',
   'permit2-permit': 'Permit2 permit',
   'permit2-transfer': 'Permit2 payment',
+  commitment: 'Commitment',
   erc721: 'NFT approval',
   operator: 'NFT approval',
 }
@@ -44,7 +45,7 @@ function permissionView(wallet: Wallet, standing: Standing): PermissionView {
     origin: entry.origin,
     kind: kinds[permission.standard],
     sentence: sentenceFor([effect], wallet.accounts.nameOf),
-    spender: payeeOf(effect) ?? permission.spender,
+    spender: payeesOf(effect)[0] ?? permission.spender,
     left: asset && { asset, amount: hold.held },
     unlimited: effect.kind === 'allowance' && effect.unlimited,
     endsAt: endOf(standing),
