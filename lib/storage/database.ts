@@ -21,7 +21,7 @@ export const tableNames = [
 
 export type TableName = (typeof tableNames)[number]
 /** The other stores grow with history, and are only ever read by key or by page. */
-export type StoreName = TableName | 'entries' | 'spends' | 'payees'
+export type StoreName = TableName | 'entries' | 'spends' | 'payees' | 'deals'
 
 type Migration = (
   database: IDBPDatabase,
@@ -39,6 +39,10 @@ const migrations: Migration[] = [
     database.createObjectStore('recalls')
     const entries = database.createObjectStore('entries')
     for (const field of ['key', 'accountId', 'openAs', 'dueAt']) entries.createIndex(field, field)
+    const deals = database.createObjectStore('deals')
+    for (const field of ['byTime', 'byAgent', 'byOwner', 'unsent', 'dueAt'])
+      deals.createIndex(field, field)
+    deals.createIndex('byMessage', 'byMessage', { multiEntry: true })
   },
 ]
 

@@ -11,6 +11,7 @@ import { openKeyring } from '@/lib/keys/keyring'
 import type { Slot } from '@/lib/keys/vault-store'
 import { createFollower } from '@/lib/ledger/follower'
 import { openLedger } from '@/lib/ledger/ledger'
+import { createDeals } from '@/lib/negotiation/store'
 import { createConcessions } from '@/lib/review/concessions'
 import { createFreezes } from '@/lib/review/freezes'
 import { createQueue } from '@/lib/review/queue'
@@ -85,6 +86,7 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
     accounts,
     sites,
     ledger,
+    deals: createDeals(journal, clock),
     follower,
     queue,
     freezes,

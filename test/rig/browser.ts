@@ -72,6 +72,8 @@ export function createBrowser() {
         return { runAt: (time) => Object.assign(timer, { time: Math.min(timer.time, time) }) }
       }
       const { vaultSlots, sessionSlot, now } = browser
+      // The wallet opens its database before its first wait, so each browser keeps its own.
+      globalThis.indexedDB = factory
       const wallet = await openWallet({ keys, vaultSlots, sessionSlot, clock: now, createTimer })
       const [openScreen, openPage] = [await serveScreens(wallet, EXTENSION), servePages(wallet)]
       return { wallet, openScreen, openPage, openBridge: serveBridge(wallet, openPage) }

@@ -3,6 +3,7 @@ import { afterAll, beforeAll, expect, onTestFinished, vi } from 'vitest'
 import { fromFailure } from '@/lib/errors/wallet-error'
 import { identify } from '@/lib/sites/site'
 import { startChain } from '@/sandbox/chain'
+import vectors from '@/test/fixtures/vectors.json'
 import { PASSWORD, recovery } from '@/test/wasm/client'
 import { createBrowser } from './browser'
 import { startProxy } from './node-proxy'
@@ -14,7 +15,15 @@ export const B = '0x2222222222222222222222222222222222222222'
 export const ORIGIN = 'https://agent.example'
 
 let chain
-let sealed
+/** Sealing a vault is slow by design, so a file's tests share one for each owner. */
+const sealed = []
+const recoveries = [
+  recovery,
+  ...['taproot-even-y', 'taproot-odd-y'].map((wanted) => {
+    const { mnemonic, passphrase } = vectors.wallets.find(({ name }) => name === wanted)
+    return { phrase: mnemonic, passphrase }
+  }),
+]
 
 /** Gives a test file one real chain, which each rig puts back as it found it. */
 export function useChain() {
@@ -45,14 +54,20 @@ export const reasonOf = async (request) => {
 /** A wallet with one funded agent (10,000 USDC, 10 ETH), and a page connected to that agent. */
 export async function createRig(...policies) {
   const snapshot = await chain.client.snapshot()
-  const node = await startProxy(chain.rpcUrl)
   onTestFinished(async () => {
-    node.stop()
     await chain.client.setAutomine(true)
     await chain.client.request({ method: 'anvil_dropAllTransactions' })
     await chain.client.revert({ id: snapshot })
   })
+  return openRig([], policies)
+}
+
+/** `browsers` holds those of all the wallets in one test. */
+async function openRig(browsers, policies) {
+  const node = await startProxy(chain.rpcUrl)
+  onTestFinished(node.stop)
   const browser = createBrowser()
+  const seat = browsers.push(browser) - 1
   const pages = []
   let lastId = 0
   let running
@@ -158,6 +173,9 @@ export async function createRig(...policies) {
       return Object.assign(page, { agentId })
     },
 
+    /** Another owner's rig on the same chain, in a browser of its own. There can be two. */
+    addWallet: (...agentPolicies) => openRig(browsers, agentPolicies),
+
     setGuards: (guards, agentId = rig.page.agentId) =>
       rig.owner(
         'agent.setGuards',
@@ -167,20 +185,19 @@ export async function createRig(...policies) {
     activity: () => rig.owner('activity.list', { limit: 200 }),
     statuses: async () => (await rig.activity()).map(({ status }) => status).reverse(),
 
-    /** Moves the wallet's clock and the chain's together. */
+    /** Moves the wallets' clocks and the chain's together. */
     async travel(seconds) {
       await chain.client.increaseTime({ seconds })
       await chain.client.mine({ blocks: 1 })
-      await browser.advance(seconds * 1000)
+      for (const each of browsers) await each.advance(seconds * 1000)
     },
   }
 
-  // Sealing a vault is slow by design, so a file's tests share one.
-  if (sealed) for (const slot of browser.vaultSlots) slot.value = sealed
+  if (sealed[seat]) for (const slot of browser.vaultSlots) slot.value = sealed[seat]
   await rig.restart()
-  if (sealed) await rig.owner('wallet.unlock', proof)
-  else await rig.owner('wallet.restore', { ...recovery, ...proof })
-  sealed = browser.vaultSlots[0].value
+  if (sealed[seat]) await rig.owner('wallet.unlock', proof)
+  else await rig.owner('wallet.restore', { ...recoveries[seat], ...proof })
+  sealed[seat] = browser.vaultSlots[0].value
   const { chainId, usdc } = chain
   await rig.owner('network.add', {
     chainId,

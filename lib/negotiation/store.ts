@@ -1,0 +1,123 @@
+import { createLanes } from '@/lib/concurrency/lanes'
+import { createSignal } from '@/lib/concurrency/signal'
+import { WalletError } from '@/lib/errors/wallet-error'
+import type { Journal } from '@/lib/storage/journal'
+import type { Clock } from '@/lib/time/duration'
+import type { Deal } from './deal'
+
+/** A deal beside its index keys. An absent key keeps it out of that index. */
+type Row = {
+  deal: Deal
+  byTime: IDBValidKey
+  byAgent: IDBValidKey
+  byOwner: IDBValidKey
+  byMessage: IDBValidKey[]
+  unsent: IDBValidKey | undefined
+  dueAt: number | undefined
+}
+
+type Change<From> = (deal: From) => Deal | undefined | Promise<Deal | undefined>
+
+export type Page = {
+  /** Every agent's, if absent. */
+  agentId?: string | undefined
+  /** Only those with something in the outbox. It needs `agentId`. */
+  unsent?: boolean | undefined
+  before?: Pick<Deal, 'createdAt' | 'id'> | undefined
+  limit: number
+}
+
+export type Deals = ReturnType<typeof createDeals>
+
+export function noSuchDeal(): WalletError {
+  return new WalletError('NOT_FOUND', 'This agent has no deal with this id.')
+}
+
+function rowOf(deal: Deal): Row {
+  const { id, agentId, createdAt, peer, messages, outbox, dueAt } = deal
+  const byAgent = [agentId, createdAt, id]
+  return {
+    deal,
+    byTime: [createdAt, id],
+    byAgent,
+    byOwner: [agentId, peer.certificate.ownerSigningKey, createdAt],
+    byMessage: messages.map(({ message }) => `${agentId} ${message.id}`),
+    unsent: outbox.length > 0 ? byAgent : undefined,
+    dueAt,
+  }
+}
+
+/** Deals grow with history, so they are read only by key or by page. */
+export function createDeals(journal: Journal, clock: Clock) {
+  const inLane = createLanes<string>()
+  const changed = createSignal<{ before: Deal | undefined; deal: Deal }>()
+  const rows = async () => (await journal.read()).transaction('deals').store
+  const dealsIn = (found: Row[]) => found.map(({ deal }) => deal)
+
+  const find = async (id: string): Promise<Deal | undefined> => (await (await rows()).get(id))?.deal
+
+  async function get(id: string): Promise<Deal> {
+    const deal = await find(id)
+    if (!deal) throw noSuchDeal()
+    return deal
+  }
+
+  const put = (deal: Deal) => journal.stage({ store: 'deals', key: deal.id, value: rowOf(deal) })
+
+  /**
+   * Creates or changes a deal. Changes to one deal take turns, so `change` may wait, but never on
+   * another change to the same deal. `check` runs in the same step as the write, and can refuse.
+   */
+  function upsert(id: string, change: Change<Deal | undefined>, check?: () => void): Promise<Deal> {
+    return inLane(id, async () => {
+      const before = await find(id)
+      const next = (await change(before)) ?? before
+      if (!next) throw noSuchDeal()
+      if (next === before) return next
+      const deal = { ...next, updatedAt: clock() }
+      await journal.commit(() => {
+        check?.()
+        put(deal)
+      })
+      changed.emit({ before, deal })
+      return deal
+    })
+  }
+
+  /** Newest first. */
+  async function list({ agentId, unsent, before, limit }: Page): Promise<Deal[]> {
+    const prefix = agentId === undefined ? [] : [agentId]
+    const end = before ? [before.createdAt, before.id] : [Infinity]
+    const range = IDBKeyRange.bound(prefix, [...prefix, ...end], false, true)
+    const index = agentId === undefined ? 'byTime' : unsent ? 'unsent' : 'byAgent'
+    const found: Row[] = []
+    for await (const { value } of (await rows()).index(index).iterate(range, 'prev'))
+      if (found.push(value) >= limit) break
+    return dealsIn(found)
+  }
+
+  return {
+    find,
+    get,
+    list,
+    upsert,
+    /** As `upsert`, for a deal that exists. A `change` that gives nothing leaves it as it is. */
+    update: (id: string, change: Change<Deal>, check?: () => void) =>
+      upsert(id, (deal) => deal && change(deal), check),
+    /** For a restore, inside `journal.commit`. */
+    put,
+    /** Tells of each change once it is on disk. */
+    onChange: changed.subscribe,
+    /** The deal in which this agent has sent or received a message with this id. */
+    withMessage: async (agentId: string, messageId: string): Promise<Deal | undefined> =>
+      (await (await rows()).index('byMessage').get(`${agentId} ${messageId}`))?.deal,
+    /** How many deals this agent has begun with one owner's agents since `time`. */
+    countSince: async (agentId: string, ownerKey: string, time: number) =>
+      (await rows())
+        .index('byOwner')
+        .count(IDBKeyRange.bound([agentId, ownerKey, time], [agentId, ownerKey, Infinity])),
+    /** The deals whose `dueAt` is soonest. */
+    soonest: async (limit: number) =>
+      dealsIn(await (await rows()).index('dueAt').getAll(null, limit)),
+  }
+}
