@@ -61,7 +61,8 @@ function expiry({ policy, standing: { expiresAt = Infinity }, now }: Case): Find
 }
 
 function scope({ policy, demand }: Case): Finding | undefined {
-  if (scopes.indexOf(policy.scope) >= scopes.indexOf(demand.scope)) return undefined
+  if (!demand.scope || scopes.indexOf(policy.scope) >= scopes.indexOf(demand.scope))
+    return undefined
   const message = `This needs the scope "${demand.scope}", and the policy has "${policy.scope}".`
   return { rule: 'scope', message }
 }

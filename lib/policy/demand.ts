@@ -11,8 +11,8 @@ export type Demand = {
   selector: string | undefined
   /** Each must be on the address list. */
   payees: string[]
-  /** The lowest scope that will do. */
-  scope: Policy['scope']
+  /** The lowest scope that will do, where paying is not enough. */
+  scope: Policy['scope'] | undefined
   /** The policy must name this asset. Without one, any policy may answer. */
   asset: Asset | undefined
   /** The sum over the whole request, so that splitting a payment gains nothing. */
@@ -43,7 +43,7 @@ export function demandOf(effect: Effect, { effects }: Intent): Demand {
     selector: effect.selector,
     // A deal's payees were judged when it was signed. Only the block list stops its later steps.
     payees: effect.kind === 'escrow' ? [] : payeesOf(effect),
-    scope: method === 'commit' || method === 'dispute' ? 'commitment' : 'auto_payment',
+    scope: method === 'commit' || method === 'dispute' ? 'commitment' : undefined,
     asset: effect.kind === 'allowance' ? effect.asset : charge?.asset,
     amount: charge && totalOf(effects, (asset) => poolOf(asset) === poolOf(charge.asset)),
     // Only the account itself can fund a commitment, so its signature cannot outlive a freeze.
