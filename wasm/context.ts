@@ -1,11 +1,10 @@
 /** Context strings name the branches of the key tree. They decide where funds live. */
+import type { Direction } from '@/lib/keys/messages'
 import { KeyError } from './failure'
 
 declare const checked: unique symbol
 /** A canonical context string. Only `buildContext` makes one. */
 export type Context = string & { readonly [checked]: true }
-
-export type Direction = 'inbound' | 'outbound'
 
 // One colon per segment, or two different sets of segments could spell the same context.
 const SEGMENT = /^([a-z][a-z0-9-]*):[A-Za-z0-9._-]+$/

@@ -2,17 +2,41 @@
 import { ed25519 } from '@noble/curves/ed25519.js'
 import { sha256 } from '@noble/hashes/sha2.js'
 import { bytesToHex } from '@noble/hashes/utils.js'
-import type { AgentIdentity, KeyHolder, OwnerIdentity } from '@/lib/keys/messages'
+import type {
+  AgentIdentity,
+  KeyHolder,
+  OwnerIdentity,
+  PocketAddresses,
+  PocketHolder,
+} from '@/lib/keys/messages'
 import { addressOf } from './address'
-import { agentContext, BASE_CONTEXT, type Context } from './context'
+import { agentContext, BASE_CONTEXT, basicContext, type Context, poolContext } from './context'
 import type { Root } from './root'
 import { deriveKey, deriveOwnerSigningKey } from './tree'
 import { borrow } from './wipe'
 
 /** Where a holder's funds live, on every chain. */
-export function accountContext(holder: KeyHolder): Context {
+export function accountContext(holder: Exclude<KeyHolder, PocketHolder>): Context {
   return holder === 'owner' ? BASE_CONTEXT : agentContext(holder, 'account')
 }
+
+/** A pocket's context names its agent by id, which is derived here and taken from no caller. */
+export function holderContext(root: Root, holder: KeyHolder): Context {
+  if (typeof holder !== 'object') return accountContext(holder)
+  const { index, direction, slot } = holder
+  const id = idOf(identityKeyOf(root, index))
+  return slot === 'basic' ? basicContext(id, direction) : poolContext(id, direction, slot)
+}
+
+export function pocketAddresses(root: Root, holder: PocketHolder): PocketAddresses {
+  return { evm: borrow(deriveKey(root, 'evm', holderContext(root, holder)), addressOf.evm) }
+}
+
+const idOf = (publicKey: Uint8Array) => bytesToHex(sha256(publicKey))
+
+// The identity key borrows the Solana suffix for its curve. Its context keeps it from any funds.
+const identityKeyOf = (root: Root, index: number) =>
+  borrow(deriveKey(root, 'solana', agentContext(index, 'identity')), ed25519.getPublicKey)
 
 export function ownerIdentity(root: Root): OwnerIdentity {
   return {
@@ -25,11 +49,10 @@ export function ownerIdentity(root: Root): OwnerIdentity {
 
 export function agentIdentity(root: Root, index: number): AgentIdentity {
   const identity = agentContext(index, 'identity')
-  // The identity key borrows the Solana suffix for its curve. Its context keeps it from any funds.
-  const publicKey = borrow(deriveKey(root, 'solana', identity), ed25519.getPublicKey)
+  const publicKey = identityKeyOf(root, index)
   return {
     index,
-    id: bytesToHex(sha256(publicKey)),
+    id: idOf(publicKey),
     publicKey: bytesToHex(publicKey),
     xidentity: borrow(deriveKey(root, 'xidentity', identity), addressOf.xidentity),
     address: borrow(deriveKey(root, 'evm', accountContext(index)), addressOf.evm),

@@ -4,7 +4,7 @@ import { openBackup, sealBackup } from './backup'
 import { signCard, signCardKey } from './card'
 import { signEvm, warmUp } from './evm'
 import { KeyError } from './failure'
-import { accountContext, agentIdentity, ownerIdentity } from './identity'
+import { agentIdentity, holderContext, ownerIdentity, pocketAddresses } from './identity'
 import { drawRecovery, type Root, recoverRoot, wipeRoot } from './root'
 import { mlDsaPublicKey, signStatement, signStatementMlDsa } from './statement'
 import { deriveKey } from './tree'
@@ -82,12 +82,16 @@ export function createSession(): Session {
 
     deriveAgent: ({ index }) => agentIdentity(unlocked(), index),
 
+    derivePocket: (holder) => pocketAddresses(unlocked(), holder),
+
     sealBackup: (input) => sealBackup(unlocked(), input),
 
     openBackup: (input) => openBackup(unlocked(), input),
 
     sign: ({ holder, payload }) =>
-      borrow(deriveKey(unlocked(), 'evm', accountContext(holder)), (key) => signEvm(key, payload)),
+      borrow(deriveKey(unlocked(), 'evm', holderContext(unlocked(), holder)), (key) =>
+        signEvm(key, payload),
+      ),
 
     signStatement: (statement) => signStatement(unlocked(), statement),
 

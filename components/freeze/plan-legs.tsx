@@ -1,4 +1,5 @@
 import type { LegView, StepView } from '@/lib/owner/commands/recall'
+import { shortAddress } from '@/lib/text/visible'
 import { Badge, Notice, type Tone } from '../ui/notice'
 import { Amount, Foreign, Sentence } from '../ui/text'
 import './plan.css'
@@ -13,10 +14,11 @@ const states: Record<StepView['state'], { label: string; tone: Tone }> = {
 
 /** A plan's steps by account and network, with how far each has come once it has `started`. */
 export function PlanLegs({ legs, started }: { legs: LegView[]; started: boolean }) {
-  return legs.map(({ account, network, steps, obstacles, maxFee }) => (
-    <div key={`${account.id} ${network.chainId}`} className="stack tight">
+  return legs.map(({ account, isPocket, network, steps, obstacles, maxFee }) => (
+    <div key={`${account.address} ${network.chainId}`} className="stack tight">
       <h3>
         <Foreign text={account.label} /> on <Foreign text={network.name} />
+        {isPocket && `, at its one-time address ${shortAddress(account.address)}`}
       </h3>
       {steps.length > 0 && (
         <ol className="plan-steps">

@@ -58,9 +58,17 @@ const takeSettings: Merge<ProfileRow> = ({ wallet: { profile }, changes, writes 
     writes.push(() => profile.update({ settings: { ...own, chainId, timeZone, lockAfterMinutes } }))
 }
 
+/** A counter that went back would hand out an address again. */
+const raiseCounters: Merge<RowOf<'pocketCounters'>> = ({ wallet: { tables }, writes }, saved) => {
+  for (const [key, row] of saved)
+    if (row.next > (tables.pocketCounters.get(key)?.next ?? 0))
+      writes.push(() => tables.pocketCounters.set(key, row))
+}
+
 const rules: Rules = {
   agents: mergeAgents,
   freezes: mergeFreezes,
+  pocketCounters: raiseCounters,
   wallet: onlyIfFresh(takeSettings),
   networks: onlyWithNews(
     fillIn(

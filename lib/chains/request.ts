@@ -1,5 +1,6 @@
 import type { Address, Hex } from 'viem'
 import type { EvmTransaction, Signable } from '@/lib/keys/messages'
+import type { Pocket } from '@/lib/keys/pocket'
 
 /** A transaction as a caller asks for it. The wallet fills in what is left out. */
 export type Call = {
@@ -17,8 +18,11 @@ export type Call = {
 
 type Signature = Exclude<Signable, { kind: 'evm-transaction' }>
 
-/** What a caller wants signed. Calls are judged and reserved as a whole. */
-export type Ask = { chainId: number } & ({ kind: 'evm-calls'; calls: Call[] } | Signature)
+/** What a caller wants signed. Calls are judged and reserved as a whole. Only the wallet sets `pocket`. */
+export type Ask = { chainId: number; pocket?: Pocket | undefined } & (
+  | { kind: 'evm-calls'; calls: Call[] }
+  | Signature
+)
 
 type WithOptionalNonce<Transaction> = Transaction extends unknown
   ? Omit<Transaction, 'nonce'> & { nonce?: number }

@@ -28,7 +28,7 @@ const unpaced = { paced: false }
 const byOwner: Authority = { approvedBy: 'owner' }
 
 export function createApproval(parts: Parts, { inTurn, reserve }: Reserver, { finish }: Signer) {
-  const { journal, queue, accounts, concessions, chainOf, clock } = parts
+  const { journal, queue, accounts, concessions, chainAt, clock } = parts
 
   /** An approval covers the rules that were shown, and no other that has come to fail since. */
   function isCovered({ subject }: SigningReview, decision: Decision): boolean {
@@ -143,7 +143,7 @@ export function createApproval(parts: Parts, { inTurn, reserve }: Reserver, { fi
     const lowered = withAmount(step.payload.transaction, amount)
     if (!lowered) throw invalidParams('amount', 'cannot be changed in this request.')
     const payload = { ...step.payload, transaction: { ...step.payload.transaction, ...lowered } }
-    const intent = await chainOf(review.accountId, review.chainId).decode(
+    const intent = await chainAt(review).decode(
       { payload, fee: step.intent.fee },
       review.site?.origin,
     )

@@ -11,7 +11,7 @@ type Grounds = { findings: readonly Finding[]; approverId?: string }
 /** Puts an order before the owner, with all that helps to judge it. */
 export async function escalate(parts: Parts, order: Order, { findings, approverId }: Grounds) {
   const { queue, accounts, ledger } = parts
-  const { key, site, accountId, chainId, steps, charged, purpose, memo } = order
+  const { key, site, accountId, chainId, pocket, steps, charged, purpose, memo } = order
   const validFor = validityOf(order, parts.clock())
   queue.assertRoom(order)
   const intent = wholeIntent(steps)
@@ -31,17 +31,14 @@ export async function escalate(parts: Parts, order: Order, { findings, approverI
     approverId,
     findings: await withRelief(parts, accountId, intent, findings),
   } as const
-  return queue.open({ key, site, accountId, chainId, subject, warnings }, () =>
+  return queue.open({ key, site, accountId, chainId, pocket, subject, warnings }, () =>
     assertMaySign(parts, order),
   )
 }
 
-async function simulationOf(
-  { chainOf }: Parts,
-  { accountId, chainId, steps }: Order,
-): Promise<Simulation | undefined> {
-  const changes = await chainOf(accountId, chainId)
-    .simulate(steps.map(({ payload }) => payload))
+async function simulationOf({ chainAt }: Parts, order: Order): Promise<Simulation | undefined> {
+  const changes = await chainAt(order)
+    .simulate(order.steps.map(({ payload }) => payload))
     .catch(() => undefined)
   if (!changes) return undefined
   return changes === 'reverts' ? { outcome: 'reverts' } : { outcome: 'succeeds', changes }

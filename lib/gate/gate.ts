@@ -27,6 +27,7 @@ import { escalate } from './escalate'
 import { denial, withRelief } from './explain'
 import { prepareJudge } from './judge'
 import { createMandated } from './mandate'
+import { createMover } from './move'
 import { assertMaySign, type Order, type Parts, type Sender, senderOf } from './order'
 import { readOrder } from './read'
 import { refusalOf } from './refusal'
@@ -136,10 +137,17 @@ export async function openGate(parts: Parts) {
 
   /** The owner's own request. It becomes a review, so that they approve exactly what is signed. */
   async function propose(
-    from: Pick<Sender, 'accountId' | 'charged' | 'purpose'> & Partial<Pick<Sender, 'key' | 'memo'>>,
+    from: Pick<Sender, 'accountId' | 'charged' | 'purpose'> &
+      Partial<Pick<Sender, 'key' | 'memo' | 'movesWith'>>,
     ask: Ask,
   ): Promise<string> {
-    const sender = { key: crypto.randomUUID(), ...from, site: undefined, chainId: ask.chainId }
+    const sender = {
+      key: crypto.randomUUID(),
+      ...from,
+      site: undefined,
+      chainId: ask.chainId,
+      pocket: ask.pocket,
+    }
     assertMaySign(parts, sender)
     const { review } = await escalate(parts, await parseAndDecode(sender, ask), { findings: [] })
     return review.id
@@ -167,6 +175,7 @@ export async function openGate(parts: Parts) {
     tracking: createTracking(parts, signer, admit),
     propose,
     perform: createMandated(parts, reserver, signer),
+    move: createMover(parts, reserver, signer),
     check: (site: Site, ask: Ask) => checkRequest(parts, site, ask),
     knows,
     isRunning: (key: string) => running.has(key),

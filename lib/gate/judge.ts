@@ -4,6 +4,7 @@ import type { Intent } from '@/lib/intent/effect'
 import { outflowPool, paymentsPool, uncappedPool } from '@/lib/ledger/shares'
 import { decide } from '@/lib/policy/decide'
 import type { Decision } from '@/lib/policy/decision'
+import { excessFees } from '@/lib/policy/guard-checks'
 import { joinDecisions, type Level } from '@/lib/policy/lineage'
 import { balancesNeeded, totalsNeeded } from '@/lib/policy/standing'
 import type { Parts, Sender } from './order'
@@ -24,6 +25,8 @@ export async function prepareJudge(
   { paced } = { paced: true },
 ): Promise<() => Decision> {
   const { accountId, site } = sender
+  // A speed-up of a move is the owner's to judge, like any other.
+  if (intent.move && !sender.purpose) return prepareFeeJudge(parts, accountId, intent)
   if (!site) return () => ({ verdict: 'review', findings: [] })
   if (accountId === OWNER) return () => ownerAccount
 
@@ -64,8 +67,29 @@ export async function prepareJudge(
   return () => joinDecisions(payers.map(decideFor))
 }
 
+/** A move spends nothing, so all that can stand against it is a fee cap of the agent or one above. */
+async function prepareFeeJudge(
+  { accounts, ledger, clock }: Parts,
+  accountId: string,
+  intent: Intent,
+) {
+  const now = clock()
+  const payers = await Promise.all(
+    accounts.lineage(accountId).map(async ({ id }) => ({
+      id,
+      used: await ledger.totals.usage(id, totalsNeeded(intent, [], now)),
+    })),
+  )
+  return (): Decision => {
+    const findings = payers.flatMap(({ id, used }) =>
+      excessFees(intent, { guards: accounts.agent(id).guards, used }, now),
+    )
+    return findings.length > 0 ? { verdict: 'deny', findings } : { verdict: 'allow', policyIds: [] }
+  }
+}
+
 async function readSpendable(
-  { ledger, follower, chainOf }: Parts,
+  { ledger, follower, holdings }: Parts,
   { accountId, chainId }: Sender,
   asset: Asset,
 ) {
@@ -73,9 +97,7 @@ async function readSpendable(
   await follower.catchUp(accountId, chainId)
   const outflow = () => ledger.totals.pool(accountId, outflowPool(asset.id))
   const spentBefore = outflow().spent
-  const balance = await chainOf(accountId, chainId)
-    .balance(asset)
-    .catch(() => undefined)
+  const balance = await holdings(accountId, chainId, asset).catch(() => undefined)
   // What settles after the balance was asked for may not be in it, so it still counts as promised.
   const spendable = () =>
     balance === undefined ? undefined : balance - outflow().held - (outflow().spent - spentBefore)

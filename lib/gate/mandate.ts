@@ -3,9 +3,11 @@ import type { Ask } from '@/lib/chains/request'
 import { WalletError } from '@/lib/errors/wallet-error'
 import { OWNER } from '@/lib/identity/agent'
 import type { Effect } from '@/lib/intent/effect'
+import type { Pocket } from '@/lib/keys/pocket'
 import type { Results } from '@/lib/review/queue'
 import { wholeIntent } from '@/lib/review/review'
 import { assertMaySign, type Order, type Parts, type Sender } from './order'
+import { assertOwnPocket } from './own'
 import { readOrder } from './read'
 import type { Reserver } from './reserve'
 import type { Signer } from './sign'
@@ -14,7 +16,7 @@ import type { Signer } from './sign'
 export type Mandate = {
   maxFee: bigint
   /** Coin that the owner's account may give an agent for its fees. */
-  gas?: { agentId: string; amount: bigint } | undefined
+  gas?: { agentId: string; pocket?: Pocket | undefined; amount: bigint } | undefined
 }
 
 /**
@@ -22,14 +24,16 @@ export type Mandate = {
  * and funds can only come home.
  */
 function assertWithin({ accounts }: Parts, order: Order, { maxFee, gas }: Mandate): void {
-  const isAccount = (id: string, address: string) => sameAddress(accounts.get(id).address, address)
+  const isAt = (id: string, pocket: Pocket | undefined, address: string) =>
+    sameAddress((pocket ?? accounts.get(id)).address, address)
 
   function isCovered(effect: Effect): boolean {
     if (effect.kind === 'revoke' || effect.kind === 'any-chain') return true
     if (effect.kind !== 'transfer') return false
-    if (isAccount(OWNER, effect.to) || isAccount(order.accountId, effect.to)) return true
+    if (isAt(OWNER, undefined, effect.to) || isAt(order.accountId, order.pocket, effect.to))
+      return true
     const isGas = gas !== undefined && order.accountId === OWNER && !effect.asset.contract
-    return isGas && isAccount(gas.agentId, effect.to) && effect.amount <= gas.amount
+    return isGas && isAt(gas.agentId, gas.pocket, effect.to) && effect.amount <= gas.amount
   }
 
   const { effects, fee } = wholeIntent(order.steps)
@@ -46,10 +50,17 @@ export function createMandated(parts: Parts, { inTurn, reserve }: Reserver, { fi
     ask: Ask,
     mandate: Mandate,
   ): Promise<Results> {
-    const sender = { ...from, site: undefined, chainId: ask.chainId, charged: false }
+    const sender = {
+      ...from,
+      site: undefined,
+      chainId: ask.chainId,
+      pocket: ask.pocket,
+      charged: false,
+    }
     assertMaySign(parts, sender)
     return inTurn(sender, ask.kind === 'evm-calls', async () => {
       const order = await readOrder(parts, sender, ask, async () => {})
+      if (mandate.gas?.pocket) await assertOwnPocket(parts, mandate.gas.agentId, mandate.gas.pocket)
       assertWithin(parts, order, mandate)
       const { entries = [] } = await reserve(order, () => ({ approvedBy: 'owner' }))
       return finish(order.key, entries)

@@ -1,3 +1,4 @@
+import type { Asset } from '@/lib/asset/asset'
 import type { Chain } from '@/lib/chains/evm/adapter'
 import type { Ask } from '@/lib/chains/request'
 import type { Accounts } from '@/lib/identity/accounts'
@@ -5,6 +6,7 @@ import { mayActAs } from '@/lib/identity/delegation'
 import type { KeyChannel } from '@/lib/keys/channel'
 import type { Keyring } from '@/lib/keys/keyring'
 import type { Signing } from '@/lib/keys/messages'
+import type { Place, Pocket } from '@/lib/keys/pocket'
 import type { Memo, Purpose } from '@/lib/ledger/entry'
 import type { Follower } from '@/lib/ledger/follower'
 import type { Ledger } from '@/lib/ledger/ledger'
@@ -30,33 +32,41 @@ export type Parts = {
   freezes: Freezes
   concessions: Concessions
   clock: Clock
+  /** The account itself. A request may come from a pocket, so its chain is `chainAt` its place. */
   chainOf(accountId: string, chainId: number): Chain
+  chainAt(place: Place): Chain
+  /** The balance of an account and its pockets together. */
+  holdings(accountId: string, chainId: number, asset: Asset): Promise<bigint>
 }
 
 /** Who asks, and from which account. */
-export type Sender = {
+export type Sender = Place & {
   key: string
   /** Absent when the owner asks, from the wallet's own screens. */
   site: Origin | undefined
-  accountId: string
-  chainId: number
   /** False for the owner's own sends, sweeps and revokes, which no budget counts and no freeze stops. */
   charged: boolean
   purpose?: Purpose | undefined
   memo?: Memo | undefined
+  /** Claims that it only moves funds between the account and this pocket. `asMove` checks that. */
+  movesWith?: Pocket | undefined
 }
 
 /** A request that has been parsed and decoded. */
 export type Order = Sender & { steps: Step[] }
 
-export function senderOf(site: Site, key: string, { chainId }: Pick<Ask, 'chainId'>): Sender {
+export function senderOf(
+  site: Site,
+  key: string,
+  { chainId, pocket }: Pick<Ask, 'chainId' | 'pocket'>,
+): Sender {
   const { id, origin, embeddedIn, accountId } = site
-  return { key, site: { id, origin, embeddedIn }, accountId, chainId, charged: true }
+  return { key, site: { id, origin, embeddedIn }, accountId, chainId, pocket, charged: true }
 }
 
-export function orderOf({ key, site, accountId, chainId, subject }: SigningReview): Order {
+export function orderOf({ key, site, accountId, chainId, pocket, subject }: SigningReview): Order {
   const { steps, charged, purpose, memo } = subject
-  return { key, site, accountId, chainId, charged, purpose, memo, steps }
+  return { key, site, accountId, chainId, pocket, charged, purpose, memo, steps }
 }
 
 /** Throws unless the sender may have something signed at this very moment. */

@@ -1,18 +1,22 @@
 import type { Ask } from '@/lib/chains/request'
 import type { Intent } from '@/lib/intent/effect'
 import type { Order, Parts, Sender } from './order'
+import { asMove, assertOwnPocket } from './own'
 
 /**
  * Steps 2 and 3. When calls cannot be prepared, `onUnprepared` is shown what they would have done,
  * and may throw a better error than the node's.
  */
 export async function readOrder(
-  { chainOf }: Parts,
+  parts: Parts,
   sender: Sender,
   ask: Ask,
   onUnprepared: (intent: Intent) => Promise<void>,
 ): Promise<Order> {
-  const chain = chainOf(sender.accountId, sender.chainId)
+  const { accountId, pocket, movesWith } = sender
+  for (const claimed of [pocket, movesWith])
+    if (claimed) await assertOwnPocket(parts, accountId, claimed)
+  const chain = parts.chainAt(sender)
   const origin = sender.site?.origin
   const prepared = await chain.prepare(ask).catch(async (error: unknown) => {
     if (ask.kind === 'evm-calls')
@@ -20,10 +24,10 @@ export async function readOrder(
     throw error
   })
   const steps = await Promise.all(
-    prepared.map(async (each) => ({
-      payload: each.payload,
-      intent: await chain.decode(each, origin),
-    })),
+    prepared.map(async (each) => {
+      const step = { payload: each.payload, intent: await chain.decode(each, origin) }
+      return movesWith ? asMove(parts, sender, movesWith, step) : step
+    }),
   )
   return { ...sender, steps }
 }

@@ -13,11 +13,12 @@ export function refusalOf(
   findings: Finding[],
   error: WalletError,
 ): NewEntry {
-  const { key, accountId, chainId, site, purpose, memo } = sender
+  const { key, accountId, chainId, pocket, site, purpose, memo } = sender
   return {
     key,
     accountId,
     chainId,
+    pocket,
     purpose,
     memo,
     origin: site?.origin,

@@ -1,12 +1,13 @@
 import { createLanes } from '@/lib/concurrency/lanes'
 import type { Signable } from '@/lib/keys/messages'
+import { type Place, placeKey } from '@/lib/keys/pocket'
 import { type Entry, holdsFor, nonceOf } from '@/lib/ledger/entry'
 import { policiesPaidBy } from '@/lib/policy/decide'
 import type { Decision } from '@/lib/policy/decision'
 import { countPayments } from '@/lib/policy/guard-checks'
 import { wholeIntent } from '@/lib/review/review'
 import { prepareJudge } from './judge'
-import { assertMaySign, type Order, type Parts, type Sender } from './order'
+import { assertMaySign, type Order, type Parts } from './order'
 
 /** Says, inside the atomic step, on whose word a decision lets the order through, if anyone's. */
 export type Authorize = (decision: Decision) => Authority | undefined
@@ -15,27 +16,23 @@ export type Authority = Required<Pick<Entry, 'approvedBy'>> & Pick<Entry, 'appro
 export type Reserver = ReturnType<typeof createReserver>
 
 export function createReserver(parts: Parts) {
-  const { journal, ledger, accounts, freezes, clock, chainOf } = parts
+  const { journal, ledger, accounts, freezes, clock, chainAt } = parts
   const inLane = createLanes<string>()
 
-  /** An account's transactions take their nonces one request at a time, in order of arrival. */
-  function inTurn<Result>(
-    { accountId, chainId }: Pick<Sender, 'accountId' | 'chainId'>,
-    needsNonce: boolean,
-    task: () => Promise<Result>,
-  ) {
-    return needsNonce ? inLane(`${accountId} ${chainId}`, task) : task()
+  /** An address's transactions take their nonces one request at a time, in order of arrival. */
+  function inTurn<Result>(place: Place, needsNonce: boolean, task: () => Promise<Result>) {
+    return needsNonce ? inLane(placeKey(place), task) : task()
   }
 
-  async function withNonces({ accountId, chainId, steps }: Order): Promise<Signable[]> {
-    const payloads = steps.map(({ payload }) => payload)
+  async function withNonces(order: Order): Promise<Signable[]> {
+    const payloads = order.steps.map(({ payload }) => payload)
     if (payloads.every((payload) => payload.kind !== 'evm-transaction')) return payloads
     // A transaction that the wallet will not send again gives up its nonce, should the node lose it.
     const isKept = ({ status, payers }: Entry) =>
       status === 'pending' && !payers.some(freezes.causeOf)
-    const open = await ledger.open('transaction', accountId, chainId)
+    const open = await ledger.openAt('transaction', order)
     const taken = new Set(open.filter(isKept).flatMap((entry) => nonceOf(entry) ?? []))
-    return chainOf(accountId, chainId).sequence(payloads, taken)
+    return chainAt(order).sequence(payloads, taken)
   }
 
   /** Steps 4 and 5. The freeze check, the decision and the charge are one atomic, durable step. */
@@ -56,10 +53,10 @@ export function createReserver(parts: Parts) {
     decision: Decision,
     authority: Authority,
   ): Entry[] {
-    const { key, site, accountId, chainId, purpose, memo, steps } = order
+    const { key, site, accountId, chainId, pocket, purpose, memo, steps } = order
     const payers = order.charged ? accounts.lineage(accountId) : []
     for (const { id, guards } of payers)
-      if (guards.maxPaymentsPerMinute)
+      if (guards.maxPaymentsPerMinute && !wholeIntent(steps).move)
         ledger.totals.notePayments(id, countPayments(wholeIntent(steps)), clock())
     return steps.map(({ intent }, index) => {
       const holds = holdsFor(intent)
@@ -68,6 +65,7 @@ export function createReserver(parts: Parts) {
         key,
         accountId,
         chainId,
+        pocket,
         origin: site?.origin,
         intent,
         purpose,

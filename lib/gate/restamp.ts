@@ -21,7 +21,7 @@ export function validityOf({ memo, steps: [step] }: Order, now: number): number 
 
 /** The order with a deadline `seconds` from now. It is decoded anew, and so is judged anew. */
 export async function restamped(
-  { chainOf, clock }: Parts,
+  { chainAt, clock }: Parts,
   order: Order,
   seconds: number | undefined,
 ): Promise<Order> {
@@ -29,7 +29,7 @@ export async function restamped(
   if (seconds === undefined || step?.payload.kind !== 'evm-typed-data') return order
   const typedData = withDeadline(step.payload.typedData, BigInt(inSeconds(clock()) + seconds))
   const payload = { ...step.payload, typedData }
-  const chain = chainOf(order.accountId, order.chainId)
+  const chain = chainAt(order)
   const intent = await chain.decode({ payload }, order.site?.origin)
   return { ...order, steps: [{ payload, intent }] }
 }

@@ -1,5 +1,6 @@
 import type { Hex } from 'viem'
 import { fromFailure, hasReason, toFailure } from '@/lib/errors/wallet-error'
+import type { KeyHolder } from '@/lib/keys/messages'
 import type { Entry } from '@/lib/ledger/entry'
 import { unsent, withdrawn } from '@/lib/ledger/settle'
 import { cameToNothing } from '@/lib/ledger/status'
@@ -9,21 +10,30 @@ import type { Parts } from './order'
 export type Signer = ReturnType<typeof createSigner>
 
 /** Steps 6 and 7. It signs only the payloads of entries, which are on disk and charged. */
-export function createSigner({ signer, keyring, ledger, accounts, freezes, chainOf }: Parts) {
+export function createSigner({ signer, keyring, ledger, accounts, freezes, chainAt }: Parts) {
   const underway = new Map<string, Promise<Results>>()
 
   function assertNotFrozen({ accountId, origin, payers }: Entry): void {
     if (origin !== undefined || payers.length > 0) freezes.assertNotFrozen(accountId)
   }
 
+  function holderOf({ accountId, pocket }: Entry): KeyHolder {
+    if (!pocket) return accounts.get(accountId).holder
+    return {
+      index: accounts.agent(accountId).index,
+      direction: pocket.direction,
+      slot: pocket.slot,
+    }
+  }
+
   async function sign(entry: Entry): Promise<Hex> {
-    const { accountId, payload } = entry
+    const { payload } = entry
     if (!payload) throw new Error('The entry has nothing to sign')
     assertNotFrozen(entry)
     keyring.assertUnlocked()
     try {
       const signature = await signer.call('sign', {
-        holder: accounts.get(accountId).holder,
+        holder: holderOf(entry),
         payload,
       })
       // A freeze that came while the worker was signing still keeps the signature in.
@@ -39,7 +49,7 @@ export function createSigner({ signer, keyring, ledger, accounts, freezes, chain
   async function signAndRecord(entry: Entry): Promise<{ result: Hex; raw?: Hex }> {
     const raw = await sign(entry)
     if (entry.status !== 'reserved') return { result: raw }
-    const hash = chainOf(entry.accountId, entry.chainId).hashOf(raw)
+    const hash = chainAt(entry).hashOf(raw)
     await ledger.update(entry.id, (latest) => {
       assertNotFrozen(latest)
       return { ...latest, status: 'pending', signed: { raw, hash } }
@@ -66,11 +76,11 @@ export function createSigner({ signer, keyring, ledger, accounts, freezes, chain
     return results
   }
 
-  async function broadcast({ id, accountId, chainId }: Entry, raw: Hex): Promise<void> {
+  async function broadcast(sent: Entry, raw: Hex): Promise<void> {
     try {
-      await chainOf(accountId, chainId).broadcast(raw)
+      await chainAt(sent).broadcast(raw)
     } catch (error) {
-      await ledger.update(id, (entry) => unsent(entry, toFailure(error)))
+      await ledger.update(sent.id, (entry) => unsent(entry, toFailure(error)))
       throw error
     }
   }

@@ -1,5 +1,6 @@
 import type { Address, Hex } from 'viem'
 import type { Asset, Money } from '@/lib/asset/asset'
+import type { Pocket } from '@/lib/keys/pocket'
 
 /** Where a chain shows whether a permission still stands. Deadlines are Unix seconds. */
 export type Permission = { token: Address; spender: Address } & (
@@ -106,6 +107,8 @@ export type Intent = {
   effects: Effect[]
   /** The most that the network can charge. */
   fee?: Fee
+  /** Set by the gate when funds only pass between an agent's account and this pocket of its own. */
+  move?: { pocket: Pocket; isHomeward: boolean }
 }
 
 /** What an effect takes from a budget, if anything. */

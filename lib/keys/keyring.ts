@@ -72,6 +72,8 @@ export async function openKeyring(
     propose: () => channel.call('propose', null),
     mlDsaPublicKey: () => channel.call('mlDsaPublicKey', null),
     deriveAgent: (index: number) => channel.call('deriveAgent', { index }),
+    derivePocket: ({ index, direction, slot }: Input<'derivePocket'>) =>
+      channel.call('derivePocket', { index, direction, slot }),
     sealBackup: (input: Input<'sealBackup'>) => channel.call('sealBackup', input),
     openBackup: (input: Input<'openBackup'>) => channel.call('openBackup', input),
     restore: (...input: Parameters<typeof restore>) => inLane('vault', () => restore(...input)),

@@ -1,8 +1,18 @@
 /** Everything that crosses the private channel between the service worker and the key worker. */
 import type { Address, Hex } from 'viem'
 
-/** The owner's base keys, or an agent's by its index. */
-export type KeyHolder = 'owner' | number
+export type Direction = 'inbound' | 'outbound'
+
+/** Names one of an agent's context addresses: the standing one, or one of the pool by its number. */
+export type PocketPath = { direction: Direction; slot: 'basic' | number }
+
+/** A pocket has one address for each family of chain. */
+export type PocketAddresses = { evm: Address }
+
+export type PocketHolder = PocketPath & { index: number }
+
+/** The owner's base keys, an agent's by its index, or those of one of its pockets. */
+export type KeyHolder = 'owner' | number | PocketHolder
 
 /** The wallet's secrets, encrypted under the unlock password. Binary fields are base64. */
 export type SealedVault = {
@@ -94,6 +104,7 @@ export type Operations = {
   wrapRoot(input: Wrapping): string
   unlockWrapped(input: Wrapping & { wrappedRoot: string }): null
   deriveAgent(input: { index: number }): AgentIdentity
+  derivePocket(input: PocketHolder): PocketAddresses
   /** Encrypts one part of a backup, to base64. It opens only under the same `place`. */
   sealBackup(input: { place: string; plaintext: Uint8Array }): string
   /** Null when the part was changed, moved, or sealed by another wallet. */

@@ -2,6 +2,7 @@ import type { Hex } from 'viem'
 import type { Failure } from '@/lib/errors/wallet-error'
 import { chargeOf, type Effect, type Intent, type Permission } from '@/lib/intent/effect'
 import type { Signable } from '@/lib/keys/messages'
+import { type Pocket, pocketName } from '@/lib/keys/pocket'
 import type { Finding } from '@/lib/policy/decision'
 import { isUnmined, type Status } from './status'
 
@@ -35,6 +36,8 @@ export type Entry = {
   key: string
   accountId: string
   chainId: number
+  /** The agent's pocket that it was sent from, if not its account. */
+  pocket?: Pocket | undefined
   origin?: string | undefined
   intent: Intent
   purpose?: Purpose | undefined
@@ -66,7 +69,8 @@ export type Entry = {
 export type NewEntry = Omit<Entry, 'id' | 'at' | 'dueAt' | 'openAs'>
 
 /** Authorizations are kept apart from allowances because there can be a great many of them. */
-export type OpenKind = 'transaction' | 'allowance' | 'authorization'
+export const openKinds = ['transaction', 'allowance', 'authorization'] as const
+export type OpenKind = (typeof openKinds)[number]
 
 export function openKindOf({
   status,
@@ -78,8 +82,13 @@ export function openKindOf({
   return intent.effects.some(isOneTime) ? 'authorization' : 'allowance'
 }
 
-export function openAs(kind: OpenKind, accountId?: string, chainId?: number): string {
-  return [kind, accountId, chainId]
+export function openAs(
+  kind: OpenKind,
+  accountId?: string,
+  chainId?: number,
+  pocket?: Pocket,
+): string {
+  return [kind, accountId, chainId, pocket && pocketName(pocket)]
     .filter((part) => part !== undefined)
     .map((part) => `${part} `)
     .join('')

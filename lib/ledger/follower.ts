@@ -1,9 +1,10 @@
 import type { Chain } from '@/lib/chains/evm/adapter'
 import { createLanes } from '@/lib/concurrency/lanes'
 import { report } from '@/lib/errors/report'
+import { type Place, placeKey } from '@/lib/keys/pocket'
 import { type Clock, MINUTE } from '@/lib/time/duration'
 import type { CreateTimer } from '@/lib/time/timer'
-import type { Entry } from './entry'
+import { type Entry, type OpenKind, openKinds } from './entry'
 import type { Ledger } from './ledger'
 import { reconcile } from './reconcile'
 
@@ -15,33 +16,36 @@ type Parts = {
   ledger: Ledger
   clock: Clock
   createTimer: CreateTimer
-  chainOf(accountId: string, chainId: number): Chain
+  chainAt(place: Place): Chain
   mayResend(entry: Entry): boolean
 }
+
+const laneOf = ({ accountId, chainId }: Place) => `${accountId} ${chainId}`
 
 export type Follower = ReturnType<typeof createFollower>
 
 /** Follows each transaction and permission to its outcome. It needs no key, so it runs while locked. */
-export function createFollower({ ledger, clock, createTimer, chainOf, mayResend }: Parts) {
+export function createFollower({ ledger, clock, createTimer, chainAt, mayResend }: Parts) {
   const inLane = createLanes<string>()
   const queued = new Map<string, Promise<void>>()
   const timer = createTimer('follow', followDue)
 
-  async function follow(accountId: string, chainId: number, permissions: readonly Entry[]) {
-    const chain = chainOf(accountId, chainId)
-    await reconcile({ ledger, chain, accountId, chainId, now: clock(), mayResend }, permissions)
+  async function follow(entries: readonly Entry[]) {
+    for (const group of Map.groupBy(entries, placeKey).values()) {
+      const [place] = group
+      if (place)
+        await reconcile({ ledger, chain: chainAt(place), place, now: clock(), mayResend }, group)
+    }
   }
 
   async function followDue(): Promise<void> {
     const now = clock()
     const isDue = ({ dueAt = 0 }: Entry) => dueAt <= now || dueAt > now + IMPLAUSIBLE_WAIT
     const due = (await ledger.soonest(ENTRIES_PER_PASS)).filter(isDue)
-    const groups = Map.groupBy(due, ({ accountId, chainId }) => `${accountId} ${chainId}`)
+    const groups = Map.groupBy(due, laneOf)
     await Promise.all(
       [...groups].map(async ([lane, entries]) => {
-        const [first] = entries
-        if (first)
-          await inLane(lane, () => follow(first.accountId, first.chainId, entries)).catch(report)
+        await inLane(lane, () => follow(entries)).catch(report)
         // Whatever the pass left untouched, a dead node's entries above all, goes to the back of the line.
         await Promise.all(
           entries.map(({ id }) =>
@@ -54,23 +58,30 @@ export function createFollower({ ledger, clock, createTimer, chainOf, mayResend 
     if (next?.dueAt) timer.runAt(isDue(next) ? clock() : next.dueAt)
   }
 
-  /** Looks at an account's oldest open entries now. It never fails: they just stay charged. */
-  function catchUp(accountId: string, chainId: number): Promise<void> {
-    const lane = `${accountId} ${chainId}`
+  /** It never fails: the entries just stay charged. */
+  function lookNow(name: string, lane: string, find: (kind: OpenKind) => Promise<Entry[]>) {
     const run =
-      queued.get(lane) ??
+      queued.get(name) ??
       inLane(lane, async () => {
-        queued.delete(lane)
-        const kinds = ['transaction', 'allowance', 'authorization'] as const
-        const open = await Promise.all(
-          kinds.map((kind) => ledger.open(kind, accountId, chainId, ENTRIES_PER_PASS)),
-        )
-        if (open.flat().length > 0) await follow(accountId, chainId, open.flat())
+        queued.delete(name)
+        await follow((await Promise.all(openKinds.map(find))).flat())
       }).catch(report)
-    queued.set(lane, run)
+    queued.set(name, run)
     return run
   }
 
+  /** Looks now at the oldest open entries of an account and its pockets. */
+  function catchUp(accountId: string, chainId: number): Promise<void> {
+    const lane = laneOf({ accountId, chainId })
+    return lookNow(`all ${lane}`, lane, (kind) =>
+      ledger.open(kind, accountId, chainId, ENTRIES_PER_PASS),
+    )
+  }
+
+  /** The same for one address alone. */
+  const catchUpAt = (place: Place) =>
+    lookNow(placeKey(place), laneOf(place), (kind) => ledger.openAt(kind, place, ENTRIES_PER_PASS))
+
   ledger.onDue(timer.runAt)
-  return { catchUp, start: () => timer.runAt(clock()) }
+  return { catchUp, catchUpAt, start: () => timer.runAt(clock()) }
 }

@@ -1,6 +1,7 @@
 import { createLanes } from '@/lib/concurrency/lanes'
 import { createSignal } from '@/lib/concurrency/signal'
 import { payeesOf } from '@/lib/intent/effect'
+import type { Place } from '@/lib/keys/pocket'
 import type { Journal } from '@/lib/storage/journal'
 import type { Table } from '@/lib/storage/table'
 import type { Clock } from '@/lib/time/duration'
@@ -30,7 +31,7 @@ export async function openLedger(journal: Journal, tallies: Table<Tally>, clock:
     const entry: Entry = {
       ...next,
       dueAt: nextLook(next, clock()),
-      openAs: kind && openAs(kind, next.accountId, next.chainId),
+      openAs: kind && openAs(kind, next.accountId, next.chainId, next.pocket),
     }
     journal.stage({ store: 'entries', key: entry.id, value: entry })
     if (entry.dueAt) due.emit(entry.dueAt)
@@ -50,7 +51,7 @@ export async function openLedger(journal: Journal, tallies: Table<Tally>, clock:
   }
 
   function notePayees({ status, intent }: NewEntry): void {
-    if (status === 'refused') return
+    if (status === 'refused' || intent.move) return
     for (const payee of intent.effects.flatMap(payeesOf)) payees.add(payee)
   }
 
@@ -153,7 +154,10 @@ export async function openLedger(journal: Journal, tallies: Table<Tally>, clock:
     /** Tells when an entry wants the chain asked about it. */
     onDue: due.subscribe,
     byKey: (key: string) => find('key', key),
-    /** Oldest first, within each account and chain. */
+    /** Those of one address alone, oldest first. */
+    openAt: (kind: OpenKind, { accountId, chainId, pocket }: Place, limit?: number) =>
+      find('openAs', openAs(kind, accountId, chainId, pocket), limit),
+    /** Oldest first, within each address. An account's pockets come after it. */
     open(kind: OpenKind, accountId?: string, chainId?: number, limit?: number) {
       const prefix = openAs(kind, accountId, chainId)
       return find('openAs', IDBKeyRange.bound(prefix, `${prefix}~`), limit)

@@ -1,10 +1,12 @@
-/** Brings one account's open entries on one chain up to date. */
+/** Brings one address's open entries on one chain up to date. */
+
 import type { Hex } from 'viem'
 import type { Chain } from '@/lib/chains/evm/adapter'
 import { type Observer, type PermissionState, slotOf } from '@/lib/chains/observer'
 import { toFailure } from '@/lib/errors/wallet-error'
 import type { Effect, Permission } from '@/lib/intent/effect'
 import { noncesOf } from '@/lib/intent/evm/voiding'
+import type { Place } from '@/lib/keys/pocket'
 import { MINUTE } from '@/lib/time/duration'
 import { type Entry, nonceOf } from './entry'
 import type { Ledger } from './ledger'
@@ -17,8 +19,7 @@ const PATIENCE = 10 * MINUTE
 export type Subject = {
   ledger: Ledger
   chain: Chain
-  accountId: string
-  chainId: number
+  place: Place
   now: number
   /** Whether the wallet may still push this transaction to the node. */
   mayResend(entry: Entry): boolean
@@ -29,9 +30,9 @@ export type Subject = {
  * revoked it would otherwise look used.
  */
 export async function reconcile(subject: Subject, permissions: readonly Entry[]): Promise<void> {
-  const { ledger, chain, accountId, chainId } = subject
+  const { ledger, chain, place } = subject
   const observer = await chain.observe()
-  const open = await ledger.open('transaction', accountId, chainId)
+  const open = await ledger.openAt('transaction', place)
   // What the account itself sent away, as a recall does just before it revokes, no spender drew.
   const transfers = new Set(
     open.flatMap(({ intent, signed }) =>
@@ -96,12 +97,12 @@ function replacedPermission(effect: Effect): Permission | undefined {
  * less all that left the account during it, is known to be unused: a spender can race a revocation.
  */
 async function settleOverwritten(subject: Look, cause: Entry, block: bigint) {
-  const { ledger, observer, transfers, accountId, chainId } = subject
+  const { ledger, observer, transfers, place } = subject
   for (const permission of cause.intent.effects.flatMap(
     (effect) => replacedPermission(effect) ?? [],
   )) {
     let refunded = 0n
-    for (const entry of (await ledger.open('allowance', accountId, chainId)).toReversed()) {
+    for (const entry of (await ledger.openAt('allowance', place)).toReversed()) {
       for (const { index, permission: grant } of standingIn(entry)) {
         if (slotOf(grant) !== slotOf(permission)) continue
         // A node without that block's state leaves the permission to be read as it is now.
@@ -127,7 +128,7 @@ async function settleOverwritten(subject: Look, cause: Entry, block: bigint) {
  * during that block may have been drawn with it.
  */
 async function settleVoided(subject: Look, cause: Entry, block: bigint) {
-  const { ledger, observer, transfers, accountId, chainId } = subject
+  const { ledger, observer, transfers, place } = subject
   const voided = cause.intent.effects.flatMap(
     (effect) => (effect.kind === 'revoke' && effect.voids) || [],
   )
@@ -136,7 +137,7 @@ async function settleVoided(subject: Look, cause: Entry, block: bigint) {
     ['allowance', 'dormant'],
     ['authorization', 'standing'],
   ] as const) {
-    const standing = (await ledger.open(kind, accountId, chainId)).flatMap(standingIn)
+    const standing = (await ledger.openAt(kind, place)).flatMap(standingIn)
     for (const { entry, index, hold, permission } of standing) {
       if (!voided.includes(noncesOf(permission) ?? '')) continue
       const [past, next] = await Promise.all([

@@ -26,10 +26,13 @@ export function sharesOf(entry: Entry): Share[] {
     const asset = effect ? chargeOf(effect)?.asset : intent.fee?.asset
     if (!asset) continue
     const pool = effect ? poolOf(asset) : feePoolOf(asset)
-    for (const payer of payers) shares.push({ accountId: payer, pool, held, spent })
+    // A move costs only its fee. It is still an outflow, or a balance read meanwhile could count it twice.
+    if (!(effect && intent.move))
+      for (const payer of payers) shares.push({ accountId: payer, pool, held, spent })
     shares.push({ accountId, pool: outflowPool(asset.id), held, spent })
   }
 
+  if (intent.move) return shares
   const drewSomething = entry.holds.some(({ of, spent }) => of !== 'fee' && spent > 0n)
   if (intent.effects.some(chargeOf) && (drewSomething || !cameToNothing(entry.status)))
     for (const payer of payers) for (const id of entry.policyIds) count(payer, paymentsPool(id))

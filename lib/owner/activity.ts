@@ -1,6 +1,8 @@
 import type { Intent } from '@/lib/intent/effect'
 import { type Names, sentenceFor } from '@/lib/intent/sentence'
+import type { Pocket } from '@/lib/keys/pocket'
 import type { Entry, Hold, Memo, Purpose } from '@/lib/ledger/entry'
+import { moveSentence } from '@/lib/privacy/sentence'
 import type { Wallet } from '@/lib/wallet/wallet'
 import type { ParsedInput } from './commands'
 import type { Stretch } from './commands/activity'
@@ -61,18 +63,19 @@ export function isReplaceable({ status }: Entry): boolean {
   return status === 'pending' || status === 'unsent'
 }
 
-export function accountView({ accounts }: Wallet, accountId: string): AccountView {
+export function accountView({ accounts }: Wallet, accountId: string, pocket?: Pocket): AccountView {
   const { id, label, address } = accounts.get(accountId)
-  return { id, label, address }
+  return { id, label, address: pocket?.address ?? address }
 }
 
 export function sentenceOf(
-  { effects }: Intent,
+  { effects, move }: Intent,
   purpose: Purpose | undefined,
   names: Names,
 ): string {
   if (purpose === 'cancel') return 'Cancel a waiting transaction'
-  return purpose ? `Speed up: ${sentenceFor(effects, names)}` : sentenceFor(effects, names)
+  const sentence = (move && moveSentence(effects, move)) ?? sentenceFor(effects, names)
+  return purpose ? `Speed up: ${sentence}` : sentence
 }
 
 export function wordsOf(memo: Memo | undefined): AgentWords | undefined {
@@ -98,13 +101,13 @@ function activityView(wallet: Wallet, entry: Entry, names: Names): ActivityView 
     status,
     approvedBy,
     approver: approvedBy && approverId && wallet.accounts.get(approverId).label,
-    account: accountView(wallet, entry.accountId),
+    account: accountView(wallet, entry.accountId, entry.pocket),
     network: { chainId, name, explorerUrl },
     money: intent.money,
     sentence: sentenceOf(intent, entry.purpose, names),
     effects: intent.effects,
     names: Object.fromEntries(named),
-    spent: intent.effects.map((_, index) => spentOn(index)),
+    spent: intent.effects.map((_, index) => (intent.move ? 0n : spentOn(index))),
     fee: intent.fee && { asset: intent.fee.asset, amount: spentOn('fee') },
     rule: ruleOf(entry),
     reason: reasonFor(entry),

@@ -28,7 +28,8 @@ export function reviewViews(
     const { chainId } = review
     // A request that was under way as its network was removed must not take the screens down.
     const { name = `Chain ${chainId}`, money = 'real' } = wallet.registry.find(chainId) ?? {}
-    const account = accountId === undefined ? undefined : accountView(wallet, accountId)
+    const account =
+      accountId === undefined ? undefined : accountView(wallet, accountId, review.pocket)
     const common = {
       id,
       digest,

@@ -27,7 +27,11 @@ export function burst(intent: Intent, { guards, paymentsInLastMinute }: Standing
   return [{ rule: 'maxPaymentsPerMinute', message }]
 }
 
-export function excessFees({ fee }: Intent, { guards, used }: Standing, now: number): Finding[] {
+export function excessFees(
+  { fee }: Intent,
+  { guards, used }: Pick<Standing, 'guards' | 'used'>,
+  now: number,
+): Finding[] {
   if (!fee) return []
   const { asset, amount } = fee
   const cap = feeCapFor(guards, asset.symbol)

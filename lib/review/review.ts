@@ -2,6 +2,7 @@ import { sha256, stringToBytes } from 'viem'
 import type { Network, Token } from '@/lib/chains/network'
 import type { Payload } from '@/lib/chains/request'
 import type { Fee, Intent } from '@/lib/intent/effect'
+import type { Pocket } from '@/lib/keys/pocket'
 import type { Memo, Purpose } from '@/lib/ledger/entry'
 import type { Widening } from '@/lib/policy/change'
 import type { Terms } from '@/lib/policy/complete'
@@ -52,6 +53,8 @@ export type Question<About extends Subject = Subject> = {
   /** Absent until the site is connected. */
   accountId: string | undefined
   chainId: number
+  /** The agent's pocket that would sign, if not its account. */
+  pocket?: Pocket | undefined
   subject: About
   warnings: Warning[]
 }
@@ -77,11 +80,18 @@ export function isProposal(review: Review): review is ProposalReview {
 }
 
 /** The hash of all that the owner is asked to agree to. */
-export function digestOf({ site, accountId, chainId, subject, warnings }: Question): string {
+export function digestOf({
+  site,
+  accountId,
+  chainId,
+  pocket,
+  subject,
+  warnings,
+}: Question): string {
   // A finding's wording follows the budget from moment to moment; which rules fail is what counts.
   const shown =
     subject.kind === 'signing' ? { ...subject, findings: rulesOf(subject.findings) } : subject
-  return sha256(stringToBytes(encodeJson([site?.id, accountId, chainId, shown, warnings])))
+  return sha256(stringToBytes(encodeJson([site?.id, accountId, chainId, pocket, shown, warnings])))
 }
 
 export function rulesOf(findings: readonly Finding[]): string[] {
@@ -100,7 +110,7 @@ export function sawEverything(shown: readonly string[], findings: readonly Findi
 }
 
 /** Equal for requests that ask the same thing, even if their fees or nonces differ. */
-export function likenessOf({ site, accountId, chainId, subject }: Question): string {
+export function likenessOf({ site, accountId, chainId, pocket, subject }: Question): string {
   const what =
     subject.kind !== 'signing'
       ? subject
@@ -112,7 +122,7 @@ export function likenessOf({ site, accountId, chainId, subject }: Question): str
             ? [only.asset.id, only.amount, only.to]
             : payload
         })
-  return sha256(stringToBytes(encodeJson([site?.id, accountId, chainId, what])))
+  return sha256(stringToBytes(encodeJson([site?.id, accountId, chainId, pocket, what])))
 }
 
 /** A batch as one intent, which is how it is judged and shown. */

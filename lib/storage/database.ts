@@ -17,11 +17,12 @@ export const tableNames = [
   'certificates',
   'trustedOwners',
   'reminders',
+  'pocketCounters',
 ] as const
 
 export type TableName = (typeof tableNames)[number]
 /** The other stores grow with history, and are only ever read by key or by page. */
-export type StoreName = TableName | 'entries' | 'spends' | 'payees' | 'deals'
+export type StoreName = TableName | 'entries' | 'spends' | 'payees' | 'pockets' | 'deals'
 
 type Migration = (
   database: IDBPDatabase,
@@ -37,6 +38,10 @@ const migrations: Migration[] = [
     for (const name of ['contacts', 'certificates', 'trustedOwners', 'reminders'])
       database.createObjectStore(name)
     database.createObjectStore('recalls')
+    database.createObjectStore('pocketCounters')
+    const pockets = database.createObjectStore('pockets')
+    for (const field of ['claimedAs', 'addressKeys', 'watchedAs'])
+      pockets.createIndex(field, field, { multiEntry: true })
     const entries = database.createObjectStore('entries')
     for (const field of ['key', 'accountId', 'openAs', 'dueAt']) entries.createIndex(field, field)
     const deals = database.createObjectStore('deals')

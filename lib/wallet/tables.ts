@@ -3,6 +3,7 @@ import type { Agent } from '@/lib/identity/agent'
 import type { Contact } from '@/lib/identity/contacts'
 import type { TrustedOwner } from '@/lib/identity/trust'
 import type { Tally } from '@/lib/ledger/totals'
+import type { Counter } from '@/lib/privacy/pockets'
 import type { Concession } from '@/lib/review/concessions'
 import type { FreezeRecord } from '@/lib/review/freezes'
 import type { Review } from '@/lib/review/review'
@@ -21,6 +22,7 @@ type Rows = {
   contacts: Contact
   freezes: FreezeRecord
   networks: Network
+  pocketCounters: Counter
   recalls: Recall
   reminders: { key: string }
   reviews: Review

@@ -8,10 +8,14 @@ import { createContacts } from '@/lib/identity/contacts'
 import { createTrust } from '@/lib/identity/trust'
 import type { KeyChannel } from '@/lib/keys/channel'
 import { openKeyring } from '@/lib/keys/keyring'
+import type { Place } from '@/lib/keys/pocket'
 import type { Slot } from '@/lib/keys/vault-store'
 import { createFollower } from '@/lib/ledger/follower'
 import { openLedger } from '@/lib/ledger/ledger'
 import { createDeals } from '@/lib/negotiation/store'
+import { createHoldings } from '@/lib/privacy/holdings'
+import { createMoves } from '@/lib/privacy/moves'
+import { createPockets } from '@/lib/privacy/pockets'
 import { createConcessions } from '@/lib/review/concessions'
 import { createFreezes } from '@/lib/review/freezes'
 import { createQueue } from '@/lib/review/queue'
@@ -50,8 +54,10 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
   const registry = createRegistry(tables.networks, tables.tokens)
   const sites = createSites(tables.sites)
   const concessions = createConcessions(tables.concessions)
-  const chainOf = (accountId: string, chainId: number) =>
-    evmChain(registry, chainId, accounts.get(accountId).address)
+  const chainAt = ({ accountId, chainId, pocket }: Place) =>
+    evmChain(registry, chainId, (pocket ?? accounts.get(accountId)).address)
+  const chainOf = (accountId: string, chainId: number) => chainAt({ accountId, chainId })
+  const pockets = createPockets({ journal, counters: tables.pocketCounters, accounts, keyring })
   const queue = createQueue({
     journal,
     table: tables.reviews,
@@ -76,7 +82,7 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
     ledger,
     clock,
     createTimer,
-    chainOf,
+    chainAt,
     mayResend: ({ payers }) => !payers.some(freezes.causeOf),
   })
 
@@ -93,11 +99,26 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
     concessions,
     clock,
     chainOf,
+    chainAt,
+    pockets,
+    holdings: createHoldings(pockets, chainAt),
   }
   const gate = await openGate({ ...parts, signer: keys })
   const recalls = createRecalls({ ...parts, gate, registry, table: tables.recalls }, createTimer)
+  const moves = createMoves({ ...parts, gate, registry })
   queue.start()
   follower.start()
   recalls.start()
-  return { ...parts, gate, recalls, tables, registry, trust, profile, sessionSlot, createTimer }
+  return {
+    ...parts,
+    gate,
+    recalls,
+    moves,
+    tables,
+    registry,
+    trust,
+    profile,
+    sessionSlot,
+    createTimer,
+  }
 }

@@ -14,6 +14,7 @@ import { NodeError } from './node'
 import { createNonceCounter } from './nonce'
 import { observe } from './observe'
 import { prepareCalls } from './prepare'
+import { relayedBy } from './relay'
 import { balanceChanges, COIN_EMITTER, simulate } from './simulate'
 
 const MAX_SIMULATED_TOKENS = 20
@@ -59,7 +60,7 @@ export function evmChain(registry: Registry, chainId: number, account: Address) 
   }
 
   return {
-    async prepare({ chainId: _, ...ask }: Ask): Promise<Prepared[]> {
+    async prepare({ chainId: _, pocket: __, ...ask }: Ask): Promise<Prepared[]> {
       if (ask.kind !== 'evm-calls') return [{ payload: ask }]
       const priced = await prepareCalls(node(), account, coin, ask.calls)
       return priced.map(({ transaction, fee }) => ({
@@ -70,6 +71,15 @@ export function evmChain(registry: Registry, chainId: number, account: Address) 
 
     async decode({ payload, fee }: Prepared, origin: string | undefined): Promise<Intent> {
       return intentOf(await effectsOf(payload, contextFor(origin)), fee)
+    },
+
+    /** The transfer of a listed token that a transaction submits for another address, its signer. */
+    async decodeRelay(payload: Payload) {
+      const terms = payload.kind === 'evm-transaction' && relayedBy(payload.transaction)
+      if (!terms) return undefined
+      const asset = await registry.token(network, terms.token)
+      const effect: Effect = { kind: 'transfer', asset, to: terms.to, amount: terms.value }
+      return asset.listed ? { from: terms.from, effect } : undefined
     },
 
     /** What calls would do, fees aside, for when they cannot be prepared. */

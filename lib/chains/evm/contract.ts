@@ -15,6 +15,9 @@ import { type Node, NodeError } from './node'
 
 const standardViews = parseAbi([
   'function symbol() view returns (string)',
+  'function name() view returns (string)',
+  'function version() view returns (string)',
+  'function DOMAIN_SEPARATOR() view returns (bytes32)',
   'function decimals() view returns (uint8)',
   'function balanceOf(address owner) view returns (uint256)',
   'function allowance(address owner, address spender) view returns (uint256)',

@@ -24,6 +24,8 @@ export type StepView = Pick<Step, 'sentence' | 'state' | 'note'>
 
 export type LegView = {
   account: AccountView
+  /** Whether the account's address here is one of the agent's pockets. */
+  isPocket: boolean
   network: { chainId: number; name: string }
   steps: StepView[]
   /** What cannot be done, and why. */

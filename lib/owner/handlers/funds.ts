@@ -37,27 +37,27 @@ async function replace(
   const entry = await ledger.get(entryId)
   if (!entry || !isReplaceable(entry) || entry.payload?.kind !== 'evm-transaction')
     throw new WalletError('NOT_FOUND', 'This transaction is no longer waiting.')
-  const { accountId, chainId, payers, payload, key, memo } = entry
-  const { address } = accounts.get(accountId)
+  const { accountId, chainId, pocket, payers, payload, key, memo, intent } = entry
+  const { address } = pocket ?? accounts.get(accountId)
   const call = await replacementCall(registry.node(chainId), address, payload.transaction, purpose)
   const charged = purpose === 'speed-up' && payers.length > 0
   // A speed-up is the same payment, and whoever asks about that by its id must hear of it.
   const sameRequest = purpose === 'speed-up' && memo && { key, memo }
+  const movesWith = purpose === 'speed-up' ? intent.move?.pocket : undefined
   return {
     reviewId: await gate.propose(
-      { accountId, charged, purpose, ...sameRequest },
-      { kind: 'evm-calls', chainId, calls: [call] },
+      { accountId, charged, purpose, movesWith, ...sameRequest },
+      { kind: 'evm-calls', chainId, pocket, calls: [call] },
     ),
   }
 }
 
 export const fundsHandlers: HandlersOf<typeof fundsCommands> = {
-  'account.balances'({ wallet: { registry, chainOf } }, { accountId, chainId }) {
-    const chain = chainOf(accountId, chainId)
+  'account.balances'({ wallet: { registry, holdings } }, { accountId, chainId }) {
     const assets = registry.assets(registry.network(chainId))
     return Promise.all(
       assets.map((asset) =>
-        chain.balance(asset).then(
+        holdings(accountId, chainId, asset).then(
           (amount) => ({ asset, amount }),
           () => ({ asset }),
         ),
@@ -65,14 +65,25 @@ export const fundsHandlers: HandlersOf<typeof fundsCommands> = {
     )
   },
 
-  async 'account.send'({ wallet: { registry, chainOf, gate } }, { accountId, chainId, to, items }) {
+  async 'account.send'({ wallet }, { accountId, chainId, to, items }) {
+    const { registry, chainOf, holdings, moves, gate } = wallet
     const assets = registry.assets(registry.network(chainId))
+    const wanted = items.map(({ assetId, amount }) => {
+      const asset = assets.find(({ id }) => id === assetId)
+      if (!asset) throw invalidParams('assetId', 'is not an asset on this network.')
+      return { asset, amount }
+    })
+    const inAccount = (asset: Asset) => chainOf(accountId, chainId).balance(asset)
+    // The balance that the owner sees includes the pockets, so they are emptied if this needs them.
+    for (const { asset, amount } of wanted) {
+      const [own, all] = await Promise.all([inAccount(asset), holdings(accountId, chainId, asset)])
+      const units = amount === null ? all : readAmount(amount, asset.decimals ?? 0)
+      if (own < units && units <= all) await moves.gather(accountId, chainId)
+    }
     const planned = await Promise.all(
-      items.map(async ({ assetId, amount }) => {
-        const asset = assets.find(({ id }) => id === assetId)
-        if (!asset) throw invalidParams('assetId', 'is not an asset on this network.')
-        return sendingCall(asset, to, amount, await chainOf(accountId, chainId).balance(asset))
-      }),
+      wanted.map(async ({ asset, amount }) =>
+        sendingCall(asset, to, amount, await inAccount(asset)),
+      ),
     )
     // The coin goes last, since it pays for the rest.
     const tokens = planned

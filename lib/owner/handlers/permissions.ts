@@ -40,7 +40,7 @@ function permissionView(wallet: Wallet, standing: Standing): PermissionView {
     entryId: entry.id,
     index,
     at: entry.at,
-    account: accountView(wallet, entry.accountId),
+    account: accountView(wallet, entry.accountId, entry.pocket),
     network: { chainId, name },
     origin: entry.origin,
     kind: kinds[permission.standard],

@@ -17,8 +17,9 @@ export function planView(wallet: Wallet, recall: Recall): PlanView {
     startedAt,
     running: isRunning(recall),
     networks: networks.map(({ chainId, problem }) => ({ ...named(chainId), problem })),
-    legs: legs.map(({ accountId, chainId, steps, obstacles }) => ({
-      account: accountView(wallet, accountId),
+    legs: legs.map(({ accountId, chainId, pocket, steps, obstacles }) => ({
+      account: accountView(wallet, accountId, pocket),
+      isPocket: pocket !== undefined,
       network: named(chainId),
       steps: steps.map(({ sentence, state, note }) => ({ sentence, state, note })),
       obstacles,
@@ -55,7 +56,10 @@ export const recallHandlers: HandlersOf<typeof recallCommands> = {
     const agents = agentId === undefined ? accounts.agents() : accounts.subtree(agentId)
     const agentIds = agents.map(({ id }) => id)
     const added = alsoOn.map((chainId) => registry.network(chainId).chainId)
-    const chainIds = new Set([...networksInUse(wallet, agentIds), ...added])
+    const inPockets = (await wallet.pockets.allWatched())
+      .flatMap(({ accountId, chainIds }) => (agentIds.includes(accountId) ? chainIds : []))
+      .filter((chainId) => registry.find(chainId))
+    const chainIds = new Set([...networksInUse(wallet, agentIds), ...inPockets, ...added])
     const plan = await planRecall(recalls.parts, agentIds, [...chainIds])
     return planView(wallet, await recalls.save({ ...plan, purpose: 'recall' }))
   },

@@ -47,7 +47,7 @@ const getStatus: Method<WalletStatus> = (invocation) => {
 }
 
 const getBalance = method(sole(getBalanceSchema), async (invocation, [asked]): Promise<Balance> => {
-  const { registry, accounts, chainOf } = invocation.wallet
+  const { registry, accounts, holdings } = invocation.wallet
   const accountId = subjectOf(invocation, asked.agent)
   const network = networkFor(registry, asked, siteOf(invocation).chainId)
   const assets = asked.asset
@@ -55,7 +55,7 @@ const getBalance = method(sole(getBalanceSchema), async (invocation, [asked]): P
     : registry.assets(network)
   const balances = assets.map(async (asset) => {
     const { id, symbol, decimals = 0 } = asset
-    const units = await chainOf(accountId, network.chainId).balance(asset)
+    const units = await holdings(accountId, network.chainId, asset)
     return { asset: id, symbol, decimals, amount: toDecimal(units, decimals), units: String(units) }
   })
   return {

@@ -34,13 +34,13 @@ function outcomeOf({ status, purpose, failure }: Entry): Progress {
 
 /** What to send as things stand now, or why there is no longer anything to send. */
 async function deedFor(parts: Parts, leg: Leg, { task }: Step): Promise<Deed | Progress> {
-  const { ledger, accounts, registry, chainOf } = parts
-  const chain = chainOf(leg.accountId, leg.chainId)
+  const { ledger, accounts, registry, chainOf, chainAt } = parts
+  const chain = chainAt(leg)
   const home = accounts.get(OWNER).address
   switch (task.kind) {
     case 'gas': {
       const coin = coinOf(registry.network(leg.chainId))
-      const { address } = accounts.get(leg.accountId)
+      const { address } = leg.pocket ?? accounts.get(leg.accountId)
       return chainOf(OWNER, leg.chainId).deeds().send(coin, address, task.amount)
     }
     case 'cancel': {
@@ -64,18 +64,30 @@ async function deedFor(parts: Parts, leg: Leg, { task }: Step): Promise<Deed | P
 /** Throws when the step should be tried again later: nothing was sent, or the ledger has it. */
 export async function perform(parts: Parts, leg: Leg, step: Step, key: string): Promise<Progress> {
   const { task, maxFee } = step
-  const gas = task.kind === 'gas' ? { agentId: leg.accountId, amount: task.amount } : undefined
+  const gas =
+    task.kind === 'gas'
+      ? { agentId: leg.accountId, pocket: leg.pocket, amount: task.amount }
+      : undefined
   const from = {
     accountId: gas ? OWNER : leg.accountId,
     purpose: task.kind === 'cancel' ? task.kind : undefined,
   }
+  const pocket = gas ? undefined : leg.pocket
   try {
     const deed = await deedFor(parts, leg, step)
     if ('state' in deed) return deed
     const [signature] = deed.signature
-      ? await parts.gate.perform({ ...from, key: `${key} signature` }, deed.signature, { maxFee })
+      ? await parts.gate.perform(
+          { ...from, key: `${key} signature` },
+          { ...deed.signature, pocket },
+          { maxFee },
+        )
       : []
-    await parts.gate.perform({ ...from, key }, deed.transaction(signature), { maxFee, gas })
+    await parts.gate.perform(
+      { ...from, key },
+      { ...deed.transaction(signature), pocket },
+      { maxFee, gas },
+    )
     return { state: 'sent' }
   } catch (error) {
     if (hasReason(error, 'NODE_UNAVAILABLE', 'WALLET_LOCKED', 'STORAGE_FAILED')) throw error

@@ -1,4 +1,5 @@
 /** Works out, from the ledger and the chain, what a recall would do. It signs nothing. */
+
 import { formatAmount } from '@/lib/asset/amount'
 import type { Asset } from '@/lib/asset/asset'
 import type { Deed } from '@/lib/chains/deed'
@@ -6,6 +7,7 @@ import { coinOf } from '@/lib/chains/network'
 import { hasReason, toFailure, WalletError } from '@/lib/errors/wallet-error'
 import { OWNER } from '@/lib/identity/agent'
 import { sentenceFor } from '@/lib/intent/sentence'
+import type { Place } from '@/lib/keys/pocket'
 import { type Entry, nonceOf } from '@/lib/ledger/entry'
 import { type Standing, standingIn } from '@/lib/ledger/standing'
 import type { Leg, Parts, Recall, Step, Task } from './recall'
@@ -26,9 +28,10 @@ function roundUp(amount: bigint): bigint {
 
 export const isWaiting = ({ status }: Entry) => status === 'pending' || status === 'unsent'
 
-function createPlanner(parts: Parts, accountId: string, chainId: number) {
+function createPlanner(parts: Parts, { accountId, chainId, pocket }: Place) {
+  const place = { accountId, chainId, pocket }
   const { ledger, accounts, registry, chainOf } = parts
-  const chain = chainOf(accountId, chainId)
+  const chain = parts.chainAt(place)
   const deeds = chain.deeds()
   const coin = coinOf(registry.network(chainId))
   const home = accounts.get(OWNER).address
@@ -53,7 +56,7 @@ function createPlanner(parts: Parts, accountId: string, chainId: number) {
   }
 
   async function cancels(): Promise<Step[]> {
-    const open = (await ledger.open('transaction', accountId, chainId)).filter(isWaiting)
+    const open = (await ledger.openAt('transaction', place)).filter(isWaiting)
     const newest = [...new Map(open.map((entry) => [nonceOf(entry) ?? 0, entry]))]
     const steps: Step[] = []
     for (const [, entry] of newest.sort(([a], [b]) => a - b)) {
@@ -109,7 +112,9 @@ function createPlanner(parts: Parts, accountId: string, chainId: number) {
     if (costOf(steps) <= balance || accountId === OWNER) return steps
     const amount = roundUp(costOf(steps) - balance)
     const sum = formatAmount(amount, coin)
-    const deed = chainOf(OWNER, chainId).deeds().send(coin, accounts.get(accountId).address, amount)
+    const deed = chainOf(OWNER, chainId)
+      .deeds()
+      .send(coin, (pocket ?? accounts.get(accountId)).address, amount)
     const gas = await step(
       { kind: 'gas', amount },
       `Supply ${sum} from your account for fees`,
@@ -131,15 +136,15 @@ function createPlanner(parts: Parts, accountId: string, chainId: number) {
 
   async function revoke(permission: Standing, purse: Purse): Promise<Leg> {
     const steps = await fuelled(await revocations([permission]), await chain.balance(coin), purse)
-    return { accountId, chainId, steps, obstacles }
+    return { ...place, steps, obstacles }
   }
 
   /** Tokens go before revocations: one transfer leaves every permission with nothing to take. */
   async function recall(purse: Purse): Promise<Leg> {
-    await parts.follower.catchUp(accountId, chainId)
+    await parts.follower.catchUpAt(place)
     const live = await Promise.all([
-      ledger.open('allowance', accountId, chainId, MAX_PERMISSIONS + 1),
-      ledger.open('authorization', accountId, chainId, MAX_PERMISSIONS + 1),
+      ledger.openAt('allowance', place, MAX_PERMISSIONS + 1),
+      ledger.openAt('authorization', place, MAX_PERMISSIONS + 1),
     ])
     const standing = live.flat().flatMap(standingIn)
     if (standing.length > MAX_PERMISSIONS)
@@ -156,7 +161,7 @@ function createPlanner(parts: Parts, accountId: string, chainId: number) {
     ]
     const balance = await chain.balance(coin)
     const steps = await fuelled(work, balance, purse)
-    if (steps.length === 0 && balance === 0n) return { accountId, chainId, steps, obstacles }
+    if (steps.length === 0 && balance === 0n) return { ...place, steps, obstacles }
 
     const sum = formatAmount(balance, coin)
     const sentence = steps.some(({ task }) => task.kind === 'gas')
@@ -165,7 +170,7 @@ function createPlanner(parts: Parts, accountId: string, chainId: number) {
     const drain = await step({ kind: 'sweep', asset: coin }, sentence, deeds.drain(home), true)
     if (steps.length > 0 || balance > drain.maxFee / FEE_ROOM) steps.push(drain)
     else obstacles.push(`${sum} stays, since sending it would cost more.`)
-    return { accountId, chainId, steps, obstacles }
+    return { ...place, steps, obstacles }
   }
 
   return { recall, revoke }
@@ -182,10 +187,13 @@ async function planNetwork(parts: Parts, agentIds: readonly string[], chainId: n
   const legs: Leg[] = []
   try {
     const purse = await purseOn(parts, chainId)
-    for (let from = 0; from < agentIds.length; from += ACCOUNTS_AT_ONCE) {
-      const some = agentIds.slice(from, from + ACCOUNTS_AT_ONCE)
+    const places: Place[] = []
+    for (const accountId of agentIds)
+      places.push({ accountId, chainId }, ...(await parts.pockets.watched(accountId, chainId)))
+    for (let from = 0; from < places.length; from += ACCOUNTS_AT_ONCE) {
+      const some = places.slice(from, from + ACCOUNTS_AT_ONCE)
       legs.push(
-        ...(await Promise.all(some.map((id) => createPlanner(parts, id, chainId).recall(purse)))),
+        ...(await Promise.all(some.map((place) => createPlanner(parts, place).recall(purse)))),
       )
     }
     return { legs, network: { chainId } }
@@ -212,8 +220,8 @@ export async function planRecall(
 }
 
 export async function planRevoke(parts: Parts, permission: Standing): Promise<Findings> {
-  const { accountId, chainId } = permission.entry
+  const { chainId } = permission.entry
   const purse = await purseOn(parts, chainId)
-  const leg = await createPlanner(parts, accountId, chainId).revoke(permission, purse)
+  const leg = await createPlanner(parts, permission.entry).revoke(permission, purse)
   return { networks: [{ chainId }], legs: leg.steps.length + leg.obstacles.length > 0 ? [leg] : [] }
 }

@@ -1,9 +1,12 @@
 /** A plan that the owner confirms once: to empty frozen agents, or to revoke one permission. */
+
 import type { Asset } from '@/lib/asset/asset'
 import type { Revocation } from '@/lib/chains/evm/revoke'
 import type { Registry } from '@/lib/chains/registry'
 import type { Gate } from '@/lib/gate/gate'
 import type { Parts as GateParts } from '@/lib/gate/order'
+import type { Place } from '@/lib/keys/pocket'
+import type { Pockets } from '@/lib/privacy/pockets'
 import type { Table } from '@/lib/storage/table'
 
 export type Task =
@@ -27,8 +30,8 @@ export type Step = {
   note?: string | undefined
 }
 
-/** What is done for one account on one network, and what cannot be. */
-export type Leg = { accountId: string; chainId: number; steps: Step[]; obstacles: string[] }
+/** What is done for one address on one network, and what cannot be. */
+export type Leg = Place & { steps: Step[]; obstacles: string[] }
 
 export type Recall = {
   /** A plan never changes, so its id stands for all that the owner was shown. */
@@ -44,6 +47,7 @@ export type Recall = {
 export type Parts = Omit<GateParts, 'signer'> & {
   gate: Gate
   registry: Registry
+  pockets: Pockets
   table: Table<Recall>
 }
 

@@ -1,5 +1,6 @@
 import { report } from '@/lib/errors/report'
 import { hasReason, WalletError } from '@/lib/errors/wallet-error'
+import { placeKey } from '@/lib/keys/pocket'
 import { MINUTE, SECOND } from '@/lib/time/duration'
 import type { CreateTimer, Timer } from '@/lib/time/timer'
 import { type Progress, perform, progressOf } from './perform'
@@ -96,11 +97,10 @@ export function createRecalls(parts: Parts, createTimer: CreateTimer) {
 
   /** A recall counts on having its accounts' coin to itself. */
   function clash(one: Recall, other: Recall): boolean {
-    const placeOf = ({ accountId, chainId }: Leg) => `${accountId} ${chainId}`
     const hasMore = ({ steps }: Leg) => steps.some(({ state }) => state === 'planned')
-    const busy = new Set(other.legs.filter(hasMore).map(placeOf))
+    const busy = new Set(other.legs.filter(hasMore).map(placeKey))
     const sweeps = one.purpose === 'recall' || other.purpose === 'recall'
-    return sweeps && one.legs.some((leg) => busy.has(placeOf(leg)))
+    return sweeps && one.legs.some((leg) => busy.has(placeKey(leg)))
   }
 
   async function run(id: string): Promise<void> {

@@ -1,0 +1,36 @@
+/** Whether an address is really the agent's. Only the key worker's word counts for a pocket. */
+import { sameAddress } from '@/lib/asset/address'
+import { WalletError } from '@/lib/errors/wallet-error'
+import type { Effect } from '@/lib/intent/effect'
+import type { Pocket } from '@/lib/keys/pocket'
+import type { Step } from '@/lib/review/review'
+import type { Parts, Sender } from './order'
+
+export async function assertOwnPocket(
+  { accounts, keyring }: Parts,
+  accountId: string,
+  { direction, slot, address }: Pocket,
+): Promise<void> {
+  const { evm } = await keyring.derivePocket({ ...accounts.agent(accountId), direction, slot })
+  if (!sameAddress(evm, address))
+    throw new WalletError('INVALID_CONTEXT', `${address} is not an address of this agent.`)
+}
+
+/**
+ * Marks a step as a move between the agent's account and `pocket`, which no budget counts. It goes
+ * by the decoded effect, not by what its maker meant, and throws if anyone else could gain.
+ */
+export async function asMove(parts: Parts, sender: Sender, pocket: Pocket, step: Step) {
+  const { payload, intent } = step
+  const account = parts.accounts.agent(sender.accountId).address
+  const isOwn = (address: string) =>
+    [account, pocket.address].some((own) => sameAddress(own, address))
+  const relay = await parts.chainAt(sender).decodeRelay(payload)
+  const effects: Effect[] = relay && isOwn(relay.from) ? [relay.effect] : intent.effects
+  const [effect, ...others] = effects
+  const isPayment = effect?.kind === 'transfer' || effect?.kind === 'authorization'
+  if (!isPayment || others.length > 0 || !isOwn(effect.to))
+    throw new WalletError('POLICY_DENIED', 'A move may pay only the agent’s own addresses.')
+  const move = { pocket, isHomeward: sameAddress(effect.to, account) }
+  return { payload, intent: { ...intent, effects, move } } satisfies Step
+}

@@ -1,0 +1,17 @@
+import type { Address } from 'viem'
+import type { PocketPath } from './messages'
+
+/** One of an agent's context addresses, with its address on the chain at hand. */
+export type Pocket = PocketPath & { address: Address }
+
+/** Where a request is sent from: an account on a chain or, with `pocket`, a pocket of that agent. */
+export type Place = { accountId: string; chainId: number; pocket?: Pocket | undefined }
+
+export type PocketPlace = Place & { pocket: Pocket }
+
+export const pocketName = ({ direction, slot }: PocketPath) => `${direction}:${slot}`
+
+/** Equal for places that share their nonces and their balances. */
+export function placeKey({ accountId, chainId, pocket }: Place): string {
+  return `${accountId} ${chainId}${pocket ? ` ${pocketName(pocket)}` : ''}`
+}

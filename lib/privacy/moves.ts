@@ -1,0 +1,147 @@
+/**
+ * Fills and empties pockets. To pay from a one-time address:
+ *
+ *   const place = await wallet.pockets.claim({ accountId, chainId, direction: 'outbound', key, reservedFor })
+ *   gate.tracking.start(site, key, { ...ask, pocket: place.pocket }, memo)   // any ask, any way in
+ *   await wallet.moves.provision(place, { sums: [{ asset, amount }], gas })  // before transactions
+ *   await wallet.moves.sweep(place)                                          // after a refund, say
+ *   await wallet.moves.close(place)                                          // when all is over
+ *
+ * `place` is plain data: keep it with whatever it is for. Moves keep no state of their own. Each
+ * waits for the pocket's earlier moves, which are in the ledger, and then goes by the balances, so
+ * after a crash or an error the same call does just what is left.
+ */
+import type { Address } from 'viem'
+import type { Asset } from '@/lib/asset/asset'
+import { transferCall } from '@/lib/chains/evm/deeds'
+import { costOfGas } from '@/lib/chains/evm/fuel'
+import { relayFor } from '@/lib/chains/evm/relay'
+import { coinOf } from '@/lib/chains/network'
+import type { Registry } from '@/lib/chains/registry'
+import type { Ask } from '@/lib/chains/request'
+import { createLanes } from '@/lib/concurrency/lanes'
+import { hasReason, WalletError } from '@/lib/errors/wallet-error'
+import type { Gate } from '@/lib/gate/gate'
+import type { Parts as GateParts } from '@/lib/gate/order'
+import { type PocketPlace, placeKey } from '@/lib/keys/pocket'
+import { openKinds } from '@/lib/ledger/entry'
+import { MINUTE, SECOND } from '@/lib/time/duration'
+import type { Pockets } from './pockets'
+import { untilMined } from './waiting'
+
+const RELAY_LIFE = 10 * MINUTE
+
+/** What a pocket must hold: these sums, and the coin for transactions that use `gas` in all. */
+export type Needs = { sums?: readonly { asset: Asset; amount: bigint }[]; gas?: bigint }
+
+type Parts = Omit<GateParts, 'signer'> & { gate: Gate; registry: Registry; pockets: Pockets }
+/** `charged` is false when the owner asks, whom no freeze stops. */
+type Job = PocketPlace & { charged: boolean }
+
+/** Prices may rise between supplying the gas and using it. */
+const withRoom = (cost: bigint) => cost + cost / 2n
+
+export function createMoves(parts: Parts) {
+  const { gate, registry, pockets, accounts, ledger, chainAt, clock } = parts
+  const inLane = createLanes<string>()
+  const coinOn = ({ chainId }: Job) => coinOf(registry.network(chainId))
+  const homeOf = ({ accountId }: Job) => accounts.agent(accountId).address
+
+  function run(job: Job, task: (job: Job) => Promise<void>): Promise<void> {
+    return inLane(placeKey(job), async () => {
+      await pockets.watch(job)
+      await untilMined(parts, job)
+      await task(job)
+    })
+  }
+
+  async function send(job: Job, ask: Ask) {
+    const { accountId, charged, pocket } = job
+    const key = `move ${crypto.randomUUID()}`
+    const [result] = await gate.move({ key, accountId, charged, movesWith: pocket }, ask)
+    await untilMined(parts, job)
+    const failed = (await ledger.byKey(key)).find(({ status }) =>
+      ['reverted', 'replaced', 'unsent'].includes(status),
+    )
+    if (failed)
+      throw new WalletError('NODE_REFUSED', 'A move of the agent’s funds failed. See Activity.')
+    return result
+  }
+
+  /** Brings the pocket up to `target`, if it holds less than `least`. */
+  async function topUp(job: Job, asset: Asset, least: bigint, target = least): Promise<void> {
+    const held = await chainAt(job).balance(asset)
+    if (held >= least) return
+    const calls = [transferCall(asset, job.pocket.address, target - held)]
+    await send(job, { kind: 'evm-calls', chainId: job.chainId, calls })
+  }
+
+  async function fill(job: Job, { sums = [], gas = 0n }: Needs): Promise<void> {
+    const totalOf = ({ id }: Asset) =>
+      sums.reduce((total, { asset, amount }) => (asset.id === id ? total + amount : total), 0n)
+    for (const { asset } of sums) if (asset.contract) await topUp(job, asset, totalOf(asset))
+    const coin = coinOn(job)
+    const fees = gas > 0n ? await costOfGas(registry.node(job.chainId), gas) : 0n
+    await topUp(job, coin, totalOf(coin) + fees, totalOf(coin) + withRoom(fees))
+  }
+
+  /** The account pays the gas, so no coin is left behind. False if the token will not have it. */
+  async function relayHome(job: Job, asset: Asset, value: bigint): Promise<boolean> {
+    const { chainId, pocket } = job
+    const terms = { token: asset.contract as Address, from: pocket.address, to: homeOf(job), value }
+    const deadline = BigInt(Math.floor((clock() + RELAY_LIFE) / SECOND))
+    const relay = asset.listed && (await relayFor(registry.node(chainId), terms, deadline))
+    if (!relay) return false
+    try {
+      await send(job, relay.transaction((await send(job, { ...relay.signature, pocket })) ?? '0x'))
+      return true
+    } catch (error) {
+      if (hasReason(error, 'WOULD_REVERT')) return false
+      throw error
+    }
+  }
+
+  async function sweepToken(job: Job, asset: Asset): Promise<void> {
+    const chain = chainAt(job)
+    const amount = await chain.balance(asset)
+    if (amount === 0n || (await relayHome(job, asset, amount))) return
+    const deed = chain.deeds().send(asset, homeOf(job), amount)
+    const fee = await deed.quote({ mayRevert: false })
+    await topUp(job, coinOn(job), fee, withRoom(fee))
+    await send(job, { ...deed.transaction(), pocket: job.pocket })
+  }
+
+  async function empty(job: Job, also: readonly Asset[]): Promise<void> {
+    const chain = chainAt(job)
+    const assets = [...registry.assets(registry.network(job.chainId)), ...also]
+    for (const asset of assets) if (asset.contract) await sweepToken(job, asset)
+    const drain = chain.deeds().drain(homeOf(job))
+    const coin = await chain.balance(coinOn(job))
+    if (coin > 0n && coin > withRoom(await drain.quote({ mayRevert: false })))
+      await send(job, { ...drain.transaction(), pocket: job.pocket })
+    // A recall must still find a pocket that has a permission to revoke.
+    const open = await Promise.all(openKinds.map((kind) => ledger.openAt(kind, job, 1)))
+    if (open.flat().length === 0) await pockets.retire(job)
+  }
+
+  /** Brings back the listed tokens, those in `also`, and the coin unless its fee would eat it. */
+  const sweep = (place: PocketPlace, also: readonly Asset[] = []) =>
+    run({ ...place, charged: true }, (job) => empty(job, also))
+
+  return {
+    /** Sends from the account what the pocket lacks of `needs`, and resolves once that is mined. */
+    provision: (place: PocketPlace, needs: Needs) =>
+      run({ ...place, charged: true }, (job) => fill(job, needs)),
+    sweep,
+    /** The last sweep of a reserved pocket. After it, balances no longer look there. */
+    async close(place: PocketPlace, also: readonly Asset[] = []): Promise<void> {
+      await pockets.release(place)
+      await sweep(place, also)
+    },
+    /** For the owner, who is taking funds back: empties every pocket into the agent's account. */
+    async gather(accountId: string, chainId: number): Promise<void> {
+      for (const place of await pockets.watched(accountId, chainId))
+        await run({ ...place, charged: false }, (job) => empty(job, []))
+    },
+  }
+}

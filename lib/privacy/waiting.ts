@@ -1,0 +1,34 @@
+import { WalletError } from '@/lib/errors/wallet-error'
+import type { Parts } from '@/lib/gate/order'
+import type { PocketPlace } from '@/lib/keys/pocket'
+import type { Entry } from '@/lib/ledger/entry'
+import { SECOND } from '@/lib/time/duration'
+
+/** About a minute and a half in all, and quick at first for chains that mine at once. */
+const PAUSES = [0.05, 0.1, 0.25, 0.5, 1, 1, ...Array.from({ length: 44 }, () => 2)]
+
+/**
+ * Waits until the pocket's own transactions, and the account's moves for it, are mined. It needs no
+ * alarm: it dies with its call, and the follower carries on.
+ */
+export async function untilMined(
+  { ledger, follower }: Pick<Parts, 'ledger' | 'follower'>,
+  place: PocketPlace,
+): Promise<void> {
+  const account = { accountId: place.accountId, chainId: place.chainId }
+  const isForPocket = ({ intent }: Entry) => intent.move?.pocket.address === place.pocket.address
+  for (const pause of PAUSES) {
+    await Promise.all([follower.catchUpAt(account), follower.catchUpAt(place)])
+    const open = [
+      ...(await ledger.openAt('transaction', account)).filter(isForPocket),
+      ...(await ledger.openAt('transaction', place)),
+    ]
+    // One that the node turned away is not coming, and the next transaction takes its nonce.
+    if (open.every(({ status }) => status === 'unsent')) return
+    await new Promise((resolve) => setTimeout(resolve, pause * SECOND))
+  }
+  throw new WalletError(
+    'NODE_UNAVAILABLE',
+    'A transaction for the one-time address is not confirmed yet. Ask again: it is not sent twice.',
+  )
+}
