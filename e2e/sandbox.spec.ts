@@ -52,6 +52,7 @@ test('an agent pays inside its policy, the owner approves the rest, and one butt
     rpc: loopback,
     chainId: 31337,
     usdc: address,
+    contracts: { escrow: address, allowances: address, vault: address },
     owner: address,
     agent: { id: expect.any(String), address },
     mcp: { command: process.execPath, args: [expect.any(String), 'mcp'] },

@@ -5,7 +5,7 @@ import { type Address, toHex } from 'viem'
 import { requestFromPage, serveAgentPage } from './agent-page'
 import { type McpServer, mcpServer, pairClient, registerHost, untilHostRuns } from './bridge'
 import { type Browser, launchBrowser } from './browser'
-import { type Chain, startChain } from './chain'
+import { type Chain, type SandboxContracts, startChain } from './chain'
 import { buildExtension } from './extension'
 import { scratchFolder } from './files.mjs'
 import { startPaidServer } from './paid-server'
@@ -36,6 +36,7 @@ export type ReadyInfo = {
   rpc: string
   chainId: number
   usdc: Address
+  contracts: SandboxContracts
   owner: Address
   agent: { id: string; address: Address }
   /** Starts a stdio MCP server that is paired as `agent`. */
@@ -125,6 +126,7 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
       rpc: chain.rpcUrl,
       chainId: chain.chainId,
       usdc: chain.usdc,
+      contracts: chain.contracts,
       owner: wallet.owner,
       agent: wallet.agent,
       mcp: mcpServer(home, token),
@@ -155,11 +157,10 @@ async function create(
 ): Promise<Wallet> {
   log?.('Setting up the wallet…')
   const password = `play-${randomBytes(8).toString('hex')}`
-  const { chainId, rpcUrl, usdc } = chain
   const { owner, agent } = await setUpWallet(context, extensionId, {
     password,
     recovery,
-    network: { name: 'Sandbox', chainId, rpcUrl, usdc },
+    network: { ...chain, name: 'Sandbox' },
     policies,
   })
   await chain.fund(agent.address, { usdc: '10000', eth: '10' })
@@ -169,14 +170,14 @@ async function create(
 
 async function reopen(
   { context, extensionId }: Browser,
-  { chainId, rpcUrl }: Chain,
+  network: Chain,
   wallet: Wallet,
   { policies, recovery, log }: SandboxOptions,
 ): Promise<Wallet> {
   if (policies) log?.('The profile keeps its own policies, so those given are not used.')
   if (recovery) log?.('The profile keeps its own wallet, so the phrase given is not used.')
   log?.('Unlocking the wallet…')
-  await reopenWallet(context, extensionId, { password: wallet.password, chainId, rpcUrl })
+  await reopenWallet(context, extensionId, { password: wallet.password, network })
   return wallet
 }
 

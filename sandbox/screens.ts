@@ -4,10 +4,18 @@ import { type Address, getAddress } from 'viem'
 
 type Recovery = { phrase: string; passphrase: string }
 
+type Network = {
+  name: string
+  chainId: number
+  rpcUrl: string
+  usdc: Address
+  contracts: { escrow: Address; allowances: Address }
+}
+
 export type SetUpOptions = {
   password: string
   recovery?: Recovery
-  network: { name: string; chainId: number; rpcUrl: string; usdc: Address }
+  network: Network
   /** In import form. */
   policies: unknown[]
 }
@@ -38,17 +46,20 @@ export function setUpWallet(
       address: getAddress(await fact(page, 'Address')),
     }
 
+    await page.getByRole('link', { name: 'Networks' }).click()
+    await setContracts(page, network, password)
+
     await page.getByRole('link', { name: 'Your account' }).click()
     await see(page, heading(page, 'Your account'))
     return { owner: getAddress(await fact(page, 'Address')), agent }
   })
 }
 
-/** Unlocks a kept wallet, and points the network at `rpcUrl` if its node has moved. */
+/** Unlocks a kept wallet, and updates the network if its node or its contracts have moved. */
 export function reopenWallet(
   context: BrowserContext,
   extensionId: string,
-  { password, chainId, rpcUrl }: { password: string; chainId: number; rpcUrl: string },
+  { password, network }: { password: string; network: Omit<Network, 'name'> },
 ): Promise<void> {
   return onDashboard(context, extensionId, async (page) => {
     const networks = page.getByRole('link', { name: 'Networks' })
@@ -59,12 +70,8 @@ export function reopenWallet(
       await see(page, networks)
     }
     await networks.click()
-    const row = page.getByRole('listitem').filter({ hasText: `Chain ${chainId} ·` })
-    await button(row, 'Change RPC').click()
-    if ((await field(page, 'RPC address').inputValue()) === rpcUrl) return
-    await field(page, 'RPC address').fill(rpcUrl)
-    await button(page, 'Save address').click()
-    await confirmUntil(page, heading(page, 'Networks'), password)
+    await setNode(page, network, password)
+    await setContracts(page, network, password)
   })
 }
 
@@ -173,7 +180,7 @@ async function restore(
   await button(page, 'Restore wallet').click()
 }
 
-async function addNetwork(page: Page, network: SetUpOptions['network']): Promise<void> {
+async function addNetwork(page: Page, network: Network): Promise<void> {
   await see(page, button(page, 'Add network'))
   await button(page, 'Add network').click()
   await field(page, 'Network name').fill(network.name)
@@ -183,6 +190,38 @@ async function addNetwork(page: Page, network: SetUpOptions['network']): Promise
   await field(page, 'USDC contract').fill(network.usdc)
   await button(page, 'Save network').click()
   await see(page, button(page, 'Create agent'))
+}
+
+function networkRow(page: Page, chainId: number): Locator {
+  return page.getByRole('listitem').filter({ hasText: `Chain ${chainId} ·` })
+}
+
+async function setNode(
+  page: Page,
+  { chainId, rpcUrl }: Pick<Network, 'chainId' | 'rpcUrl'>,
+  password: string,
+): Promise<void> {
+  await button(networkRow(page, chainId), 'Change RPC').click()
+  if ((await field(page, 'RPC address').inputValue()) === rpcUrl)
+    return page.keyboard.press('Escape')
+  await field(page, 'RPC address').fill(rpcUrl)
+  await button(page, 'Save address').click()
+  await confirmUntil(page, heading(page, 'Networks'), password)
+}
+
+async function setContracts(
+  page: Page,
+  { chainId, contracts: { escrow, allowances } }: Pick<Network, 'chainId' | 'contracts'>,
+  password: string,
+): Promise<void> {
+  const row = networkRow(page, chainId)
+  await see(page, row)
+  if (await row.filter({ hasText: escrow }).filter({ hasText: allowances }).isVisible()) return
+  await button(row, 'Contracts').click()
+  await field(page, 'Escrow contract').fill(escrow)
+  await field(page, 'Allowances contract').fill(allowances)
+  await button(page, 'Save contracts').click()
+  await confirmUntil(page, heading(page, 'Networks'), password)
 }
 
 async function replacePolicies(page: Page, policies: unknown[], password: string): Promise<void> {

@@ -21,5 +21,10 @@ export const commands: Entry[] = [
   ['sandbox', 'try Reins with play money on a local chain', () => import('./commands/sandbox')],
   ['rpc', 'serve the wallet as JSON-RPC, for any language', () => import('./commands/rpc')],
   ['a2a', 'serve the agent’s A2A card and endpoint', () => import('./commands/a2a')],
+  [
+    'deploy',
+    'put the escrow and allowance contracts on a chain',
+    () => import('./commands/deploy'),
+  ],
   ['host', '', () => import('./commands/host')],
 ]

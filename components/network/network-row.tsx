@@ -7,11 +7,13 @@ import { RemoveButton } from '../ui/remove-button'
 import { count, Foreign, FullAddress } from '../ui/text'
 import { useUnlocked, useWallet } from '../wallet/context'
 import { nodeHint } from './add-network-form'
+import { ContractsForm } from './contracts-form'
 import { MoneyBadge } from './money-badge'
 
 export function NetworkRow({ network }: { network: NetworkView }) {
   const { call } = useWallet()
-  const { chainId, rpcUrl } = network
+  const { chainId, rpcUrl, usdc, contracts } = network
+  const named = { USDC: usdc, Escrow: contracts?.escrow, Allowances: contracts?.allowances }
   const name = visible(network.name)
   const view = useUnlocked()
   const tokens = view.tokens.filter((token) => token.chainId === chainId)
@@ -55,6 +57,9 @@ export function NetworkRow({ network }: { network: NetworkView }) {
             </Form>
           )}
         </DialogButton>
+        <DialogButton label="Contracts" title={`Contracts on ${name}`} variant="quiet" small>
+          {(close) => <ContractsForm network={network} onSaved={close} />}
+        </DialogButton>
         <DialogButton label="Change RPC" title={`The node for ${name}`} small>
           {(close) => (
             <Form
@@ -74,10 +79,13 @@ export function NetworkRow({ network }: { network: NetworkView }) {
           )}
         </DialogButton>
       </div>
-      {network.usdc && (
-        <p className="note">
-          USDC · <FullAddress address={network.usdc} />
-        </p>
+      {Object.entries(named).map(
+        ([label, address]) =>
+          address && (
+            <p key={label} className="note">
+              {label} · <FullAddress address={address} />
+            </p>
+          ),
       )}
       {tokens.map(({ address, symbol }) => (
         <div key={address} className="row">

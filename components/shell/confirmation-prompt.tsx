@@ -22,6 +22,7 @@ const purposes: Partial<Record<Command, string>> = {
   'backup.restore': 'restore this backup',
   'backup.scan': 'search for your agents',
   'network.add': 'add this network',
+  'network.setContracts': 'change these contracts',
   'network.setNode': 'trust this node',
   'token.add': 'add this token',
   'passkey.enrol': 'add this passkey',
