@@ -64,15 +64,18 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
     const profile = await takeProfile(options.profile, teardown)
     const { record, userDataDir, stateFile, save } = profile
 
-    const extension = await buildExtension({ log, signal })
-    teardown.add(extension.remove)
-
     log?.('Starting the chain…')
-    const chain = await startChain({
+    const building = buildExtension({ log, signal })
+    const starting = startChain({
       port: record?.ports.rpc,
       stateFile: options.profile ? stateFile : undefined,
     })
-    teardown.add(chain.stop)
+    // If one fails, the other must still be undone.
+    await Promise.allSettled([
+      building.then(({ remove }) => teardown.add(remove)),
+      starting.then(({ stop }) => teardown.add(stop)),
+    ])
+    const [extension, chain] = await Promise.all([building, starting])
     const site = await serveAgentPage(chain, record?.ports.page)
     teardown.add(site.stop)
     const paid = await startPaidServer(chain, record?.ports.paid)

@@ -33,9 +33,9 @@ export async function checkContracts(node: Node, contracts: Contracts): Promise<
     if (!address) continue
     const code = await node.request({ method: 'eth_getCode', params: [address, 'latest'] })
     if (code === '0x')
-      throw invalidParams(kind, `has no contract on ${node.network.name}. Run reins deploy first.`)
+      throw invalidParams(kind, `was not found on ${node.network.name}. Run reins deploy first.`)
     if (keccak256(code) !== releases[kind].codeHash)
-      throw invalidParams(kind, `holds other code than Reins’s ${kind} contract.`)
+      throw invalidParams(kind, 'is not Reins’s: other code is at that address.')
     // A constructor can leave the right code over forged records. The address rules that out.
     if (address !== releases[kind].address)
       throw invalidParams(

@@ -47,7 +47,7 @@ test('only the owner names a network’s contracts, with proof, and only the rea
     'CONFIRMATION_REQUIRED',
   )
   for (const [escrow, why] of [
-    [A, 'has no contract'],
+    [A, 'was not found'],
     [usdc, 'other code'],
     [contracts.allowances, 'other code'],
     [await deploy(client, 'Escrow'), 'is a copy'],
