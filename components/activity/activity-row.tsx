@@ -3,13 +3,15 @@ import type { ActivityView } from '@/lib/owner/views'
 import { callerInWords } from '@/lib/text/caller'
 import { AgentFacts } from '../review/agent-words'
 import { ActionButton } from '../ui/button'
+import { FeeAmount } from '../ui/fee'
 import { Fact, Facts } from '../ui/layout'
 import { Badge } from '../ui/notice'
-import { Amount, Foreign, FullAddress, Sentence } from '../ui/text'
+import { Foreign, FullAddress, Sentence } from '../ui/text'
 import { Moment } from '../ui/time'
 import { useWallet } from '../wallet/context'
 import { approverOf } from './approval'
 import { statuses } from './statuses'
+import { TransactionLink } from './transaction-link'
 import './activity.css'
 
 type Props = { entry: ActivityView; onReview(reviewId: string): void }
@@ -85,22 +87,12 @@ function Particulars({ entry }: Pick<Props, 'entry'>) {
       </Fact>
       {fee && fee.amount > 0n && (
         <Fact label="Fee paid" wide>
-          <Amount {...fee} />
+          <FeeAmount {...fee} />
         </Fact>
       )}
       {hash && (
         <Fact label="Transaction" wide>
-          {network.explorerUrl ? (
-            <a
-              href={`${network.explorerUrl.replace(/\/$/, '')}/tx/${hash}`}
-              target="_blank"
-              rel="noreferrer"
-            >
-              <FullAddress address={hash} />
-            </a>
-          ) : (
-            <FullAddress address={hash} />
-          )}
+          <TransactionLink hash={hash} explorerUrl={network.explorerUrl} />
         </Fact>
       )}
     </Facts>

@@ -2,9 +2,11 @@ import { Snowflake } from 'lucide-react'
 import type { ReactNode } from 'react'
 import type { AgentView } from '@/lib/owner/views'
 import { shortAddress } from '@/lib/text/visible'
+import { MINUTE } from '@/lib/time/duration'
 import { FreezeSwitch } from '../freeze/freeze-switch'
 import { Badge } from '../ui/notice'
 import { Foreign } from '../ui/text'
+import { useNow } from '../ui/time'
 import { BudgetBars } from './budget-bars'
 
 function noteOn({ frozen, createdBy, address }: AgentView): string {
@@ -21,6 +23,7 @@ export function AgentSummary({
   agent: AgentView
   name(label: ReactNode): ReactNode
 }) {
+  const expired = useNow(MINUTE) >= (agent.expiresAt ?? Infinity)
   return (
     <div className="agent stack tight" data-frozen={agent.frozen !== undefined}>
       <div className="row">
@@ -31,6 +34,7 @@ export function AgentSummary({
           <div className="agent-name row wrap">
             {name(<Foreign text={agent.label} />)}
             {agent.frozen && <Badge tone="frost">Frozen</Badge>}
+            {expired && <Badge tone="caution">Expired</Badge>}
           </div>
           <p className="note">{noteOn(agent)}</p>
         </div>

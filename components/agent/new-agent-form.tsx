@@ -1,5 +1,5 @@
 import { Plus } from 'lucide-react'
-import { type ChangeEvent, useState } from 'react'
+import { type ChangeEvent, type ReactNode, useState } from 'react'
 import type { Proof } from '@/lib/owner/commands'
 import { AddNetworkForm } from '../network/add-network-form'
 import { NetworkOptions } from '../network/network-picker'
@@ -10,16 +10,19 @@ import { Form, type Values } from '../ui/form'
 import { Notice } from '../ui/notice'
 import { attempt } from '../ui/problem'
 import { useNetwork, useUnlocked, useWallet } from '../wallet/context'
+import { RestoredNotice } from './restored-notice'
 import { type Limits, starterLimits, starterPolicy } from './starter-policy'
 
 type Props = {
   /** Given during set-up, when the owner has only just typed the password. */
   proof?: Proof
   parentId?: string
+  /** Set-up has its own way of warning a restored wallet. */
+  notice?: ReactNode
   onCreated(agentId: string): void
 }
 
-export function NewAgentForm({ proof, parentId, onCreated }: Props) {
+export function NewAgentForm({ proof, parentId, notice = <RestoredNotice />, onCreated }: Props) {
   const { call } = useWallet()
   const { agents, networks, settings } = useUnlocked()
   const current = useNetwork()
@@ -52,6 +55,7 @@ export function NewAgentForm({ proof, parentId, onCreated }: Props) {
 
   return (
     <Form submit="Create agent" onSubmit={create}>
+      {notice}
       <TextField label="Agent name" name="label" defaultValue={`Agent ${agents.length + 1}`} />
       <div className="with-button">
         <Select

@@ -1,7 +1,8 @@
 import type { LegView, StepView } from '@/lib/owner/commands/recall'
 import { shortAddress } from '@/lib/text/visible'
+import { FeeAmount } from '../ui/fee'
 import { Badge, Notice, type Tone } from '../ui/notice'
-import { Amount, Foreign, Sentence } from '../ui/text'
+import { Foreign, Sentence } from '../ui/text'
 import './plan.css'
 
 const states: Record<StepView['state'], { label: string; tone: Tone }> = {
@@ -39,7 +40,7 @@ export function PlanLegs({ legs, started }: { legs: LegView[]; started: boolean 
       )}
       {steps.length > 0 && !started && (
         <p className="note">
-          Network fees: at most <Amount {...maxFee} />
+          Network fees: at most <FeeAmount {...maxFee} />
         </p>
       )}
       {obstacles.map((obstacle, index) => (

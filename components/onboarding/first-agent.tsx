@@ -43,8 +43,7 @@ export function FirstAgent({ proof, isRestored, onProofSpent, onDone }: Props) {
       lead="It gets an account of its own, and these limits. You can change them at any time."
       above={<Steps current="Agent" />}
     >
-      {offer}
-      <NewAgentForm proof={proof} onCreated={setAgentId} />
+      <NewAgentForm proof={proof} notice={offer} onCreated={setAgentId} />
     </Panel>
   )
   return isRestored ? <Returning onDone={onDone}>{create}</Returning> : create()

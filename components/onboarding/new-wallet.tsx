@@ -25,9 +25,10 @@ export function NewWallet({ onPassword }: Props) {
   }
 
   function restore(secrets: Secrets) {
+    const isRestored = step.at === 'restore'
     // First, because the unlocked view arrives before the command resolves.
-    onPassword(secrets.password, step.at === 'restore')
-    return call('wallet.restore', secrets)
+    onPassword(secrets.password, isRestored)
+    return call('wallet.restore', { ...secrets, isRestored })
   }
 
   switch (step.at) {

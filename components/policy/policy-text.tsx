@@ -1,7 +1,8 @@
 import type { Terms } from '@/lib/policy/complete'
 import { describePolicy } from '@/lib/policy/describe'
+import { useContactAt } from '../contacts/use-contacts'
 import { Foreign, FullAddress } from '../ui/text'
-import { useUnlocked } from '../wallet/context'
+import { useAccountAt, useUnlocked } from '../wallet/context'
 import './policy.css'
 
 export function PolicyText({ terms }: { terms: Terms }) {
@@ -30,11 +31,25 @@ export function ListedAddresses({ terms }: { terms: Terms }) {
       <summary>Listed addresses</summary>
       <ul>
         {payees.map((address) => (
-          <li key={address}>
-            <FullAddress address={address} />
-          </li>
+          <ListedAddress key={address} address={address} />
         ))}
       </ul>
     </details>
+  )
+}
+
+function ListedAddress({ address }: { address: string }) {
+  const account = useAccountAt(address)
+  const contact = useContactAt(address)
+  const name = account?.label ?? contact?.name
+  return (
+    <li>
+      <FullAddress address={address} />{' '}
+      {name && (
+        <span className="note">
+          <Foreign text={name} />
+        </span>
+      )}
+    </li>
   )
 }

@@ -1,5 +1,6 @@
 import type { Fee } from '@/lib/intent/effect'
 import type { Simulation } from '@/lib/review/terms'
+import { FeeAmount } from '../ui/fee'
 import { Fact, Facts } from '../ui/layout'
 import { Badge } from '../ui/notice'
 import { Amount } from '../ui/text'
@@ -13,16 +14,16 @@ export function Outlook({ fee, simulation }: Props) {
     <Facts>
       {fee && (
         <Fact label="Highest fee">
-          <Amount {...fee} />
+          <FeeAmount {...fee} />
         </Fact>
       )}
       {fee?.l1 && (
         <>
           <Fact label="Of which L1 fee">
-            <Amount amount={fee.l1.amount} asset={fee.asset} />
+            <FeeAmount amount={fee.l1.amount} asset={fee.asset} />
           </Fact>
           <Fact label="L1 safety margin">
-            <Amount amount={fee.l1.margin} asset={fee.asset} />
+            <FeeAmount amount={fee.l1.margin} asset={fee.asset} />
           </Fact>
         </>
       )}

@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react'
-import { DAY, MINUTE, SECOND } from '@/lib/time/duration'
+import { DAY, MINUTE, NEVER, SECOND } from '@/lib/time/duration'
 
 export function useNow(interval: number): number {
   const [now, setNow] = useState(Date.now)
@@ -22,6 +22,10 @@ const farOff = new Intl.DateTimeFormat('en', { dateStyle: 'medium' })
 export function Moment({ at }: { at: number }) {
   const format = Math.abs(Date.now() - at) < 180 * DAY ? withinDays : farOff
   return <time dateTime={new Date(at).toISOString()}>{format.format(at)}</time>
+}
+
+export function Deadline({ at }: { at: number }) {
+  return at >= NEVER ? 'No deadline' : <Moment at={at} />
 }
 
 export function TimeLeft({ deadline }: { deadline: number }) {

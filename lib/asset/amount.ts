@@ -26,6 +26,12 @@ export function formatAmount(units: bigint, asset: Pick<Asset, 'symbol' | 'decim
   return `${grouped}${fraction ? `.${fraction}` : ''} ${unit}`
 }
 
+/** The least amount with at most `digits` significant digits that is not below `units`. */
+export function roundUp(units: bigint, digits: number): bigint {
+  const step = 10n ** BigInt(Math.max(0, units.toString().length - digits))
+  return ((units + step - 1n) / step) * step
+}
+
 // Each captures the whole part and the fraction. A lone dot is always the decimal point.
 const spellings = [
   /^(\d*)(?:[.,](\d*))?$/,

@@ -37,7 +37,9 @@ export type UnlockedView = {
   settings: Settings
   passkeys: PasskeyView[]
   thresholds: Threshold[]
-  /** Changes whenever the ledger does: the cue to fetch activity and balances again. */
+  /** Whether the next agent's account may be one that was used before a restore. */
+  mayHaveLostAgents: boolean
+  /** Changes whenever the ledger or a deal does: the cue to fetch those and balances again. */
   revision: number
 }
 

@@ -51,6 +51,7 @@ export async function walletView(wallet: Wallet, revision: number): Promise<Wall
     tokens: registry.tokens(),
     sites: wallet.sites.all(),
     trustedOwners: wallet.trust.all(),
+    mayHaveLostAgents: wallet.profile.mayHaveLostAgents(),
     passkeys,
     thresholds: wallet.profile.thresholds(),
     settings: wallet.profile.settings(),

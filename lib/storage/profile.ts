@@ -8,6 +8,8 @@ const BASE = 8453
 export type ProfileRow = {
   /** The wallet that this database belongs to. No other phrase may be restored over it. */
   fingerprint?: string
+  /** From a restore of an old phrase, until a search for its agents has run to its end. */
+  mayHaveLostAgents?: boolean
   settings: Settings
   /** Apart from `settings`, since loosening these two is a critical change. */
   passkeys?: Passkey[]
@@ -31,6 +33,7 @@ export function createProfile(table: Table<ProfileRow>) {
     passkeys: () => get().passkeys ?? [],
     thresholds: () => get().thresholds ?? [],
     fingerprint: () => get().fingerprint,
+    mayHaveLostAgents: () => get().mayHaveLostAgents ?? false,
     update: (change: Partial<ProfileRow>) => table.set(KEY, { ...get(), ...change }),
   }
 }

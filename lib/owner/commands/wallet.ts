@@ -13,7 +13,8 @@ const recovery = z.strictObject({ phrase: secret, passphrase: secret, password: 
 export const walletCommands = {
   /** Draws a phrase and passphrase to show once. Nothing is stored until `wallet.restore`. */
   'wallet.propose': whileLocked(none),
-  'wallet.restore': whileLocked(recovery),
+  /** `isRestored` says that the owner already had the phrase, which may have a past. */
+  'wallet.restore': whileLocked(recovery.extend({ isRestored: z.boolean().optional() })),
   'wallet.unlock': whileLocked(z.strictObject({ password: secret })),
   'wallet.lock': whileLocked(none),
   /** The wallet's own phrase sets a new password and removes every passkey. Other data stays. */

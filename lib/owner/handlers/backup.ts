@@ -3,6 +3,7 @@ import { createReader, type Reader } from '@/lib/backup/reader'
 import { previewRestore, restoreBackup } from '@/lib/backup/restore'
 import { beginBackup, continueBackup } from '@/lib/backup/save'
 import { scanStep } from '@/lib/backup/scan'
+import { SCAN_GAP } from '@/lib/backup/terms'
 import { createLanes } from '@/lib/concurrency/lanes'
 import { inAgentsLane } from '@/lib/wallet/agents'
 import type { Wallet } from '@/lib/wallet/wallet'
@@ -45,6 +46,9 @@ export const backupHandlers: HandlersOf<typeof backupCommands> = {
   async 'backup.scan'({ wallet, confirm }, { chainIds, ...cursor }) {
     const probes = [...new Set(chainIds)].map((chainId) => evmProbe(wallet.registry, chainId))
     await confirm('review')
-    return scanStep(wallet, probes, cursor)
+    const step = await scanStep(wallet, probes, cursor)
+    if (step.unused >= SCAN_GAP)
+      await wallet.journal.commit(() => wallet.profile.update({ mayHaveLostAgents: false }))
+    return step
   },
 }

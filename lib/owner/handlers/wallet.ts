@@ -1,10 +1,15 @@
 import { invalidParams } from '@/lib/errors/wallet-error'
 import type { Input } from '@/lib/keys/messages'
+import type { ProfileRow } from '@/lib/storage/profile'
 import type { walletCommands } from '../commands/wallet'
 import type { Context, HandlersOf } from '../handler'
 
 /** Stored agents and history belong to one phrase, and no other is ever put over them. */
-async function restore({ wallet, presence }: Context, input: Input<'restore'>): Promise<void> {
+async function restore(
+  { wallet, presence }: Context,
+  input: Input<'restore'>,
+  marks: Pick<ProfileRow, 'mayHaveLostAgents'> = {},
+): Promise<void> {
   const { keyring, profile, journal } = wallet
   await keyring.restore(input, async ({ fingerprint }) => {
     const isBlank = keyring.status() === 'new' && wallet.accounts.agents().length === 0
@@ -12,14 +17,16 @@ async function restore({ wallet, presence }: Context, input: Input<'restore'>): 
     if (!isBlank && known !== fingerprint)
       throw invalidParams('phrase', 'belongs to another wallet than the one stored here.')
     // The phrase outranks a passkey, and is the way out when all are lost. The password is not.
-    await journal.commit(() => profile.update({ fingerprint, passkeys: [] }))
+    await journal.commit(() => profile.update({ ...marks, fingerprint, passkeys: [] }))
   })
   await presence.prove()
 }
 
 export const walletHandlers: HandlersOf<typeof walletCommands> = {
   'wallet.propose': ({ wallet }) => wallet.keyring.propose(),
-  'wallet.restore': restore,
+  async 'wallet.restore'(context, { isRestored, ...secrets }) {
+    await restore(context, secrets, isRestored ? { mayHaveLostAgents: true } : {})
+  },
   'wallet.recover': restore,
   async 'wallet.unlock'({ wallet, presence }, { password }) {
     const { keyring, profile, journal } = wallet
