@@ -6,6 +6,7 @@
 import { z } from 'zod'
 import type { Keyring } from '@/lib/keys/keyring'
 import type { Entry } from '@/lib/ledger/entry'
+import type { PocketRecord } from '@/lib/privacy/pockets'
 import { decodeJson } from '@/lib/text/json'
 import { badBackup } from './terms'
 
@@ -25,6 +26,7 @@ const headerSchema = z.strictObject({
 // Only this wallet can have sealed a part, so its rows are trusted as far as the database's are.
 const partSchema = z.strictObject({
   tables: z.record(z.string(), z.array(z.tuple([z.string(), z.unknown()]))).optional(),
+  pockets: z.array(z.custom<PocketRecord>()).optional(),
   entries: z.array(z.custom<Entry>()),
   isLast: z.boolean(),
 })

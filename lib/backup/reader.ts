@@ -1,11 +1,17 @@
 import { WalletError } from '@/lib/errors/wallet-error'
 import type { Entry } from '@/lib/ledger/entry'
+import type { PocketRecord } from '@/lib/privacy/pockets'
 import type { Wallet } from '@/lib/wallet/wallet'
 import { openPart, readHeader, type SavedTables } from './format'
 import { savedTables } from './rules'
 import { badBackup, MAX_FILE_BYTES } from './terms'
 
-export type Backup = { savedAt: number; tables: SavedTables; entries: Entry[] }
+export type Backup = {
+  savedAt: number
+  tables: SavedTables
+  entries: Entry[]
+  pockets: PocketRecord[]
+}
 
 type Reading = Backup & { id: string; header: string; parts: number; size: number; ended: boolean }
 
@@ -34,12 +40,14 @@ export function createReader({ keyring }: Pick<Wallet, 'keyring'>) {
     const {
       tables = {},
       entries,
+      pockets = [],
       isLast,
     } = await openPart(keyring, file.header, file.parts++, line)
     const isKnown = (name: string) => savedTables.some((known) => known === name)
     if (!Object.keys(tables).every(isKnown)) throw badBackup('newer')
     Object.assign(file.tables, tables)
     file.entries.push(...entries)
+    file.pockets = file.pockets.concat(pockets)
     file.ended = isLast
   }
 
@@ -50,7 +58,17 @@ export function createReader({ keyring }: Pick<Wallet, 'keyring'>) {
     open(header: string): string {
       const savedAt = Date.parse(readHeader(header, keyring.owner().fingerprint).savedAt)
       const id = crypto.randomUUID()
-      current = { id, header, savedAt, tables: {}, entries: [], parts: 0, size: 0, ended: false }
+      current = {
+        id,
+        header,
+        savedAt,
+        tables: {},
+        entries: [],
+        pockets: [],
+        parts: 0,
+        size: 0,
+        ended: false,
+      }
       return id
     },
     add: (fileId: string, line: string) =>

@@ -47,6 +47,7 @@ export async function restoreBackup(wallet: Wallet, backup: Backup): Promise<Cha
     })
     if (!changes) continue
     await freezes.enforce()
+    await Promise.all(backup.pockets.map(wallet.pockets.adopt))
     return changes
   }
   throw new WalletError(

@@ -59,10 +59,16 @@ const takeSettings: Merge<ProfileRow> = ({ wallet: { profile }, changes, writes 
 }
 
 /** A counter that went back would hand out an address again. */
-const raiseCounters: Merge<RowOf<'pocketCounters'>> = ({ wallet: { tables }, writes }, saved) => {
-  for (const [key, row] of saved)
-    if (row.next > (tables.pocketCounters.get(key)?.next ?? 0))
-      writes.push(() => tables.pocketCounters.set(key, row))
+const raiseCounters: Merge<RowOf<'pocketCounters'>> = ({ wallet, changes, writes }, saved) => {
+  const table = wallet.tables.pocketCounters
+  let unknown = 0
+  for (const [key, row] of saved) {
+    const ahead = row.next - (table.get(key)?.next ?? 0)
+    if (ahead <= 0) continue
+    unknown += ahead
+    writes.push(() => table.set(key, row))
+  }
+  if (unknown > 0) changes.added.push({ title: 'One-time addresses', names: [`${unknown} used`] })
 }
 
 const rules: Rules = {

@@ -13,19 +13,21 @@ export type Saved = { lines: string[]; cursor?: SaveCursor | undefined }
 
 /** The header and the tables. Entries made from now on are left out: their agent might be too. */
 export async function beginBackup({ journal, keyring, clock }: Wallet): Promise<Saved> {
-  const snapshot = (await journal.read()).transaction([...savedTables, 'entries'])
+  const snapshot = (await journal.read()).transaction([...savedTables, 'entries', 'pockets'])
   const tables: SavedTables = {}
   for (const name of savedTables) {
     const store = snapshot.objectStore(name)
     const [keys, rows] = await Promise.all([store.getAllKeys(), store.getAll()])
     tables[name] = keys.map((key, index) => [String(key), savedRow(name, rows[index])])
   }
+  // Only those that may hold funds. The counters keep the rest from being handed out again.
+  const pockets = await snapshot.objectStore('pockets').index('watchedAs').getAll()
   const entries = snapshot.objectStore('entries')
   const after = Number((await entries.openKeyCursor())?.key ?? 0) - 1
   const upTo = Number((await entries.openKeyCursor(null, 'prev'))?.key ?? 0)
 
   const header = writeHeader(keyring.owner().fingerprint, clock())
-  const first: Part = { tables, entries: [], isLast: false }
+  const first: Part = { tables, pockets, entries: [], isLast: false }
   return {
     lines: [header, await sealPart(keyring, header, 0, encodeJson(first))],
     cursor: { header, part: 1, after, upTo },

@@ -65,6 +65,22 @@ describe('a backup file', () => {
     expect(await reasonOf(rig.page.pay(A, 1))).toBe('AGENT_FROZEN')
   })
 
+  test('brings back funded pockets, and never lowers a counter', async () => {
+    const rig = await createRig(blocking())
+    const [accountId, { chainId }] = [rig.page.agentId, rig.chain]
+    const claim = (key) =>
+      rig.wallet.pockets.claim({ accountId, chainId, direction: 'inbound', key })
+    const first = await claim('a')
+    const file = await save(rig)
+    await reinstall(rig)
+    await restore(rig, file)
+    expect(await rig.wallet.pockets.watched(accountId, chainId)).toEqual([first])
+    expect(await claim('a')).toEqual(first)
+    expect((await claim('b')).pocket.slot).toBe(1)
+    await restore(rig, file)
+    expect((await claim('c')).pocket.slot).toBe(2)
+  })
+
   test('brings a fresh install back frozen, with its budgets used and nothing sent again', async () => {
     const rig = await createRig(blocking({ maxAmountPerDay: 100 }))
     const { agentId } = rig.page

@@ -1,3 +1,4 @@
+import { toFunctionSelector } from 'viem'
 import { expect, test, vi } from 'vitest'
 import { transferCall } from '@/lib/chains/evm/deeds'
 import { usdc } from '@/test/rig/requests'
@@ -43,6 +44,10 @@ test('no address is handed out twice, in parallel or after a restart', async () 
   const later = [await claim('d', { chainId: 1 }), await claim('a', { direction: 'inbound' })]
   expect(later.map(({ pocket }) => pocket.slot)).toEqual([3, 0])
   expect(new Set([...places, ...later].map(({ pocket }) => pocket.address)).size).toBe(5)
+  // The test vectors' inbound addresses of agent 0.
+  expect(later[1].pocket.address).toBe('0x28d39115BD353636dE254a0F14FEA8dFec1ecB1e')
+  const basic = await rig.wallet.pockets.basic(accountId, 1, 'inbound')
+  expect(basic.pocket.address).toBe('0xd65E6Fefc417BB0211F2b6491376bBA0b45095CC')
   const found = await rig.wallet.pockets.at(places[1].pocket.address.toLowerCase())
   expect(found).toMatchObject({ accountId, slot: 1 })
 })
@@ -94,7 +99,7 @@ test('a move reaches only the agent’s own addresses, under its fee caps and no
   expect(await rig.wallet.ledger.open('transaction', accountId, chainId)).toEqual([])
 })
 
-test('a top-up that a restart cut off is waited for, not sent again', async () => {
+test('a top-up cut off by a restart is not sent again, and stays a move when sped up', async () => {
   const { rig, claim, needs, held } = await setUp()
   const place = await claim('a')
   const { accountId, chainId, pocket } = place
@@ -103,11 +108,28 @@ test('a top-up that a restart cut off is waited for, not sent again', async () =
   const from = { key: 'cut off', accountId, charged: true, movesWith: pocket }
   await rig.wallet.gate.move(from, { kind: 'evm-calls', chainId, calls })
   await rig.restart()
+  await rig.owner('activity.speedUp', { entryId: (await rig.activity())[0].id })
+  await rig.approve((await rig.reviews())[0], {}, proof)
   const again = rig.wallet.moves.provision(place, needs(5))
   await rig.chain.client.mine({ blocks: 1 })
   await again
   expect(await held(pocket.address)).toBe(usdc(5))
-  expect(await rig.statuses()).toEqual(['confirmed'])
+  expect(await rig.statuses()).toEqual(['replaced', 'confirmed'])
+  expect(await rig.page.used()).toBe('0')
+})
+
+test('a token without EIP-3009 is swept on gas from the account', async () => {
+  const { rig, claim, held } = await setUp()
+  const place = await claim('a', { direction: 'inbound' })
+  const { address } = place.pocket
+  const probe = toFunctionSelector('authorizationState(address,bytes32)')
+  rig.node.faults.eth_call = ({ params: [{ data }] }) =>
+    data.startsWith(probe) ? { result: '0x' } : undefined
+  await rig.chain.fund(address, { usdc: '7' })
+  await rig.wallet.moves.sweep(place)
+  expect([await held(address), await held(rig.page.address)]).toEqual([0n, usdc(10_007)])
+  expect(await rig.chain.client.getTransactionCount({ address })).toBeGreaterThan(0)
+  expect(await rig.page.used()).toBe('0')
 })
 
 test('the owner’s take-back and recall reach pockets that hold no gas', async () => {
