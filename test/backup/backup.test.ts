@@ -1,8 +1,8 @@
+import { deleteDB } from 'idb'
 import { describe, expect, test, vi } from 'vitest'
 import { openBackup, writeBackup } from '@/components/backup/file'
 import { openPart } from '@/lib/backup/format'
 import { changesNothing, MAX_FILE_BYTES } from '@/lib/backup/terms'
-import { createBrowser } from '@/test/rig/browser'
 import { A, B, blocking, createRig, proof, reasonOf, refusal, useChain } from '@/test/rig/rig'
 
 useChain()
@@ -17,7 +17,9 @@ const frozen = (rig) => rig.view.agents.map((agent) => agent.frozen)
 
 /** Leaves the wallet with its keys and nothing else, as a restore from the phrase does. */
 async function reinstall(rig) {
-  createBrowser()
+  const database = await rig.wallet.journal.read()
+  database.close()
+  await deleteDB(database.name)
   await rig.restart()
 }
 
