@@ -4,6 +4,9 @@ import { WalletError } from '@/lib/errors/wallet-error'
 import type { Journal } from '@/lib/storage/journal'
 import type { Clock } from '@/lib/time/duration'
 import type { Deal } from './deal'
+import { type Phase, phaseOf } from './phase'
+
+const EVERYONE = ''
 
 /** A deal beside its index keys. An absent key keeps it out of that index. */
 type Row = {
@@ -12,6 +15,8 @@ type Row = {
   byAgent: IDBValidKey
   byOwner: IDBValidKey
   byMessage: IDBValidKey[]
+  /** Once among its agent's deals, and once among everyone's. */
+  byPhase: IDBValidKey[]
   unsent: IDBValidKey | undefined
   dueAt: number | undefined
 }
@@ -23,6 +28,7 @@ export type Page = {
   agentId?: string | undefined
   /** Only those with something in the outbox. It needs `agentId`. */
   unsent?: boolean | undefined
+  phase?: Phase | undefined
   before?: Pick<Deal, 'createdAt' | 'id'> | undefined
   limit: number
 }
@@ -42,9 +48,16 @@ function rowOf(deal: Deal): Row {
     byAgent,
     byOwner: [agentId, peer.certificate.ownerSigningKey, createdAt],
     byMessage: messages.map(({ message }) => `${agentId} ${message.id}`),
+    byPhase: [agentId, EVERYONE].map((whose) => [whose, phaseOf(deal), createdAt, id]),
     unsent: outbox.length > 0 ? byAgent : undefined,
     dueAt,
   }
+}
+
+function indexFor({ agentId, unsent, phase }: Omit<Page, 'before' | 'limit'>) {
+  if (phase) return { index: 'byPhase', prefix: [agentId ?? EVERYONE, phase] }
+  if (agentId === undefined) return { index: 'byTime', prefix: [] }
+  return { index: unsent ? 'unsent' : 'byAgent', prefix: [agentId] }
 }
 
 /** Deals grow with history, so they are read only by key or by page. */
@@ -85,11 +98,10 @@ export function createDeals(journal: Journal, clock: Clock) {
   }
 
   /** Newest first. */
-  async function list({ agentId, unsent, before, limit }: Page): Promise<Deal[]> {
-    const prefix = agentId === undefined ? [] : [agentId]
+  async function list({ before, limit, ...filter }: Page): Promise<Deal[]> {
+    const { index, prefix } = indexFor(filter)
     const end = before ? [before.createdAt, before.id] : [Infinity]
     const range = IDBKeyRange.bound(prefix, [...prefix, ...end], false, true)
-    const index = agentId === undefined ? 'byTime' : unsent ? 'unsent' : 'byAgent'
     const found: Row[] = []
     for await (const { value } of (await rows()).index(index).iterate(range, 'prev'))
       if (found.push(value) >= limit) break

@@ -47,7 +47,8 @@ const migrations: Migration[] = [
     const deals = database.createObjectStore('deals')
     for (const field of ['byTime', 'byAgent', 'byOwner', 'unsent', 'dueAt'])
       deals.createIndex(field, field)
-    deals.createIndex('byMessage', 'byMessage', { multiEntry: true })
+    for (const field of ['byMessage', 'byPhase'])
+      deals.createIndex(field, field, { multiEntry: true })
   },
 ]
 
