@@ -1,15 +1,21 @@
 /** What an agent says to a message. A new kind of message is one function and one line in `replies`. */
+
 import { randomUUID } from 'node:crypto'
 import { Message } from '@a2a-js/sdk'
 import { AgentEvent, type AgentExecutor } from '@a2a-js/sdk/server'
 import { AESP_EXTENSION, type Card } from '@/lib/identity/card'
+import { receptionSchema } from '@/lib/provider/deal-api'
+import { ReinsError } from '../error'
 import type { Connection } from '../link/connection'
+import { formatLink, readLink } from './link'
+import { deliverySchema, type Refused } from './wire'
 
-type Agent = { card: Card; connection: Connection }
+/** Without `agentId`, it is the connection's own. */
+type Agent = { card: Card; connection: Connection; agentId: string | undefined }
 type Part = { text: string } | { data: object; mediaType: 'application/json' }
 type Reply = (agent: Agent, data: unknown) => Part[] | Promise<Part[]>
 
-const introduce: Reply = ({ card: { name, description, skills, capabilities } }) => [
+const identify: Reply = ({ card: { name, description, skills, capabilities } }) => [
   { text: `${name}. ${description} Its capabilities: ${skills.map(({ id }) => id).join(', ')}.` },
   {
     data: { type: 'identity', certificate: capabilities.extensions[0]?.params.certificate },
@@ -17,8 +23,49 @@ const introduce: Reply = ({ card: { name, description, skills, capabilities } })
   },
 ]
 
+/** A locked wallet, a freeze or a policy may change. These cannot. */
+const FINAL = ['DEAL_REFUSED', 'INVALID_PARAMS', 'TOO_LARGE', 'REJECTED', 'NOT_FOUND']
+
+function refused(reason: string, cause?: unknown): Refused {
+  const final = FINAL.includes(reason)
+  return { type: 'refused', reason, final, ...(typeof cause === 'string' && { cause }) }
+}
+
+/** A peer learns the name of a refusal. The wallet's own words are for its owner. */
+function fromWallet(answer: (agent: Agent, data: unknown) => Promise<object>): Reply {
+  return async (agent, given) => {
+    const data = await answer(agent, given).catch((error: unknown) =>
+      error instanceof ReinsError
+        ? refused(error.reason ?? 'INTERNAL', Object(error.data).cause)
+        : refused('INTERNAL'),
+    )
+    return [{ data, mediaType: 'application/json' }]
+  }
+}
+
+const introduce = fromWallet(async ({ connection, agentId }) => ({
+  type: 'introduction',
+  introduction: await connection.request('aesp_introduce', [{ agent: agentId }]),
+}))
+
+const receive = fromWallet(async ({ connection, agentId }, data) => {
+  const delivery = deliverySchema.safeParse(data).data
+  if (!delivery) return refused('INVALID_PARAMS')
+  const { envelope, introduction, replyTo } = delivery
+  const route = formatLink(readLink(replyTo))
+  const parcel = { envelope, introduction, route, agent: agentId }
+  const { status } = receptionSchema.parse(await connection.request('aesp_receive', [parcel]))
+  return status === 'held'
+    ? { type: 'held' }
+    : { type: 'acknowledged', messageId: envelope.messageId }
+})
+
 /** By the `type` in a message's data part. A message without one is taken as `identify`. */
-const replies = new Map<unknown, Reply>([['identify', introduce]])
+const replies = new Map<unknown, Reply>([
+  ['identify', identify],
+  ['introduce', introduce],
+  ['parcel', receive],
+])
 
 const decline: Reply = () => [
   { text: `This agent takes messages of these types only: ${[...replies.keys()].join(', ')}.` },

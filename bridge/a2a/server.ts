@@ -1,4 +1,5 @@
 /** `reins a2a`: a card and an A2A endpoint for the connection's agent and each agent below it. */
+
 import { A2A_VERSION_HEADER, AGENT_CARD_PATH, AgentCard } from '@a2a-js/sdk'
 import {
   DefaultRequestHandler,
@@ -10,23 +11,30 @@ import {
 import type { Card } from '@/lib/identity/card'
 import { ReinsError } from '../error'
 import { type Exchange, HttpError, sendJson, serveLoopback } from '../http/loopback'
-import type { Connection } from '../link/connection'
+import type { Carrier } from './deliver'
+import { formatLink } from './link'
+import { watchOutboxes } from './outbox'
 import { createExecutor } from './replies'
 
 const ENDPOINT = 'a2a'
 const ROUTE = /^(?:\/agents\/([0-9a-f]{64}))?\/(.*)$/
 
-type Options = {
-  connection: Connection
+type Options = Omit<Carrier, 'linkOf'> & {
   port: number
   /** What peers must send. Never the pairing's token, which can spend. */
   token: string
+  /** Where a proxy or a tunnel offers this server to other computers. */
+  publicUrl?: string | undefined
 }
 
-export async function serveA2a({ connection, port, token }: Options) {
+export async function serveA2a({ port, token, publicUrl, ...carrier }: Options) {
+  const { connection } = carrier
+  const baseOf = (agentId?: string): string =>
+    `${publicUrl ?? server.url}${agentId ? `/agents/${agentId}` : ''}`
+
   /** Asked for each time, so that no card outlives a freeze, a revocation or a policy's change. */
   async function cardOf(agentId: string | undefined): Promise<Card> {
-    const url = `${server.url}${agentId ? `/agents/${agentId}` : ''}/${ENDPOINT}`
+    const url = `${baseOf(agentId)}/${ENDPOINT}`
     try {
       return (await connection.request('aesp_getAgentCard', [{ url, agentId }])) as Card
     } catch (error) {
@@ -37,11 +45,12 @@ export async function serveA2a({ connection, port, token }: Options) {
     }
   }
 
-  async function converse({ request, body }: Exchange, card: Card) {
+  async function converse({ request, body }: Exchange, agentId: string | undefined) {
+    const card = await cardOf(agentId)
     const parsed = AgentCard.fromJSON(card)
     const requestedVersion = request.headers[A2A_VERSION_HEADER.toLowerCase()]?.toString()
     const context = new ServerCallContext({ requestedVersion })
-    const executor = createExecutor({ card, connection })
+    const executor = createExecutor({ card, connection, agentId })
     const handler = new DefaultRequestHandler(parsed, new InMemoryTaskStore(), executor)
     try {
       validateVersion(context.requestedVersion, parsed, 'JSONRPC')
@@ -64,11 +73,21 @@ export async function serveA2a({ connection, port, token }: Options) {
       if (request.method === 'GET' && path === AGENT_CARD_PATH)
         return sendJson(response, 200, await cardOf(agentId))
       if (request.method === 'POST' && path === ENDPOINT)
-        return sendJson(response, 200, await converse(exchange, await cardOf(agentId)))
+        return sendJson(response, 200, await converse(exchange, agentId))
       throw new HttpError(404, `GET /${AGENT_CARD_PATH}, or POST to /${ENDPOINT}.`)
     },
   })
-  return server
+  const linkOf = (agentId?: string) => formatLink({ base: baseOf(agentId), token })
+  const stopCarrying = watchOutboxes({ ...carrier, linkOf })
+
+  return {
+    url: server.url,
+    link: linkOf(),
+    close(): Promise<void> {
+      stopCarrying()
+      return server.close()
+    },
+  }
 }
 
 function routeOf({ pathname }: URL) {

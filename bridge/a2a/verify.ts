@@ -34,16 +34,26 @@ export function verifyAgentCard(
   card: unknown,
   { owners, now = Date.now() }: { owners: string[]; now?: number },
 ): Certificate {
+  const certificate = certificateBehind(card)
+  const trusted = owners.map((key) => key.trim().toLowerCase())
+  const ownerOf = (signingKey: string) =>
+    trusted.includes(signingKey) ? { signingKey, name: signingKey } : undefined
+  const verdict = verifyCertificate(certificate, { ownerOf, now })
+  if (!verdict.valid) throw flawed(`its certificate is refused. ${verdict.message}`)
+  return certificate
+}
+
+/** Checks all three signatures. Whether the owner is trusted and the dates hold is left open. */
+export function certificateBehind(card: unknown): Certificate {
   const read = cardSchema.safeParse(card).data
   const extension = read?.capabilities.extensions.find(({ uri }) => uri === AESP_EXTENSION)
   const params = paramsSchema.safeParse(extension?.params).data
   if (!read || !params) throw flawed('is not a signed card with an AESP certificate.')
 
-  const trusted = owners.map((key) => key.trim().toLowerCase())
-  const ownerOf = (signingKey: string) =>
-    trusted.includes(signingKey) ? { signingKey, name: signingKey } : undefined
-  const verdict = verifyCertificate(params.certificate, { ownerOf, now })
-  if (!verdict.valid) throw flawed(`its certificate is refused. ${verdict.message}`)
+  // With nobody trusted, a certificate whose signatures hold gets exactly this far.
+  const verdict = verifyCertificate(params.certificate, { ownerOf: () => undefined, now: 0 })
+  if (!verdict.valid && verdict.reason !== 'UNTRUSTED_OWNER')
+    throw flawed(`its certificate is refused. ${verdict.message}`)
 
   const { signature, ...content } = params.cardKey
   if (!isSignedBy(verdict.certificate.pubkey, signature, { kind: 'card-key', content }))

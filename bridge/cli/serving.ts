@@ -1,12 +1,19 @@
 /** What the commands that open a loopback port have in common. */
+
 import { once } from 'node:events'
 import { InvalidArgumentError, Option } from 'commander'
 import { bearerTokenFor } from '../http/token'
 import { type Connection, openConnection } from '../link/connection'
 import { tokenFor } from '../pairings'
 import type { Context } from './context'
+import { columns } from './terminal'
 
-type Server = { url: string; close(): Promise<void> }
+type Server = {
+  url: string
+  /** Its further addresses, each with its key in `--json`. */
+  also?: { key: string; label: string; value: string }[]
+  close(): Promise<void>
+}
 type Serve = (options: {
   connection: Connection
   home: string
@@ -14,13 +21,11 @@ type Serve = (options: {
   token: string
 }) => Promise<Server>
 
-export function portOption(usual: number): Option {
-  return new Option('--port <number>', 'the port, or 0 for any free one')
-    .default(usual)
-    .argParser((text) => {
-      if (/^\d+$/.test(text.trim()) && Number(text) <= 65535) return Number(text)
-      throw new InvalidArgumentError('It must be a number from 0 to 65535.')
-    })
+export function portOption(usual: number, help = 'the port, or 0 for any free one'): Option {
+  return new Option('--port <number>', help).default(usual).argParser((text) => {
+    if (/^\d+$/.test(text.trim()) && Number(text) <= 65535) return Number(text)
+    throw new InvalidArgumentError('It must be a number from 0 to 65535.')
+  })
 }
 
 /** Serves until the process is interrupted. Each `service` has a bearer token of its own. */
@@ -29,9 +34,16 @@ export async function runServer(context: Context, service: string, port: number,
   const pairing = await tokenFor({ home, name })
   const connection = openConnection({ home, token: pairing })
   const token = bearerTokenFor(pairing, service)
-  const { url, close } = await serve({ connection, home, port, token })
+  const { url, also = [], close } = await serve({ connection, home, port, token })
   const interrupted = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')])
-  context.print({ url, token }, [`URL     ${url}`, `Header  Authorization: Bearer ${token}`])
+  context.print(
+    { url, ...Object.fromEntries(also.map(({ key, value }) => [key, value])), token },
+    columns([
+      ['URL', url],
+      ...also.map(({ label, value }) => [label, value]),
+      ['Header', `Authorization: Bearer ${token}`],
+    ]),
+  )
   await interrupted
   await close()
   connection.close()

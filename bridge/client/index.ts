@@ -1,4 +1,5 @@
 /** The library for scripts: `import { connect } from 'reins'`. */
+
 import { getAddress } from 'viem'
 import { z } from 'zod'
 import {
@@ -14,6 +15,7 @@ import { homeFolder } from '../home'
 import { connectAs } from '../pairings'
 import { type FetchRequest, fetchResultSchema } from '../x402'
 import { createAccount } from './account'
+import { createDeals } from './deals'
 import { createProvider } from './provider'
 import { createRequest } from './request'
 
@@ -28,6 +30,7 @@ export type {
 export { verifyAgentCard } from '../a2a/verify'
 export { ReinsError } from '../error'
 export type { FetchRequest, FetchResult } from '../x402'
+export type { Deal } from './deals'
 export type { Provider } from './provider'
 
 export type ConnectOptions = {
@@ -76,6 +79,9 @@ export async function connect(options: ConnectOptions = {}) {
     /** Finishes a fetch that was `pending`. */
     resume: (requestId: string, wait: { waitSeconds?: number } = {}) =>
       call(fetchResultSchema, 'reins_resumeFetch', { requestId, waitSeconds, ...wait }),
+
+    /** Negotiating, committing and settling with another owner's agent. */
+    deals: createDeals({ request }, { home, waitSeconds }),
 
     /** What the policy would say to a payment, or to any signing request. Nothing is signed. */
     check: (asked: Payment | { method: string; params?: unknown }) =>

@@ -33,11 +33,11 @@ export type HttpResponse = {
   body: Buffer
 }
 
-export type Limits = { privateHosts: readonly string[]; timeoutSeconds: number }
+export type Limits = { privateHosts: readonly string[]; timeoutSeconds: number; maxBytes?: number }
 
 export async function exchange(
   request: HttpRequest,
-  { privateHosts, timeoutSeconds }: Limits,
+  { privateHosts, timeoutSeconds, maxBytes = MAX_RESPONSE_BYTES }: Limits,
   signal: AbortSignal,
 ): Promise<HttpResponse> {
   const url = new URL(request.url)
@@ -59,7 +59,7 @@ export async function exchange(
       outgoing.on('error', reject).on('close', () => reject(new Error('the connection closed')))
       outgoing.end(body)
     })
-    return await read(url, incoming).finally(() => incoming.destroy())
+    return await read(url, incoming, maxBytes).finally(() => incoming.destroy())
   } catch (error) {
     if (error instanceof ReinsError) throw error
     if (error instanceof Error && error.cause instanceof ReinsError) throw error.cause
@@ -68,14 +68,17 @@ export async function exchange(
   }
 }
 
-async function read(url: URL, incoming: IncomingMessage): Promise<HttpResponse> {
+async function read(url: URL, incoming: IncomingMessage, maxBytes: number): Promise<HttpResponse> {
   const tooLarge = () =>
-    refusal('TOO_LARGE', `The response from ${url.origin} is over the limit of 10 MB.`)
+    refusal(
+      'TOO_LARGE',
+      `The response from ${url.origin} is over the limit of ${maxBytes / 1e6} MB.`,
+    )
   const chunks: Buffer[] = []
   let size = 0
   for await (const chunk of incoming) {
     size += chunk.length
-    if (size > MAX_RESPONSE_BYTES) throw tooLarge()
+    if (size > maxBytes) throw tooLarge()
     chunks.push(chunk)
   }
 
@@ -87,7 +90,7 @@ async function read(url: URL, incoming: IncomingMessage): Promise<HttpResponse> 
   const decode = decoders.get(headers['content-encoding']?.trim().toLowerCase() ?? '')
   if (!decode || size === 0) return { ...response, body: raw }
 
-  const body = await decode(raw, { maxOutputLength: MAX_RESPONSE_BYTES }).catch((error) => {
+  const body = await decode(raw, { maxOutputLength: maxBytes }).catch((error) => {
     throw error.code === 'ERR_BUFFER_TOO_LARGE' ? tooLarge() : error
   })
   delete headers['content-encoding']

@@ -14,8 +14,9 @@ const paramsOf = (card) => card.capabilities.extensions[0].params
 
 async function start() {
   const rig = await createRig(policy({ maxAmountPerTx: 5 }, { scope: 'full' }))
-  const connection = await (await startBridge(rig)).pair()
-  const { url, close } = await serveA2a({ connection, port: 0, token: 'peer' })
+  const { home, pair } = await startBridge(rig)
+  const connection = await pair()
+  const { url, close } = await serveA2a({ connection, home, port: 0, token: 'peer' })
   onTestFinished(close)
   const card = await (await fetch(url + CARD)).json()
   return { rig, connection, url, card, owners: [rig.wallet.keyring.owner().signingKey] }
