@@ -1,10 +1,12 @@
 /** The operations of the key worker, around its one piece of state: the unlocked root. */
+
 import type { Input, Operation, Output } from '@/lib/keys/messages'
 import { openBackup, sealBackup } from './backup'
 import { signCard, signCardKey } from './card'
 import { signEvm, warmUp } from './evm'
 import { KeyError } from './failure'
 import { agentIdentity, holderContext, ownerIdentity, pocketAddresses } from './identity'
+import { openMessage, signIntroduction, signMessage } from './message'
 import { drawRecovery, type Root, recoverRoot, wipeRoot } from './root'
 import { mlDsaPublicKey, signStatement, signStatementMlDsa } from './statement'
 import { deriveKey } from './tree'
@@ -100,6 +102,12 @@ export function createSession(): Session {
     signCardKey: (input) => signCardKey(unlocked(), input),
 
     signCard: (input) => signCard(unlocked(), input),
+
+    signIntroduction: (input) => signIntroduction(unlocked(), input),
+
+    signMessage: (input) => signMessage(unlocked(), input),
+
+    openMessage: (input) => openMessage(unlocked(), input),
 
     mlDsaPublicKey: () => mlDsaPublicKey(unlocked()),
   }

@@ -12,8 +12,16 @@ import { useWallet } from '../wallet/context'
 import { LowerAmountField, readLowerAmount } from './lower-amount'
 import { WarningsLink } from './warnings'
 
-/** The buttons of a review. `accountId` is the account picked for a site that asks to connect. */
-export function Decision({ review, accountId }: { review: ReviewView; accountId?: string }) {
+type Props = {
+  review: ReviewView
+  /** The account picked for a site that asks to connect. */
+  accountId?: string
+  /** The name typed for an owner who is to be trusted. */
+  name?: string
+}
+
+/** The buttons of a review. */
+export function Decision({ review, accountId, name }: Props) {
   const { call } = useWallet()
   const { busy, problem, run, clear } = useAction()
   /** Undefined until the owner asks to modify the amount. */
@@ -24,7 +32,12 @@ export function Decision({ review, accountId }: { review: ReviewView; accountId?
   const onlyTells = lower !== undefined && modify?.outcome === 'tell'
 
   async function approve() {
-    if (!lower) await call('review.approve', { ...shown, ...(accountId && { accountId }) })
+    if (!lower)
+      await call('review.approve', {
+        ...shown,
+        ...(accountId && { accountId }),
+        ...(name && { name }),
+      })
     else if (lower.value !== undefined) {
       const amount = toDecimal(lower.value, modify?.asset.decimals ?? 0)
       await call('review.modify', { ...shown, amount })

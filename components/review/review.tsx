@@ -9,6 +9,7 @@ import { Decision, RejectButton } from './decision'
 import { PolicyReview } from './policy-review'
 import { NetworkDetails, TokenDetails } from './proposals'
 import { SigningReview } from './signing-review'
+import { TrustReview } from './trust-review'
 import { Warnings } from './warnings'
 import './review.css'
 
@@ -38,6 +39,7 @@ export function Review({ review }: { review: ReviewView }) {
 function Details({ review }: { review: ReviewView }) {
   if (review.kind === 'signing') return <SigningReview review={review} />
   if (review.kind === 'policy') return <PolicyReview review={review} />
+  if (review.kind === 'trust') return <TrustReview review={review} />
   if (review.kind === 'connect') return <ConnectReview review={review} />
   return (
     <>

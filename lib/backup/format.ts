@@ -3,9 +3,11 @@
  * the header and to its own number, and says whether it is the last, so none can be changed, moved,
  * dropped or taken from another file.
  */
+
 import { z } from 'zod'
 import type { Keyring } from '@/lib/keys/keyring'
 import type { Entry } from '@/lib/ledger/entry'
+import type { Deal } from '@/lib/negotiation/deal'
 import type { PocketRecord } from '@/lib/privacy/pockets'
 import { decodeJson } from '@/lib/text/json'
 import { badBackup } from './terms'
@@ -28,6 +30,7 @@ const partSchema = z.strictObject({
   tables: z.record(z.string(), z.array(z.tuple([z.string(), z.unknown()]))).optional(),
   pockets: z.array(z.custom<PocketRecord>()).optional(),
   entries: z.array(z.custom<Entry>()),
+  deals: z.array(z.custom<Deal>()).optional(),
   isLast: z.boolean(),
 })
 

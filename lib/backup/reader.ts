@@ -1,5 +1,6 @@
 import { WalletError } from '@/lib/errors/wallet-error'
 import type { Entry } from '@/lib/ledger/entry'
+import type { Deal } from '@/lib/negotiation/deal'
 import type { PocketRecord } from '@/lib/privacy/pockets'
 import type { Wallet } from '@/lib/wallet/wallet'
 import { openPart, readHeader, type SavedTables } from './format'
@@ -10,6 +11,7 @@ export type Backup = {
   savedAt: number
   tables: SavedTables
   entries: Entry[]
+  deals: Deal[]
   pockets: PocketRecord[]
 }
 
@@ -40,6 +42,7 @@ export function createReader({ keyring }: Pick<Wallet, 'keyring'>) {
     const {
       tables = {},
       entries,
+      deals = [],
       pockets = [],
       isLast,
     } = await openPart(keyring, file.header, file.parts++, line)
@@ -48,6 +51,7 @@ export function createReader({ keyring }: Pick<Wallet, 'keyring'>) {
     Object.assign(file.tables, tables)
     file.entries.push(...entries)
     file.pockets = file.pockets.concat(pockets)
+    file.deals.push(...deals)
     file.ended = isLast
   }
 
@@ -64,6 +68,7 @@ export function createReader({ keyring }: Pick<Wallet, 'keyring'>) {
         savedAt,
         tables: {},
         entries: [],
+        deals: [],
         pockets: [],
         parts: 0,
         size: 0,

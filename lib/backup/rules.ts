@@ -111,6 +111,7 @@ const rules: Rules = {
   recalls: 'never saved',
   reviews: 'never saved',
   sites: 'never saved',
+  strangers: 'never saved',
 }
 
 export const savedTables = tableNames.filter((name) => rules[name] !== 'never saved')

@@ -6,6 +6,8 @@ import { savedRow, savedTables } from './rules'
 import type { SaveCursor } from './terms'
 
 const ENTRIES_PER_PART = 500
+/** So many of the largest deals still fit one line of the file. */
+const DEALS_PER_PART = 10
 const MAX_PART_LENGTH = 8 * 2 ** 20
 
 /** The next lines of the file. There is no cursor after the last. */
@@ -13,7 +15,12 @@ export type Saved = { lines: string[]; cursor?: SaveCursor | undefined }
 
 /** The header and the tables. Entries made from now on are left out: their agent might be too. */
 export async function beginBackup({ journal, keyring, clock }: Wallet): Promise<Saved> {
-  const snapshot = (await journal.read()).transaction([...savedTables, 'entries', 'pockets'])
+  const snapshot = (await journal.read()).transaction([
+    ...savedTables,
+    'entries',
+    'pockets',
+    'deals',
+  ])
   const tables: SavedTables = {}
   for (const name of savedTables) {
     const store = snapshot.objectStore(name)
@@ -25,22 +32,31 @@ export async function beginBackup({ journal, keyring, clock }: Wallet): Promise<
   const entries = snapshot.objectStore('entries')
   const after = Number((await entries.openKeyCursor())?.key ?? 0) - 1
   const upTo = Number((await entries.openKeyCursor(null, 'prev'))?.key ?? 0)
+  const hasDeals = (await snapshot.objectStore('deals').openKeyCursor()) !== null
 
   const header = writeHeader(keyring.owner().fingerprint, clock())
   const first: Part = { tables, pockets, entries: [], isLast: false }
   return {
     lines: [header, await sealPart(keyring, header, 0, encodeJson(first))],
-    cursor: { header, part: 1, after, upTo },
+    cursor: { header, part: 1, after, upTo, ...(hasDeals && { deal: '' }) },
   }
 }
 
 /** Totals are not saved, since they follow from the entries. So agents may go on paying meanwhile. */
 export async function continueBackup(
-  { ledger, keyring }: Wallet,
+  { ledger, deals, keyring }: Wallet,
   cursor: SaveCursor,
 ): Promise<Saved> {
   const { header, part, after, upTo } = cursor
   readHeader(header, keyring.owner().fingerprint)
+  if (cursor.deal !== undefined) {
+    const saved = await deals.after(cursor.deal, DEALS_PER_PART)
+    const json = encodeJson({ entries: [], deals: saved, isLast: false } satisfies Part)
+    return {
+      lines: [await sealPart(keyring, header, part, json)],
+      cursor: { ...cursor, part: part + 1, deal: saved[DEALS_PER_PART - 1]?.id },
+    }
+  }
   const page = (await ledger.after(after, ENTRIES_PER_PART)).filter(({ id }) => id <= upTo)
   const { json, end } = fit(page, upTo)
   return {

@@ -9,7 +9,14 @@ export const MAX_LINE_LENGTH = 32 * 2 ** 20
 export const SCAN_GAP = 20
 
 /** Where saving has got to. The screen carries it, so that the service worker may restart. */
-export type SaveCursor = { header: string; part: number; after: number; upTo: number }
+export type SaveCursor = {
+  header: string
+  part: number
+  after: number
+  upTo: number
+  /** While deals are being saved, the id of the last one so far. */
+  deal?: string | undefined
+}
 
 /** What a restore changes. Nothing is ever removed, and nothing that the wallet has is loosened. */
 export type Changes = {

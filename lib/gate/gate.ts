@@ -33,6 +33,7 @@ import { readOrder } from './read'
 import { refusalOf } from './refusal'
 import { createReserver } from './reserve'
 import { createSigner } from './sign'
+import { createSpeaker } from './speak'
 import { type Admission, createTracking } from './tracking'
 
 const RECORDED_DENIALS_PER_MINUTE = 60
@@ -181,5 +182,6 @@ export async function openGate(parts: Parts) {
     isRunning: (key: string) => running.has(key),
     ...createApproval(parts, reserver, signer),
     ...createAttester(parts),
+    ...createSpeaker(parts),
   }
 }

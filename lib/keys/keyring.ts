@@ -76,6 +76,7 @@ export async function openKeyring(
       channel.call('derivePocket', { index, direction, slot }),
     sealBackup: (input: Input<'sealBackup'>) => channel.call('sealBackup', input),
     openBackup: (input: Input<'openBackup'>) => channel.call('openBackup', input),
+    openMessage: (input: Input<'openMessage'>) => channel.call('openMessage', input),
     restore: (...input: Parameters<typeof restore>) => inLane('vault', () => restore(...input)),
     lock: () => inLane('vault', lock),
     unlock: (password: string) =>

@@ -73,7 +73,28 @@ export type Signable =
 export type Statement = { kind: 'policy' | 'certificate'; content: object }
 
 /** What an agent's identity key vouches for, prefixed in the same way. */
-export type AgentStatement = { kind: 'card-key'; content: object }
+export type AgentStatement = { kind: 'card-key' | 'introduction' | 'message'; content: object }
+
+export type BoxAlgorithm = 'X25519-ECDH-AES-GCM' | 'X25519-ECDH-CHACHA20-POLY1305'
+
+/** Data encrypted to an xidentity. Every field is base64. */
+export type Box = {
+  ephemeral_pub: string
+  encrypted_aes_key: string
+  iv: string
+  encrypted_data: string
+}
+
+/** What one agent says to another, before it is signed. */
+export type UnsignedMessage = {
+  id: string
+  type: string
+  senderXidentity: string
+  recipientXidentity: string
+  threadId: string
+  timestamp: number
+  payload: object
+}
 
 /** The Ed25519 key that signs an agent's A2A card, and the identity key's word for it, in hex. */
 export type CardKey = { publicKey: string; signature: string }
@@ -117,6 +138,14 @@ export type Operations = {
   signStatementMlDsa(input: Statement): MlDsaSignature
   signCardKey(input: { index: number }): CardKey
   signCard(input: { index: number; kid: string; card: object }): CardSignature
+  signIntroduction(input: { index: number; certificate: object; address: string }): string
+  /** `ciphertext` is the signed message in a box to its recipient, as an envelope carries it. */
+  signMessage(input: { index: number; message: UnsignedMessage; algorithm: BoxAlgorithm }): {
+    signature: string
+    ciphertext: string
+  }
+  /** The text in an envelope. Null when that was changed, or is for another agent. */
+  openMessage(input: { index: number; ciphertext: string; algorithm: BoxAlgorithm }): string | null
   mlDsaPublicKey(input: null): string
 }
 

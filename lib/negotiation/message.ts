@@ -43,6 +43,8 @@ function isSmallJson(root: unknown, room: number): boolean {
     if (typeof value === 'string' && !isWhole(value)) return false
     if (typeof value === 'number' && !Number.isFinite(value)) return false
     if (typeof value !== 'object' || value === null) continue
+    // Backups and the screens' port read a key such as `$bigint` as a tag.
+    if (Object.keys(value).some((key) => key.startsWith('$'))) return false
     for (const entry of Object.entries(value)) pending.push(...entry)
   }
   return JSON.stringify(root).length <= room
@@ -52,7 +54,7 @@ export const metadata = z
   .record(z.string(), z.unknown(), 'must be an object')
   .refine(
     (value) => isSmallJson(value, MAX_METADATA_LENGTH),
-    `must be plain JSON of at most ${MAX_METADATA_LENGTH} characters`,
+    `must be plain JSON of at most ${MAX_METADATA_LENGTH} characters, with no key that starts with $`,
   )
 
 export const offerSchema = z.strictObject({
@@ -124,13 +126,13 @@ function kind<Type extends string, Rest extends z.ZodRawShape>(type: Type, rest:
     threadId: uuid,
     timestamp,
     payload: z.strictObject({ sessionId: uuid, senderAgentId: sha256, ...rest }),
-    signature: ed25519Signature,
   })
 }
 
 const committing = { agreementHash: sha256, commitment: signedCommitmentSchema }
 
-export const messageSchema = z.discriminatedUnion(
+/** A message without its signature, which is what the signature covers. */
+export const draftSchema = z.discriminatedUnion(
   'type',
   [
     kind('negotiation_offer', { offer: offerSchema }),
@@ -155,11 +157,13 @@ export const messageSchema = z.discriminatedUnion(
   'is not a known kind of message',
 )
 
+export const signedSchema = z.looseObject({ signature: ed25519Signature })
+
 export type Offer = z.output<typeof offerSchema>
 export type CounterOffer = z.output<typeof counterOfferSchema>
 export type SignedCommitment = z.output<typeof signedCommitmentSchema>
 export type Notice = z.output<typeof noticeSchema>
-export type Message = z.output<typeof messageSchema>
+export type Message = z.output<typeof draftSchema> & { signature: string }
 export type MessageOf<Type extends Message['type']> = Extract<Message, { type: Type }>
 
 /** What a sender chooses. The wallet adds the addressing, the time and the signature. */

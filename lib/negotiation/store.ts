@@ -128,6 +128,9 @@ export function createDeals(journal: Journal, clock: Clock) {
       (await rows())
         .index('byOwner')
         .count(IDBKeyRange.bound([agentId, ownerKey, time], [agentId, ownerKey, Infinity])),
+    /** A page in the order of ids, for a backup. */
+    after: async (id: string, limit: number) =>
+      dealsIn(await (await rows()).getAll(IDBKeyRange.lowerBound(id, true), limit)),
     /** The deals whose `dueAt` is soonest. */
     soonest: async (limit: number) =>
       dealsIn(await (await rows()).index('dueAt').getAll(null, limit)),

@@ -64,6 +64,12 @@ export function reviewViews(
             ? 'Change a policy of this agent'
             : 'Give this agent a new policy',
         }
+      case 'trust':
+        return {
+          ...common,
+          ...subject,
+          sentence: 'Trust an unknown owner, to deal with their agents',
+        }
       case 'add-network':
         return { ...common, ...subject, sentence: `Add the network "${subject.proposed.name}"` }
       default:

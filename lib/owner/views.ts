@@ -10,7 +10,7 @@ import type { Effect, Fee } from '@/lib/intent/effect'
 import type { Status } from '@/lib/ledger/status'
 import type { Budget } from '@/lib/policy/budget'
 import type { Finding } from '@/lib/policy/decision'
-import type { Proposal } from '@/lib/review/review'
+import type { Proposal, Trusting } from '@/lib/review/review'
 import type { Simulation, Urgency, Warning } from '@/lib/review/terms'
 import type { Passkey, Threshold } from '@/lib/storage/passkeys'
 import type { Settings } from '@/lib/storage/settings'
@@ -115,6 +115,7 @@ export type ReviewView = {
       modify?: { asset: Asset; amount: bigint; outcome: 'sign' | 'tell' } | undefined
     }
   | Proposal
+  | Trusting
   | { kind: 'connect'; code?: string }
   | { kind: 'add-network'; proposed: Network }
   | { kind: 'add-token'; token: Token }

@@ -29,6 +29,7 @@ export async function askOwner(
   const waiting = queue
     .all()
     .filter((review) => review.site?.id === caller.id && !isSigning(review) && !isProposal(review))
+    .filter(({ subject: { kind } }) => kind !== 'trust')
   const same = waiting.find(
     (review) => likenessOf({ ...review, chainId: question.chainId }) === likenessOf(question),
   )

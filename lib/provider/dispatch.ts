@@ -12,7 +12,9 @@ import { batchMethods } from './methods/batches'
 import { cardMethods } from './methods/card'
 import { chainMethods } from './methods/chains'
 import { checkMethods } from './methods/check'
+import { dealMethods } from './methods/deals'
 import { identityMethods } from './methods/identity'
+import { negotiationMethods } from './methods/negotiation'
 import { assertPaired, pairingMethods } from './methods/pairing'
 import { proposalMethods } from './methods/proposals'
 import { RelayedError, readMethods } from './methods/reads'
@@ -29,6 +31,8 @@ const methods = new Map(
     cardMethods,
     chainMethods,
     checkMethods,
+    dealMethods(),
+    negotiationMethods,
     treeMethods,
     identityMethods,
     proposalMethods,

@@ -2,9 +2,11 @@ import { toHex } from 'viem'
 import { z } from 'zod'
 import { report } from '@/lib/errors/report'
 import { WalletError } from '@/lib/errors/wallet-error'
+import { mayActAs } from '@/lib/identity/delegation'
 import type { Origin } from '@/lib/sites/site'
 import type { Wallet } from '@/lib/wallet/wallet'
 import type { PageMessage, SiteState } from './channel'
+import { dealNews } from './deal-report'
 import { dispatch, toRpcFailure } from './dispatch'
 import { accountsOf, chainIdOf } from './method'
 
@@ -80,6 +82,15 @@ export function servePages(wallet: Wallet) {
         approverId !== undefined && wallet.sites.find(caller)?.accountId === approverId
       if (caller.id === siteId || isApprover)
         send({ message: { type: 'aesp_review', data: { event: type, reviewId } } })
+    }
+  })
+  wallet.deals.onChange(({ before, deal }) => {
+    const data = dealNews(before, deal)
+    if (!data) return
+    for (const { caller, send } of pages) {
+      const accountId = wallet.sites.find(caller)?.accountId
+      if (accountId && mayActAs(wallet.accounts, accountId, deal.agentId, wallet.clock()))
+        send({ message: { type: 'aesp_deal', data } })
     }
   })
 

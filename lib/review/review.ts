@@ -1,6 +1,7 @@
 import { sha256, stringToBytes } from 'viem'
 import type { Network, Token } from '@/lib/chains/network'
 import type { Payload } from '@/lib/chains/request'
+import type { Capability } from '@/lib/identity/certificate'
 import type { Fee, Intent } from '@/lib/intent/effect'
 import type { Pocket } from '@/lib/keys/pocket'
 import type { Memo, Purpose } from '@/lib/ledger/entry'
@@ -37,9 +38,18 @@ export type Proposal = {
   widenings: Widening[]
 }
 
+/** Whether to trust the owner who certified a peer. */
+export type Trusting = {
+  kind: 'trust'
+  signingKey: string
+  peerId: string
+  capabilities: Capability[]
+}
+
 export type Subject =
   | Signing
   | Proposal
+  | Trusting
   /** A bridge client shows `code` too, for the owner to compare. */
   | { kind: 'connect'; code?: string }
   | { kind: 'add-network'; proposed: Network }

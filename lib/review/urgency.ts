@@ -21,7 +21,7 @@ export function urgencyFor({ site, subject, warnings }: Question, timeLeft: numb
   if (timeLeft <= 2 * MINUTE) return 'critical'
   if (timeLeft <= 10 * MINUTE || !site || warnings.some(({ level }) => level === 'danger'))
     return 'high'
-  return subject.kind === 'add-token' || subject.kind === 'add-network' ? 'low' : 'normal'
+  return ['add-token', 'add-network', 'trust'].includes(subject.kind) ? 'low' : 'normal'
 }
 
 export function byUrgencyThenAge(a: Review, b: Review): number {

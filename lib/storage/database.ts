@@ -17,6 +17,7 @@ export const tableNames = [
   'certificates',
   'trustedOwners',
   'reminders',
+  'strangers',
   'pocketCounters',
 ] as const
 
@@ -44,6 +45,7 @@ const migrations: Migration[] = [
       pockets.createIndex(field, field, { multiEntry: true })
     const entries = database.createObjectStore('entries')
     for (const field of ['key', 'accountId', 'openAs', 'dueAt']) entries.createIndex(field, field)
+    database.createObjectStore('strangers')
     const deals = database.createObjectStore('deals')
     for (const field of ['byTime', 'byAgent', 'byOwner', 'unsent', 'dueAt'])
       deals.createIndex(field, field)

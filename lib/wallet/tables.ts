@@ -3,6 +3,7 @@ import type { Agent } from '@/lib/identity/agent'
 import type { Contact } from '@/lib/identity/contacts'
 import type { TrustedOwner } from '@/lib/identity/trust'
 import type { Tally } from '@/lib/ledger/totals'
+import type { Stranger } from '@/lib/negotiation/strangers'
 import type { Counter } from '@/lib/privacy/pockets'
 import type { Concession } from '@/lib/review/concessions'
 import type { FreezeRecord } from '@/lib/review/freezes'
@@ -27,6 +28,7 @@ type Rows = {
   reminders: { key: string }
   reviews: Review
   sites: Site
+  strangers: Stranger
   tallies: Tally
   tokens: Token
   trustedOwners: TrustedOwner

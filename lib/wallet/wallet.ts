@@ -13,6 +13,7 @@ import type { Slot } from '@/lib/keys/vault-store'
 import { createFollower } from '@/lib/ledger/follower'
 import { openLedger } from '@/lib/ledger/ledger'
 import { createDeals } from '@/lib/negotiation/store'
+import { createStrangers } from '@/lib/negotiation/strangers'
 import { createHoldings } from '@/lib/privacy/holdings'
 import { createMoves } from '@/lib/privacy/moves'
 import { createPockets } from '@/lib/privacy/pockets'
@@ -26,6 +27,7 @@ import { createJournal } from '@/lib/storage/journal'
 import { createProfile } from '@/lib/storage/profile'
 import type { Clock } from '@/lib/time/duration'
 import type { CreateTimer } from '@/lib/time/timer'
+import { watchStrangers } from './deals/strangers'
 import { createRecalls } from './recall/recalls'
 import { loadTables } from './tables'
 
@@ -51,6 +53,7 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
   const profile = createProfile(tables.wallet)
   const accounts = createAccounts(tables.agents, keyring.owner, createContacts(tables.contacts))
   const trust = createTrust(tables.trustedOwners, keyring.owner)
+  const strangers = createStrangers(tables.strangers, clock)
   const registry = createRegistry(tables.networks, tables.tokens)
   const sites = createSites(tables.sites)
   const concessions = createConcessions(tables.concessions)
@@ -65,6 +68,8 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
     clock,
     createTimer,
     onRefused(review, error) {
+      if (review.subject.kind === 'trust')
+        strangers.dismiss(review.subject.signingKey, error.reason === 'REJECTED')
       if (!isSigning(review) || !review.site) return
       const { steps, findings } = review.subject
       ledger.add(refusalOf(orderOf(review), wholeIntent(steps), findings, error))
@@ -109,7 +114,7 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
   queue.start()
   follower.start()
   recalls.start()
-  return {
+  const wallet = {
     ...parts,
     gate,
     recalls,
@@ -117,8 +122,11 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
     tables,
     registry,
     trust,
+    strangers,
     profile,
     sessionSlot,
     createTimer,
   }
+  watchStrangers(wallet)
+  return wallet
 }

@@ -10,7 +10,13 @@ import { chainId, id, query } from './fields'
 
 const line = z.string().max(MAX_LINE_LENGTH)
 const file = z.strictObject({ fileId: id })
-const cursor = z.strictObject({ header: id, part: z.int().min(1), after: z.int(), upTo: z.int() })
+const cursor = z.strictObject({
+  header: id,
+  part: z.int().min(1),
+  after: z.int(),
+  upTo: z.int(),
+  deal: z.string().max(200).optional(),
+})
 
 export const backupCommands = {
   /** Gives the file's next lines. Call it again with the cursor, for as long as one comes back. */

@@ -1,6 +1,7 @@
 import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
 import { OWNER } from '@/lib/identity/agent'
 import { isProposal, isSigning, likenessOf, type Review } from '@/lib/review/review'
+import { shortAddress } from '@/lib/text/visible'
 import { assertNewNetwork, checkNetwork } from '@/lib/wallet/listing'
 import { approveProposal } from '@/lib/wallet/proposals'
 import type { Wallet } from '@/lib/wallet/wallet'
@@ -12,9 +13,13 @@ import type { HandlersOf } from '../handler'
 async function grantFor(
   wallet: Wallet,
   { subject, site, chainId }: Review,
-  accountId: string | undefined,
+  { accountId, name }: { accountId?: string | undefined; name?: string | undefined },
 ): Promise<() => void> {
-  const { registry, sites, accounts, clock } = wallet
+  const { registry, sites, accounts, trust, clock } = wallet
+  if (subject.kind === 'trust') {
+    const { signingKey } = subject
+    return () => trust.add({ signingKey, name: name ?? `Owner ${shortAddress(signingKey)}` })
+  }
   if (subject.kind === 'add-token') return () => registry.saveToken(subject.token)
   if (subject.kind === 'add-network') {
     // Only now is the node contacted, so that a page cannot make the wallet call any address.
@@ -40,22 +45,23 @@ async function reject(
     'request_rejected',
     new WalletError('REJECTED', 'The owner rejected this request.'),
   )
+  // A stranger's knock is not the agent's doing, and must not be a way to get it frozen.
   const agentIds = new Set(
-    ended.flatMap(({ site, accountId }) =>
-      site && accountId && accountId !== OWNER ? accountId : [],
+    ended.flatMap(({ site, accountId, subject }) =>
+      subject.kind !== 'trust' && site && accountId && accountId !== OWNER ? accountId : [],
     ),
   )
   await freezes.noteRejections([...agentIds])
 }
 
 export const reviewHandlers: HandlersOf<typeof reviewCommands> = {
-  async 'review.approve'({ wallet, confirm }, { reviewId, digest, accountId }) {
+  async 'review.approve'({ wallet, confirm }, { reviewId, digest, ...chosen }) {
     const { queue, gate, journal } = wallet
     const review = queue.shown(reviewId, digest)
     if (isProposal(review)) return approveProposal(wallet, review, confirm)
     await confirm(tierForApproval(wallet, review))
     if (isSigning(review)) return gate.approve(review)
-    const grant = await grantFor(wallet, review, accountId)
+    const grant = await grantFor(wallet, review, chosen)
     await journal.commit(() => {
       queue.remove(queue.shown(reviewId, digest))
       grant()

@@ -15,10 +15,10 @@ const EXACT_DIGITS = 15
 const readers = new Map(Object.entries(signingReaders))
 
 /** JSON has already rounded a long number, so only a short one is surely what was written. */
-function asText(amount: string | number): string {
+export function asText(amount: string | number, field = 'amount'): string {
   if (typeof amount === 'string') return amount
   if (Number(amount.toPrecision(EXACT_DIGITS)) !== amount)
-    throw invalidParams('amount', 'has too many digits for a JSON number. Write it as a string.')
+    throw invalidParams(field, 'has too many digits for a JSON number. Write it as a string.')
   return amount.toLocaleString('en-US', {
     useGrouping: false,
     maximumSignificantDigits: EXACT_DIGITS,

@@ -1,0 +1,106 @@
+/** Reading deals, and the two ends of a transport: `aesp_receive` and `aesp_acknowledge`. */
+import { invalidParams } from '@/lib/errors/wallet-error'
+import { dealKey, type Peer } from '@/lib/negotiation/deal'
+import type { Held } from '@/lib/negotiation/strangers'
+import { peerIn } from '@/lib/negotiation/verify'
+import type { Site } from '@/lib/sites/site'
+import { assertMayDeal, assertMayOpen, isKnown } from '@/lib/wallet/deals/authority'
+import { receive, type Settle } from '@/lib/wallet/deals/receive'
+import { askAbout } from '@/lib/wallet/deals/strangers'
+import type { Wallet } from '@/lib/wallet/wallet'
+import {
+  acknowledgeSchema,
+  type DealPage,
+  getDealSchema,
+  listDealsSchema,
+  type Reception,
+  receiveSchema,
+} from '../deal-api'
+import { actorOf, dealReport, peerReport } from '../deal-report'
+import { type Method, method, sole } from '../method'
+import { waitAtMost } from '../waiting'
+
+/** Whether the peer's owner is trusted, once ours has been asked and given `seconds` to answer. */
+export async function awaitTrust(wallet: Wallet, site: Site, peer: Peer, seconds = 0, held?: Held) {
+  const review = await askAbout(wallet, site, peer, held)
+  const isWaiting = () => wallet.queue.all().some(({ id }) => id === review?.id)
+  if (review && seconds > 0 && isWaiting()) {
+    const outcome = wallet.queue.outcome(review)
+    await waitAtMost(seconds, outcome)
+    if (!isWaiting()) await outcome
+  }
+  return isKnown(wallet, peer)
+}
+
+/** `settle` takes the commitment messages and notices that arrive. */
+export const dealMethods = (settle?: Settle): Record<string, Method> => ({
+  aesp_receive: method(sole(receiveSchema), async (invocation, [asked]): Promise<Reception> => {
+    const { wallet } = invocation
+    const { envelope, introduction, route, waitSeconds } = asked
+    const site = actorOf(invocation, asked.agent)
+    const actor = { site, accountId: site.accountId }
+
+    if (!envelope) {
+      if (!introduction) throw invalidParams('params[0]', 'needs an envelope or an introduction.')
+      assertMayDeal(wallet, actor, 'negotiation')
+      const peer = peerIn(introduction)
+      assertMayOpen(wallet, site.accountId, peer)
+      const isTrusted = await awaitTrust(wallet, site, peer, waitSeconds)
+      return { status: isTrusted ? 'introduced' : 'held', peer: peerReport(peer) }
+    }
+
+    const take = () => receive(wallet, actor, { envelope, introduction, route }, settle)
+    const first = await take()
+    const held = introduction && { agentId: site.accountId, envelope, introduction, route }
+    const isWelcome =
+      first.status === 'stranger' && (await awaitTrust(wallet, site, first.peer, waitSeconds, held))
+    const arrival = isWelcome ? await take() : first
+    if (arrival.status === 'stranger') return { status: 'held', peer: peerReport(arrival.peer) }
+    const deal = dealReport(wallet, arrival.deal)
+    // The approval itself lets a held offer through, and may have got there first.
+    return { status: isWelcome ? 'received' : arrival.status, peer: deal.peer, deal }
+  }),
+
+  aesp_acknowledge: method(sole(acknowledgeSchema), async (invocation, [asked]) => {
+    const { wallet } = invocation
+    const id = dealKey(actorOf(invocation, asked.agent).accountId, asked.dealId)
+    const deal = await wallet.deals.update(id, (before) => {
+      const outbox = before.outbox.filter(
+        ({ envelope }) => !asked.messageIds.includes(envelope.messageId),
+      )
+      return outbox.length < before.outbox.length ? { ...before, outbox } : before
+    })
+    return dealReport(wallet, deal)
+  }),
+
+  aesp_getDeal: method(sole(getDealSchema), async (invocation, [asked]) => {
+    const { wallet } = invocation
+    const { dealId, agent, after, waitSeconds = 0 } = asked
+    // The caller is looked up afresh after the wait: one that was revoked meanwhile learns nothing.
+    const read = () => wallet.deals.get(dealKey(actorOf(invocation, agent).accountId, dealId))
+    const deal = await read()
+    const known = after ?? deal.timeline.length
+    if (waitSeconds === 0 || deal.timeline.length > known) return dealReport(wallet, deal)
+
+    const { promise, resolve } = Promise.withResolvers<void>()
+    const stop = wallet.deals.onChange(({ deal: { id, timeline } }) => {
+      if (id === deal.id && timeline.length > known) resolve()
+    })
+    try {
+      if ((await read()).timeline.length <= known) await waitAtMost(waitSeconds, promise)
+    } finally {
+      stop()
+    }
+    return dealReport(wallet, await read())
+  }),
+
+  aesp_listDeals: method(sole(listDealsSchema), async (invocation, [asked]): Promise<DealPage> => {
+    const { wallet } = invocation
+    const { unsent, limit } = asked
+    const agentId = actorOf(invocation, asked.agent).accountId
+    const before = asked.before ? await wallet.deals.get(dealKey(agentId, asked.before)) : undefined
+    const found = await wallet.deals.list({ agentId, unsent, before, limit: limit + 1 })
+    const deals = found.slice(0, limit).map((deal) => dealReport(wallet, deal))
+    return { deals, next: found.length > limit ? deals.at(-1)?.dealId : undefined }
+  }),
+})

@@ -1,0 +1,144 @@
+/** The agent chooses its offers here. The wallet keeps the rules and the keys. */
+import type { z } from 'zod'
+import { assertPrecision, readDecimal } from '@/lib/asset/amount'
+import { invalidParams } from '@/lib/errors/wallet-error'
+import type { Deal } from '@/lib/negotiation/deal'
+import type { Offer } from '@/lib/negotiation/message'
+import { dealRefused } from '@/lib/negotiation/refusal'
+import { type Answer, acceptanceOf, hashOfJson } from '@/lib/negotiation/rules'
+import { MAX_NEGOTIATION_SECONDS } from '@/lib/negotiation/states'
+import { peerIn, untrustedPeer } from '@/lib/negotiation/verify'
+import { SECOND } from '@/lib/time/duration'
+import { assertMayDeal, assertMayOpen, introductionOf } from '@/lib/wallet/deals/authority'
+import { type Request, sendAnswer, sendOffer } from '@/lib/wallet/deals/send'
+import {
+  acceptSchema,
+  counterSchema,
+  introduceSchema,
+  offerSchema,
+  rejectSchema,
+} from '../deal-api'
+import { actorOf, dealReport } from '../deal-report'
+import { type Invocation, type Method, method, sole } from '../method'
+import { awaitTrust } from './deals'
+import { asText } from './payment'
+
+const MAX_DECIMALS = 18
+
+function readPrice(written: string | number, field = 'price'): string {
+  const price = readDecimal(asText(written, field), field)
+  assertPrecision(price, MAX_DECIMALS, field)
+  if (price === '0') throw invalidParams(field, 'must be above 0.')
+  return price
+}
+
+const deadlineOf = (written: string | undefined, usual: number) =>
+  new Date(written ?? usual).toISOString()
+
+/** Without a key, the call's own id stands in, which a retry after a restart repeats. */
+function requestOf(invocation: Invocation, key: string | undefined, terms: object): Request {
+  const { caller, id, method: name } = invocation
+  return { key: hashOfJson([key ?? [caller.id, id]]), terms: hashOfJson([name, terms]) }
+}
+
+function offerAt(now: number, asked: z.output<typeof offerSchema>): Offer {
+  const { item, description, currency, terms, role, maxRounds, ttlSeconds } = asked
+  const isUsual = role === 'buyer' && maxRounds === undefined && ttlSeconds === undefined
+  const aesp = {
+    senderRole: role,
+    ...(maxRounds && { maxRounds }),
+    ...(ttlSeconds && { ttlSeconds }),
+  }
+  return {
+    item,
+    description,
+    price: readPrice(asked.price),
+    currency,
+    terms,
+    deadline: deadlineOf(asked.deadline, now + (ttlSeconds ?? MAX_NEGOTIATION_SECONDS) * SECOND),
+    metadata: isUsual ? asked.metadata : { ...asked.metadata, aesp },
+  }
+}
+
+type OnDeal = { dealId: string; agent?: string | undefined; idempotencyKey?: string | undefined }
+
+function answering<Asked extends OnDeal>(
+  schema: z.ZodType<Asked>,
+  compose: (deal: Deal, asked: Asked) => Answer,
+): Method {
+  return method(sole(schema), async (invocation, [asked]) => {
+    const { wallet } = invocation
+    const { agent, idempotencyKey, ...terms } = asked
+    const site = actorOf(invocation, agent)
+    const actor = { site, accountId: site.accountId }
+    assertMayDeal(wallet, actor, 'negotiation')
+    const request = requestOf(invocation, idempotencyKey, terms)
+    const sent = sendAnswer(wallet, actor, request, asked.dealId, (deal) => compose(deal, asked))
+    return dealReport(wallet, await sent)
+  })
+}
+
+export const negotiationMethods: Record<string, Method> = {
+  aesp_introduce: method(sole(introduceSchema), (invocation, [{ agent }]) => {
+    const site = actorOf(invocation, agent)
+    const actor = { site, accountId: site.accountId }
+    assertMayDeal(invocation.wallet, actor, 'negotiation')
+    return introductionOf(invocation.wallet, actor)
+  }),
+
+  aesp_offer: method(sole(offerSchema), async (invocation, [asked]) => {
+    const { wallet } = invocation
+    const { to, route, agent, idempotencyKey, waitSeconds, ...terms } = asked
+    const site = actorOf(invocation, agent)
+    const actor = { site, accountId: site.accountId }
+    assertMayDeal(wallet, actor, 'negotiation')
+    // The owner is not to be asked on behalf of an offer that cannot be made.
+    readPrice(asked.price)
+    if (asked.metadata && 'aesp' in asked.metadata)
+      throw invalidParams('metadata.aesp', 'is kept for the wallet. Choose another name.')
+    const peer = { ...peerIn(to), route }
+    assertMayOpen(wallet, site.accountId, peer)
+    if (!(await awaitTrust(wallet, site, peer, waitSeconds)))
+      throw untrustedPeer(
+        'owner_asked',
+        'The owner is being asked whether to trust this peer’s owner. Nothing was sent: offer again once they have answered.',
+      )
+
+    const request = requestOf(invocation, idempotencyKey, { ...terms, to: to.certificate.agentId })
+    const { algorithm = 'X25519-ECDH-AES-GCM' } = asked
+    const sent = sendOffer(wallet, actor, request, { peer, algorithm }, (now) =>
+      offerAt(now, asked),
+    )
+    return dealReport(wallet, await sent)
+  }),
+
+  aesp_counter: answering(counterSchema, ({ latest, expiresAt }, asked) => ({
+    type: 'negotiation_counter',
+    payload: {
+      counterOffer: {
+        item: asked.item ?? latest.item,
+        counterPrice: readPrice(asked.price),
+        currency: latest.currency,
+        counterTerms: asked.terms ?? latest.terms,
+        reason: asked.reason,
+        deadline: deadlineOf(asked.deadline, expiresAt),
+      },
+    },
+  })),
+
+  aesp_accept: answering(acceptSchema, (deal, { agreementHash }) => {
+    const meant = agreementHash?.toLowerCase().replace(/^0x/, '')
+    if (meant && meant !== deal.latest.agreementHash) throw dealRefused('other_agreement')
+    return { type: 'negotiation_accept', payload: { acceptance: acceptanceOf(deal) } }
+  }),
+
+  aesp_reject: answering(rejectSchema, ({ latest, expiresAt }, { reason = '', finalPrice }) => {
+    const { item, currency, terms } = latest
+    const deadline = deadlineOf(undefined, expiresAt)
+    const finalOffer =
+      finalPrice === undefined
+        ? undefined
+        : { item, price: readPrice(finalPrice, 'finalPrice'), currency, terms, deadline }
+    return { type: 'negotiation_reject', payload: { rejection: { reason, finalOffer } } }
+  }),
+}
