@@ -5,6 +5,7 @@ import { launchBrowser } from '@/sandbox/browser'
 import { startChain } from '@/sandbox/chain'
 import { mined } from '@/sandbox/client'
 import { deployToken } from '@/sandbox/deploy'
+import { strangerIntroduction } from '@/test/rig/stranger'
 import { audit } from './fixtures/axe'
 import { dappIn } from './fixtures/dapp'
 import { actAsOwner, PASSWORD } from './fixtures/owner'
@@ -40,6 +41,10 @@ const requests = {
   'typed data': ({ agent }) => ['eth_signTypedData_v4', [agent.address, JSON.stringify(vote)]],
   token: ({ token }) => ['wallet_watchAsset', { type: 'ERC20', options: { address: token } }],
   network: ({ other }) => ['wallet_addEthereumChain', [networkOf(other)]],
+  'unknown owner': () => [
+    'aesp_receive',
+    [{ introduction: strangerIntroduction(Date.now()), waitSeconds: 600 }],
+  ],
   policy: () => ['aesp_proposePolicy', [usdcPolicy({ maxAmountPerDay: 900 })]],
 }
 
@@ -115,7 +120,9 @@ async function onboard(page, { chainId, rpcUrl, usdc }, owner) {
 async function furnish(owner, chain) {
   const conditions = { maxAmountPerTx: 100, maxAmountPerDay: 500, allowListAddresses: [A] }
   const expiresAt = new Date(Date.now() + 3 * 86_400_000).toISOString()
-  const agent = await owner.createAgent('Shopper', [{ ...usdcPolicy(conditions), expiresAt }])
+  const agent = await owner.createAgent('Shopper', [
+    { ...usdcPolicy(conditions), scope: 'negotiation', expiresAt },
+  ])
   const policies = [usdcPolicy({ ...conditions, maxAmountPerDay: 200 })]
   let parentId = agent.id
   for (const label of ['Groceries', 'Fresh produce', 'Market scout', 'Price checker'])

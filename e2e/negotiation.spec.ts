@@ -16,7 +16,7 @@ test('an offer to a stranger waits until the owner trusts them, and outlives the
   await expect(review(popup)).toContainText(to.certificate.ownerSigningKey)
   await popup.getByLabel('Name').fill('You')
   await approve(popup)
-  await expect(review(popup)).toContainText('already stands for another key')
+  await expect(review(popup)).toContainText('Name already stands for another key')
   await popup.getByLabel('Name').fill('Grocer')
   await approve(popup)
 

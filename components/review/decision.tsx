@@ -4,6 +4,7 @@ import type { ReviewView } from '@/lib/owner/views'
 import { ActionButton, Button } from '../ui/button'
 import { ConfirmButton } from '../ui/confirm-button'
 import { Notice } from '../ui/notice'
+import { concerns, phrase } from '../ui/problem'
 import { Foreign } from '../ui/text'
 import { TimeLeft } from '../ui/time'
 import { announce } from '../ui/toasts'
@@ -57,7 +58,7 @@ export function Decision({ review, accountId, name }: Props) {
       )}
       {problem && (
         <Notice tone="danger" alert>
-          <Foreign text={problem.message} />
+          <Foreign text={concerns(problem, 'name') ? phrase(problem, 'Name') : problem.message} />
         </Notice>
       )}
       <div className="decision-status row note">
