@@ -1,7 +1,7 @@
 /** Activity as CSV (RFC 4180) that a spreadsheet can open without running or altering any of it. */
 import { toDecimal } from '@/lib/asset/amount'
 import type { Asset } from '@/lib/asset/asset'
-import type { Effect } from '@/lib/intent/effect'
+import { type Effect, payeesOf } from '@/lib/intent/effect'
 import type { ActivityView } from '@/lib/owner/views'
 import { visible } from '@/lib/text/visible'
 import { approverOf } from './approval'
@@ -28,7 +28,7 @@ const figure = (amount: bigint, { decimals = 0 }: Asset): Cell => ({
   figure: toDecimal(amount, decimals),
 })
 const sumOf = ({ effect }: Line) => (effect && 'amount' in effect ? effect : undefined)
-const partyOf = ({ effect }: Line) => (effect && 'to' in effect ? effect.to : undefined)
+const partyOf = ({ effect }: Line) => effect && ('to' in effect ? effect.to : payeesOf(effect)[0])
 const feeOf = ({ row, index }: Line) => (index === 0 ? row.fee : undefined)
 
 const columns: Record<string, (line: Line) => Cell> = {

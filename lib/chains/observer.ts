@@ -7,15 +7,19 @@ export type TransactionState =
   | { state: 'displaced' }
   | { state: 'mined'; succeeded: boolean; fee: bigint; block: bigint; at: number }
 
+/** The allowances contract's own count of what was drawn. `periodStart` is in Unix milliseconds. */
+export type Drawings = { total: bigint; inPeriod: bigint; periodStart: number }
+
 /** `left` is how much of an allowance the chain still shows. One-time permissions have none. */
-export type PermissionState =
-  /** Signed, and not yet submitted. */
+export type PermissionState = { drawings?: Drawings } & /** Signed, and not yet submitted. */
+(
   | { state: 'dormant' }
   | { state: 'standing'; left?: bigint }
   /** Used, or gone in a way that cannot be told from use. `drawn` is the most that it is proved to have taken. */
   | { state: 'used'; drawn?: bigint | undefined }
   /** It can no longer be used: its time ran out or, with `revoked`, it was taken back. */
   | { state: 'expired'; left?: bigint; revoked?: true }
+)
 
 /** One account's chain as of one block, deep enough that it is not expected to change. */
 export type Observer = {
@@ -51,6 +55,8 @@ export function slotOf(permission: Permission): string {
       return of('erc721', permission.tokenId)
     case 'commitment':
       return of('commitment', permission.digest)
+    case 'allowances':
+      return of(permission.contract, permission.id)
     case 'eip3009':
     case 'permit2-transfer':
       return of(permission.standard, permission.nonce)

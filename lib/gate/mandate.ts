@@ -29,6 +29,7 @@ function assertWithin({ accounts }: Parts, order: Order, { maxFee, gas }: Mandat
 
   function isCovered(effect: Effect): boolean {
     if (effect.kind === 'revoke' || effect.kind === 'any-chain') return true
+    if (effect.kind === 'redeem') return isAt(OWNER, undefined, effect.receiver ?? '')
     if (effect.kind !== 'transfer') return false
     if (isAt(OWNER, undefined, effect.to) || isAt(order.accountId, order.pocket, effect.to))
       return true

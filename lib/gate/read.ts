@@ -1,5 +1,6 @@
 import type { Ask } from '@/lib/chains/request'
 import type { Intent } from '@/lib/intent/effect'
+import { pairDeposits } from './deposits'
 import type { Order, Parts, Sender } from './order'
 import { asMove, assertOwnPocket } from './own'
 
@@ -19,8 +20,10 @@ export async function readOrder(
   const chain = parts.chainAt(sender)
   const origin = sender.site?.origin
   const prepared = await chain.prepare(ask).catch(async (error: unknown) => {
-    if (ask.kind === 'evm-calls')
-      await onUnprepared(await chain.decodeUnprepared(ask.calls, origin))
+    if (ask.kind === 'evm-calls') {
+      const intent = await chain.decodeUnprepared(ask.calls, origin)
+      await onUnprepared((await pairDeposits(parts, sender, [intent]))(intent))
+    }
     throw error
   })
   const steps = await Promise.all(
@@ -29,5 +32,10 @@ export async function readOrder(
       return movesWith ? asMove(parts, sender, movesWith, step) : step
     }),
   )
-  return { ...sender, steps }
+  const paired = await pairDeposits(
+    parts,
+    sender,
+    steps.map(({ intent }) => intent),
+  )
+  return { ...sender, steps: steps.map((step) => ({ ...step, intent: paired(step.intent) })) }
 }

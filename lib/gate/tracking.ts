@@ -38,7 +38,17 @@ const progress: Record<Status, number> = {
   confirmed: 5,
 }
 
-function holdsKey(found: Tracked): boolean {
+/** A step that follows an approval is what was asked for, so it speaks however far the approval got. */
+function principalOf(entries: Entry[]): Entry[] {
+  const steps = entries.filter(({ intent }) =>
+    intent.effects.some(
+      (effect) => effect.kind !== 'allowance' && !(effect.kind === 'revoke' && effect.permission),
+    ),
+  )
+  return steps.some(({ purpose }) => purpose !== 'cancel') ? steps : entries
+}
+
+export function holdsKey(found: Tracked): boolean {
   if ('review' in found || found.entry.status !== 'refused') return true
   return answers.some((reason) => reason === found.entry.failure?.reason)
 }
@@ -59,7 +69,7 @@ export function createTracking(
   async function find(key: string): Promise<Tracked | undefined> {
     const before = waiting(key)
     if (before) return before
-    const entries = await signer.settled(key)
+    const entries = principalOf(await signer.settled(key))
     const entry = entries.toSorted((a, b) => progress[a.status] - progress[b.status]).at(-1)
     // An approval whose write failed meanwhile has put its review back.
     return waiting(key) ?? (entry && { entry })

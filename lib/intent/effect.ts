@@ -10,12 +10,21 @@ export type Permission = { token: Address; spender: Address } & (
   | { standard: 'eip3009'; nonce: Hex; deadline: bigint }
   /** Without an `escrow`, nothing on chain can show that it went unused. */
   | { standard: 'commitment'; digest: Hex; deadline: bigint; escrow: Address | undefined }
+  | { standard: 'allowances'; contract: Address; id: Hex }
 )
 
 type Sum = { asset: Asset; amount: bigint }
 
 /** Those who have a part in a deal. `to` is the seller. */
 export type Parties = { buyer: string; to: string; arbitrator?: string }
+
+/** Where the call is written in `shares`, the sum is only the vault's quote for them. */
+type VaultTerms = Sum & {
+  vault: string
+  shares?: Sum
+  /** Who gets the shares or the money, unless it is the account itself. */
+  receiver?: string
+}
 
 /**
  * One consequence of a signature. `to` is whoever can end up with the value: the real payee or
@@ -39,8 +48,23 @@ export type Effect = {
       /** The spender moves nothing without a further, charged permission. */
       free: boolean
       /** Which of Reins's contracts a free spender is. Without it, it is Permit2. */
-      via?: 'escrow'
+      via?: 'escrow' | 'allowances'
+      /** Set by the gate when it is exactly what the deposit after it takes. */
+      serves?: 'deposit'
     } & Sum)
+  /** `to` may draw the sum through the allowances contract: in all, or in each `period` of milliseconds. */
+  | ({
+      kind: 'payee-allowance'
+      to: string
+      permission: Extract<Permission, { standard: 'allowances' }>
+      period?: number
+      endsAt?: number
+    } & Sum)
+  /** The account takes from an allowance that it was given. */
+  | ({ kind: 'draw'; payer: string } & Sum)
+  /** `prepaid` is set by the gate when it can only draw on an approval that is charged. */
+  | ({ kind: 'deposit'; prepaid: boolean } & VaultTerms)
+  | ({ kind: 'redeem' } & VaultTerms)
   /** One side's signature on a deal. Only the buyer's is a permission, and is charged. */
   | ({
       kind: 'commitment'
@@ -116,7 +140,12 @@ export function chargeOf(effect: Effect): Sum | undefined {
   switch (effect.kind) {
     case 'transfer':
     case 'authorization':
+    case 'payee-allowance':
       return effect
+    case 'deposit':
+      return effect.prepaid ? undefined : effect
+    case 'redeem':
+      return effect.receiver ? effect : undefined
     case 'allowance':
       return effect.unlimited || effect.free ? undefined : effect
     case 'commitment':
@@ -139,6 +168,9 @@ export function payeesOf(effect: Effect): string[] {
   switch (effect.kind) {
     case 'revoke':
       return []
+    case 'deposit':
+    case 'redeem':
+      return effect.receiver ? [effect.receiver, effect.vault] : [effect.vault]
     case 'allowance':
       return effect.free ? [] : [effect.to]
     case 'commitment':

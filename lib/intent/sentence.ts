@@ -1,7 +1,8 @@
 import { formatAmount } from '@/lib/asset/amount'
 import { inline, shortAddress } from '@/lib/text/visible'
+import { everyPeriod } from '@/lib/time/duration'
 import { commitmentClause, escrowClause } from './deal-clauses'
-import type { Effect } from './effect'
+import type { Effect, EffectOf } from './effect'
 import { isUpTo } from './evm/x402'
 
 /** Gives the owner's name for an address, if there is one. */
@@ -35,6 +36,15 @@ function clauseFor(effect: Effect, names: Names): string | undefined {
       const spender = effect.via ? `the ${effect.via} contract` : 'Permit2'
       return `allow ${effect.free ? spender : who(effect.to)} to spend ${sum}${more}`
     }
+    case 'payee-allowance': {
+      const pace = effect.period ? ` ${everyPeriod(effect.period)}` : ''
+      return `let ${who(effect.to)} draw up to ${formatAmount(effect.amount, effect.asset)}${pace}`
+    }
+    case 'draw':
+      return `draw ${formatAmount(effect.amount, effect.asset)} from ${who(effect.payer)}`
+    case 'deposit':
+    case 'redeem':
+      return vaultClause(effect, who)
     case 'commitment':
       return commitmentClause(effect, who)
     case 'escrow':
@@ -63,6 +73,15 @@ function clauseFor(effect: Effect, names: Names): string | undefined {
     case 'any-chain':
       return undefined
   }
+}
+
+function vaultClause(effect: EffectOf<'deposit' | 'redeem'>, who: (address: string) => string) {
+  const { kind, shares, receiver } = effect
+  const sum = `${shares ? 'about ' : ''}${formatAmount(effect.amount, effect.asset)}`
+  const vault = `vault ${who(effect.vault)}`
+  return kind === 'deposit'
+    ? `deposit ${sum} in ${vault}${receiver ? ` for ${who(receiver)}` : ''}`
+    : `redeem ${sum} from ${vault}${receiver ? ` to ${who(receiver)}` : ''}`
 }
 
 function items(tokenIds: readonly bigint[]): string {

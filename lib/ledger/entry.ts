@@ -7,7 +7,14 @@ import type { Finding } from '@/lib/policy/decision'
 import { isUnmined, type Status } from './status'
 
 /** What one effect, or the fee, has taken so far. `held` never ages; `spent` does. */
-export type Hold = { of: number | 'fee'; held: bigint; spent: bigint; open: boolean }
+export type Hold = {
+  of: number | 'fee'
+  held: bigint
+  spent: bigint
+  open: boolean
+  /** For an allowance, when the period began that the chain last showed. */
+  periodStart?: number
+}
 
 /** Why the owner replaced a waiting transaction. */
 export type Purpose = 'speed-up' | 'cancel'

@@ -19,7 +19,7 @@ export type Ledger = Awaited<ReturnType<typeof openLedger>>
 
 /** The record of every request, and the totals that follow from it. Both change in one write. */
 export async function openLedger(journal: Journal, tallies: Table<Tally>, clock: Clock) {
-  const totals = createTotals(journal, tallies)
+  const totals = createTotals(journal, tallies, clock)
   const payees = createPayees(journal)
   const inLane = createLanes<number>()
   const due = createSignal<number>()

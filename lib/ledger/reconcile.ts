@@ -10,7 +10,7 @@ import type { Place } from '@/lib/keys/pocket'
 import { MINUTE } from '@/lib/time/duration'
 import { type Entry, nonceOf } from './entry'
 import type { Ledger } from './ledger'
-import { mined, observed, overwritten, replaced, unsent } from './settle'
+import { drawnEarlier, mined, observed, overwritten, replaced, unsent } from './settle'
 import { standingIn } from './standing'
 
 /** How long a node gets to find a receipt before the transaction is taken to have succeeded. */
@@ -140,6 +140,11 @@ async function settleVoided(subject: Look, cause: Entry, block: bigint) {
     const standing = (await ledger.openAt(kind, place)).flatMap(standingIn)
     for (const { entry, index, hold, permission } of standing) {
       if (!voided.includes(noncesOf(permission) ?? '')) continue
+      // The allowances contract keeps its own count, so nothing has to be inferred.
+      if (permission.standard === 'allowances') {
+        await settlePermissions(ledger, observer, entry.id)
+        continue
+      }
       const [past, next] = await Promise.all([
         observer.before(block, permission, transfers),
         observer.after(block, permission),
@@ -161,6 +166,13 @@ async function settlePermissions(ledger: Ledger, observer: Observer, id: number)
   const news = new Map<number, PermissionState>()
   for (const { index, permission } of standingIn(entry))
     news.set(index, await observer.permission(permission))
+  for (const [index, { drawings }] of news)
+    if (drawings)
+      await ledger.update(
+        id,
+        (latest) => drawnEarlier(latest, index, drawings),
+        drawings.periodStart,
+      )
   const ends = entry.intent.effects.map((effect) =>
     effect.kind === 'authorization' ? effect.validUntil : Infinity,
   )

@@ -2,7 +2,7 @@
  * How an entry changes on news from the chain. Signed means spent: an amount goes back to the
  * budget only when the news proves that it was not taken and no longer can be.
  */
-import type { PermissionState } from '@/lib/chains/observer'
+import type { Drawings, PermissionState } from '@/lib/chains/observer'
 import type { Failure } from '@/lib/errors/wallet-error'
 import { type Entry, effectOf, grantOf, type Hold } from './entry'
 import type { Status } from './status'
@@ -43,11 +43,27 @@ export function mined(
   return { ...entry, status, holds, failure: undefined }
 }
 
+/** What was drawn is spent, and what is left of the period is held. A node that lags changes nothing. */
+function drawnOn(hold: Hold, news: PermissionState, { total, periodStart }: Drawings): Hold {
+  if (total < hold.spent) return hold
+  const seen = { ...hold, spent: total, periodStart }
+  return news.state === 'standing' ? { ...seen, held: news.left ?? hold.held } : release(seen)
+}
+
+/** Spends what was drawn before the present period, so that it can be dated apart from the rest. */
+export function drawnEarlier(entry: Entry, index: number, { total, inPeriod }: Drawings) {
+  const hold = entry.holds[index]
+  const spent = total - inPeriod
+  if (!hold?.open || spent <= hold.spent) return undefined
+  return { ...entry, holds: entry.holds.with(index, { ...hold, spent }) }
+}
+
 /** `news` has the state of each open permission, by the hold's place in the entry. */
 export function observed(entry: Entry, news: ReadonlyMap<number, PermissionState>): Entry {
   const holds = entry.holds.map((hold, index) => {
     const permission = news.get(index)
     if (!permission || permission.state === 'dormant') return hold
+    if (permission.drawings) return drawnOn(hold, permission, permission.drawings)
     if (permission.state === 'used') {
       const { drawn = hold.held } = permission
       return close(hold, drawn < hold.held ? hold.held - drawn : 0n)

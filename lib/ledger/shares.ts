@@ -1,7 +1,9 @@
 /** What an entry adds to each total. A total is nothing but the sum of these over all entries. */
+
 import { chargeOf, isUncapped } from '@/lib/intent/effect'
 import { feePoolOf, poolOf } from '@/lib/policy/budget'
 import { type Entry, effectOf } from './entry'
+import { renewalPool } from './recurring'
 import { cameToNothing } from './status'
 
 export type Share = { accountId: string; pool: string; held: bigint; spent: bigint }
@@ -13,6 +15,9 @@ export const uncappedPool = (chain: string) => `uncapped:${chain}`
 /** A count of the payments under one policy that have not failed. */
 export const paymentsPool = (policyId: string) => `payments:${policyId}`
 
+/** A count of the account's deposits in one vault, by which a recall finds its shares. */
+export const vaultPool = (chain: string, vault = '') => `vault ${chain} ${vault}`
+
 export function sharesOf(entry: Entry): Share[] {
   const { accountId, payers, intent } = entry
   const shares: Share[] = []
@@ -23,6 +28,11 @@ export function sharesOf(entry: Entry): Share[] {
     const { held, spent } = hold
     const effect = effectOf(entry, hold)
     if (effect && hold.open && isUncapped(effect)) count(accountId, uncappedPool(intent.chain))
+    if (effect?.kind === 'payee-allowance' && effect.period && hold.open) {
+      const pool = renewalPool(poolOf(effect.asset), effect.period, hold.periodStart ?? entry.at)
+      for (const payer of payers)
+        shares.push({ accountId: payer, pool, held: effect.amount, spent: 0n })
+    }
     const asset = effect ? chargeOf(effect)?.asset : intent.fee?.asset
     if (!asset) continue
     const pool = effect ? poolOf(asset) : feePoolOf(asset)
@@ -31,6 +41,10 @@ export function sharesOf(entry: Entry): Share[] {
       for (const payer of payers) shares.push({ accountId: payer, pool, held, spent })
     shares.push({ accountId, pool: outflowPool(asset.id), held, spent })
   }
+
+  for (const effect of intent.effects)
+    if (effect.kind === 'deposit' && !effect.receiver && !cameToNothing(entry.status))
+      count(accountId, vaultPool(intent.chain, effect.vault))
 
   if (intent.move) return shares
   const drewSomething = entry.holds.some(({ of, spent }) => of !== 'fee' && spent > 0n)

@@ -3,11 +3,13 @@
  * of all that it ever spent; each spend is stored with that sum as it stood before. The spending
  * since any instant is then one subtraction, after at most one lookup.
  */
+
 import type { Used } from '@/lib/policy/budget'
 import type { Journal } from '@/lib/storage/journal'
 import type { Table } from '@/lib/storage/table'
-import { MINUTE } from '@/lib/time/duration'
+import { type Clock, MINUTE } from '@/lib/time/duration'
 import { type DatedShare, planBackfill } from './backfill'
+import { isRenewalPool, unseenRenewals } from './recurring'
 import type { Share } from './shares'
 
 export type Pool = { held: bigint; spent: bigint; lastSpendAt: number }
@@ -30,7 +32,7 @@ const emptyTally: Tally = { pools: {}, latest: 0, recent: [] }
 
 export type Totals = ReturnType<typeof createTotals>
 
-export function createTotals(journal: Journal, tallies: Table<Tally>) {
+export function createTotals(journal: Journal, tallies: Table<Tally>, clock: Clock) {
   const marks = new Map<string, Mark[]>()
   /** Counts the times that the past was rewritten. A lookup from before one is of no use after. */
   let era = 0
@@ -53,11 +55,10 @@ export function createTotals(journal: Journal, tallies: Table<Tally>) {
 
   function setPool(accountId: string, pool: string, next: Pool, at = next.lastSpendAt): void {
     const tally = tallyOf(accountId)
-    tallies.set(accountId, {
-      ...tally,
-      latest: Math.max(tally.latest, at),
-      pools: { ...tally.pools, [pool]: next },
-    })
+    const pools = { ...tally.pools, [pool]: next }
+    // Each period has a pool of its own, so they would pile up.
+    if (isRenewalPool(pool) && next.held === 0n) delete pools[pool]
+    tallies.set(accountId, { ...tally, latest: Math.max(tally.latest, at), pools })
   }
 
   function forgetLookups(): void {
@@ -107,7 +108,8 @@ export function createTotals(journal: Journal, tallies: Table<Tally>) {
     return (pool, start) => {
       const { held, spent } = poolOf(accountId, pool)
       const before = askedIn === era ? past.get(`${pool} ${start}`) : undefined
-      return held + spent - (before ?? 0n)
+      const { pools, latest } = tallyOf(accountId)
+      return held + spent - (before ?? 0n) + unseenRenewals(pools, pool, Math.max(clock(), latest))
     }
   }
 
@@ -121,6 +123,11 @@ export function createTotals(journal: Journal, tallies: Table<Tally>) {
     firstSpend,
     spentBefore,
     pool: poolOf,
+    /** The rest of the name of each pool that begins with `prefix` and holds something. */
+    holding: (accountId: string, prefix: string) =>
+      Object.entries(tallyOf(accountId).pools).flatMap(([name, { held }]) =>
+        held > 0n && name.startsWith(prefix) ? name.slice(prefix.length) : [],
+      ),
     /** The date for something new: now, unless the clock has been set back. */
     stamp: (accountId: string, now: number) => Math.max(now, tallyOf(accountId).latest),
     paymentsInLastMinute: (accountId: string, now: number) => recent(accountId, now).length,

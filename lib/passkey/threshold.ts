@@ -11,6 +11,13 @@ function isMeasurable(effect: Effect): boolean {
     case 'revoke':
     case 'sign-in':
       return true
+    case 'draw':
+    case 'redeem':
+      return true
+    case 'deposit':
+      return effect.prepaid || !effect.shares
+    case 'payee-allowance':
+      return !effect.period
     case 'commitment':
       return effect.role !== 'neither'
     case 'escrow':

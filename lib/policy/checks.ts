@@ -91,9 +91,11 @@ function timeWindow({ policy, now }: Case): Finding | undefined {
 
 function address({ policy, demand }: Case): Finding[] {
   const { addresses } = listsOf(policy.conditions)
-  // A call that cannot be read must be listed outright: an empty list is not enough.
+  // A vault, or a call that cannot be read, must be listed outright: an empty list is not enough.
   const isListed = (payee: string) =>
-    demand.method ? admits(addresses, payee) : addresses.has(payee)
+    demand.method && payee !== addressKey(demand.vault ?? '')
+      ? admits(addresses, payee)
+      : addresses.has(payee)
   return demand.payees
     .filter((payee) => !isListed(addressKey(payee)))
     .map((payee) => ({

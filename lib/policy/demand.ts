@@ -11,6 +11,8 @@ export type Demand = {
   selector: string | undefined
   /** Each must be on the address list. */
   payees: string[]
+  /** It must be on the address list outright: an empty list is not enough. */
+  vault: string | undefined
   /** The lowest scope that will do, where paying is not enough. */
   scope: Policy['scope'] | undefined
   /** The policy must name this asset. Without one, any policy may answer. */
@@ -24,6 +26,10 @@ const methodByKind: Partial<Record<Effect['kind'], Method>> = {
   transfer: 'transfer',
   authorization: 'transfer',
   allowance: 'approve',
+  'payee-allowance': 'allowance',
+  draw: 'allowance',
+  deposit: 'deposit',
+  redeem: 'redeem',
   commitment: 'commit',
   'sign-in': 'sign_in',
 }
@@ -32,6 +38,8 @@ function methodOf(effect: Effect): Method | undefined {
   if (effect.kind === 'escrow')
     return ['dispute', 'rule', 'timeOut'].includes(effect.step) ? 'dispute' : 'commit'
   if (effect.kind === 'allowance' && effect.via === 'escrow') return 'commit'
+  if (effect.kind === 'allowance' && effect.via) return 'allowance'
+  if (effect.kind === 'allowance' && effect.serves) return effect.serves
   return methodByKind[effect.kind]
 }
 
@@ -43,8 +51,9 @@ export function demandOf(effect: Effect, { effects }: Intent): Demand {
     selector: effect.selector,
     // A deal's payees were judged when it was signed. Only the block list stops its later steps.
     payees: effect.kind === 'escrow' ? [] : payeesOf(effect),
+    vault: 'vault' in effect ? effect.vault : undefined,
     scope: method === 'commit' || method === 'dispute' ? 'commitment' : undefined,
-    asset: effect.kind === 'allowance' ? effect.asset : charge?.asset,
+    asset: effect.kind === 'allowance' || effect.kind === 'deposit' ? effect.asset : charge?.asset,
     amount: charge && totalOf(effects, (asset) => poolOf(asset) === poolOf(charge.asset)),
     // Only the account itself can fund a commitment, so its signature cannot outlive a freeze.
     validUntil:
@@ -70,6 +79,12 @@ export function reasonForOwner(effect: Effect, hasUncapped: boolean): string | u
   switch (effect.kind) {
     case 'allowance':
       return effect.unlimited ? 'An unlimited approval always needs the owner.' : undefined
+    case 'payee-allowance':
+      return effect.period ? 'A recurring allowance always needs the owner.' : undefined
+    case 'deposit':
+      return effect.shares && !effect.prepaid
+        ? 'The vault sets the price of these shares, and no charged approval caps it.'
+        : undefined
     case 'call':
       if (effect.movesTokens)
         return 'Reins cannot read this call, and it goes to a contract that can move tokens directly.'
@@ -100,6 +115,8 @@ export function reasonForOwner(effect: Effect, hasUncapped: boolean): string | u
       return 'The signature names no chain, so it could be used on others too.'
     case 'transfer':
     case 'authorization':
+    case 'redeem':
+    case 'draw':
     case 'revoke':
     case 'sign-in':
       return undefined

@@ -53,6 +53,20 @@ function aboutEffect(effect: Effect): Warning | undefined {
             'No escrow. The seller is paid before it delivers, and nothing can bring it back.',
           )
         : undefined
+    case 'payee-allowance':
+      return effect.period
+        ? caution(
+            'This renews by itself. Only revoking stops it: a freeze or a spent budget does not.',
+          )
+        : undefined
+    case 'redeem':
+      return effect.receiver
+        ? caution('The money goes to someone else, not back to this account.')
+        : undefined
+    case 'deposit':
+      return effect.receiver
+        ? caution('The shares go to someone else, who can then take the money.')
+        : undefined
     case 'nft-approval':
       return effect.tokenId === undefined
         ? danger('The spender can take every NFT of this collection, now and later.')

@@ -28,3 +28,10 @@ export function formatDuration(length: number): string {
   const count = Math.max(0, Math.round(length / size))
   return `${count} ${unit}${count === 1 ? '' : 's'}`
 }
+
+/** How often something recurs, such as "every week". Unlike `formatDuration`, it never rounds. */
+export function everyPeriod(length: number): string {
+  const exact = ([[WEEK, 'week'], ...units] as const).find(([size]) => length % size === 0)
+  const [size, unit] = exact ?? [SECOND, 'second']
+  return length === size ? `every ${unit}` : `every ${length / size} ${unit}s`
+}

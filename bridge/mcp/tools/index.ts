@@ -1,5 +1,6 @@
 import type { Tool } from '../tool'
 import { checkBalance, checkBudget, listAgents } from './account'
+import { cancelAllowance, createAllowance, deposit, redeem } from './allowances'
 import { fetchUrl } from './fetch'
 import { check, pay } from './pay'
 import { proposePolicy } from './policy'
@@ -15,4 +16,8 @@ export const tools: Tool[] = [
   status,
   cancel,
   proposePolicy,
+  deposit,
+  redeem,
+  createAllowance,
+  cancelAllowance,
 ]

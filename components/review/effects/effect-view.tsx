@@ -1,4 +1,5 @@
 import type { Effect } from '@/lib/intent/effect'
+import { Draw, PayeeAllowance, VaultMove } from './allowances'
 import { Commitment, Escrow } from './deals'
 import { AnyChain, Call, Deploy, TypedData } from './opaque'
 import { Authorization, NftTransfer, Transfer } from './payments'
@@ -22,6 +23,13 @@ export function EffectView({ effect, validFor }: Props): React.JSX.Element {
       return <NftTransfer {...effect} />
     case 'allowance':
       return <Allowance {...effect} />
+    case 'payee-allowance':
+      return <PayeeAllowance {...effect} />
+    case 'draw':
+      return <Draw {...effect} />
+    case 'deposit':
+    case 'redeem':
+      return <VaultMove {...effect} />
     case 'nft-approval':
       return <NftApproval {...effect} />
     case 'revoke':

@@ -13,9 +13,11 @@ import { evmDeeds } from './deeds'
 import { NodeError } from './node'
 import { createNonceCounter } from './nonce'
 import { observe } from './observe'
+import { readAllowance } from './payee-allowances'
 import { prepareCalls } from './prepare'
 import { relayedBy } from './relay'
 import { balanceChanges, COIN_EMITTER, simulate } from './simulate'
+import { vaultAt } from './vaults'
 
 const MAX_SIMULATED_TOKENS = 20
 
@@ -39,6 +41,12 @@ export function evmChain(registry: Registry, chainId: number, account: Address) 
       coin,
       inspect: (address) => registry.inspect(network, address),
       token: (address) => registry.token(network, address),
+      vault: (address) => vaultAt(registry, network, address),
+      async allowanceAsset(payer, id) {
+        const contract = contracts.allowances
+        const found = contract && (await readAllowance(node(), payer, { contract, id }))
+        return found && registry.token(network, found.token)
+      },
       escrowed: async (digest) =>
         contracts.escrow && view(node(), contracts.escrow, 'dealOf', [digest]),
     }

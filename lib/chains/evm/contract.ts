@@ -9,6 +9,7 @@ import {
   parseAbi,
 } from 'viem'
 import type { Asset } from '@/lib/asset/asset'
+import { allowancesAbi } from '@/lib/contracts/allowances'
 import { escrowAbi } from '@/lib/contracts/escrow'
 import { WalletError } from '@/lib/errors/wallet-error'
 import { type Node, NodeError } from './node'
@@ -26,6 +27,10 @@ const standardViews = parseAbi([
   'function supportsInterface(bytes4 id) view returns (bool)',
   'function getApproved(uint256 id) view returns (address)',
   'function isApprovedForAll(address owner, address operator) view returns (bool)',
+  // ERC-4626.
+  'function asset() view returns (address)',
+  'function previewMint(uint256 shares) view returns (uint256)',
+  'function previewRedeem(uint256 shares) view returns (uint256)',
   // Permit2.
   'function allowance(address owner, address token, address spender) view returns (uint160, uint48, uint48)',
   'function nonceBitmap(address owner, uint256 word) view returns (uint256)',
@@ -34,7 +39,7 @@ const standardViews = parseAbi([
 ])
 
 /** Every view function that the wallet calls. */
-const views = [...standardViews, ...escrowAbi] as const
+const views = [...standardViews, ...escrowAbi, ...allowancesAbi] as const
 
 type Views = typeof views
 export type BlockName = Hex | 'latest' | 'pending'

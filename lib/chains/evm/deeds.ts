@@ -8,6 +8,7 @@ import { feeFor, outbid, priceFor, readMarket } from './fees'
 import { estimateGas } from './gas'
 import type { Node } from './node'
 import { type Grant, type Move, moveFor, revocationsOf } from './revoke'
+import { redeemCall } from './vaults'
 
 /** For a call that cannot be tried yet. A permit or a cancellation takes about half of this. */
 const UNTRIED_GAS = 150_000n
@@ -66,6 +67,8 @@ export function evmDeeds(node: Node, account: Address) {
 
   return {
     send: (asset: Asset, to: Address, amount: bigint) => deed(transferCall(asset, to, amount)),
+    redeem: (vault: Address, shares: bigint, to: Address) =>
+      deed(redeemCall(vault, shares, to, account)),
     /** All of the coin that its own fee leaves. */
     drain: (to: Address) => deed({ to, value: 'all', data: '0x' }),
     revocationsOf: (grant: Grant) => revocationsOf(node, account, grant),

@@ -1,5 +1,5 @@
 /** All that is particular to EVM chains in "pay this much of that to them". */
-import { maxUint256, zeroAddress } from 'viem'
+import { type Address, maxUint256, zeroAddress } from 'viem'
 import { sameAddress, typedAddressSchema } from '@/lib/asset/address'
 import type { Asset } from '@/lib/asset/asset'
 import { parse } from '@/lib/errors/parse'
@@ -20,11 +20,17 @@ export function tokenAt(
   return registry.token(network, parse(typedAddressSchema, address, 'asset'))
 }
 
-export function paymentAsk({ chainId }: Network, asset: Asset, payee: string, amount: bigint): Ask {
-  const to = parse(typedAddressSchema, payee, 'to')
-  if (to === zeroAddress) throw invalidParams('to', 'is the zero address, where funds are lost.')
+/** An address that `asset` can be sent to without being lost. */
+export function readPayee(written: string, asset: Asset, field = 'to'): Address {
+  const to = parse(typedAddressSchema, written, field)
+  if (to === zeroAddress) throw invalidParams(field, 'is the zero address, where funds are lost.')
   if (asset.contract && sameAddress(to, asset.contract))
-    throw invalidParams('to', 'is the token’s own contract, where funds are lost. Give the payee.')
+    throw invalidParams(field, 'is the token’s own contract, where funds are lost. Give the payee.')
+  return to
+}
+
+export function paymentAsk({ chainId }: Network, asset: Asset, payee: string, amount: bigint): Ask {
+  const to = readPayee(payee, asset)
   if (amount > maxUint256) throw invalidParams('amount', 'is more than a chain can hold.')
   return { kind: 'evm-calls', chainId, calls: [transferCall(asset, to, amount)] }
 }

@@ -5,6 +5,7 @@ import type { PermissionState } from '../observer'
 import { type BlockName, view } from './contract'
 import { commitmentState } from './escrow'
 import type { Node } from './node'
+import { allowanceState } from './payee-allowances'
 
 export type Block = { number: bigint; timestamp: bigint }
 
@@ -68,6 +69,8 @@ export async function permissionState(
     }
     case 'commitment':
       return commitmentState(node, permission, block)
+    case 'allowances':
+      return allowanceState(node, owner, permission, block.number)
     case 'operator':
       return (await view(node, token, 'isApprovedForAll', [owner, spender], at))
         ? { state: 'standing' }

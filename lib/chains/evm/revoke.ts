@@ -1,4 +1,5 @@
 /** How each kind of permission is taken back. What that takes depends on how the chain shows it. */
+
 import {
   type Address,
   encodeFunctionData,
@@ -12,7 +13,6 @@ import { WalletError } from '@/lib/errors/wallet-error'
 import type { Permission } from '@/lib/intent/effect'
 import { termsIn } from '@/lib/intent/evm/commitment'
 import { PERMIT2 } from '@/lib/intent/evm/context'
-import { erc20Calls } from '@/lib/intent/evm/erc20'
 import { nftCalls } from '@/lib/intent/evm/nft'
 import { permit2Calls } from '@/lib/intent/evm/permit2'
 import { noncesOf, permit2VoidingCalls, tokenVoidingCalls } from '@/lib/intent/evm/voiding'
@@ -22,6 +22,7 @@ import type { Call, Payload } from '../request'
 import { view } from './contract'
 import type { Node } from './node'
 import { latestBlock } from './observe'
+import { approveCall, cancelCall } from './payee-allowances'
 import { permissionState } from './permission-state'
 
 /** A token's permits are used in order, so each nonce up to the permit's costs a transaction. */
@@ -116,6 +117,8 @@ export async function moveFor(
     }
     case 'commitment':
       return cancelCommitment(permission.escrow, typedDataOf(payload))
+    case 'allowances':
+      return cancelCall(permission)
     case 'operator': {
       const [functionName, args] = ['setApprovalForAll', [spender, false]] as const
       return call(token, encodeFunctionData({ abi: nftCalls, functionName, args }))
@@ -139,10 +142,7 @@ function cancelCommitment(escrow: Address | undefined, signed: TypedData): Call 
   return call(escrow, encodeFunctionData({ abi: escrowAbi, functionName: 'cancel', args: [terms] }))
 }
 
-function approveNothing({ token, spender }: Permission): Call {
-  const args = [spender, 0n] as const
-  return call(token, encodeFunctionData({ abi: erc20Calls, functionName: 'approve', args }))
-}
+const approveNothing = ({ token, spender }: Permission) => approveCall(token, spender, 0n)
 
 function lockdown({ token, spender }: Permission): Call {
   const args = [[{ token, spender }]] as const

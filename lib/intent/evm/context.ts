@@ -13,6 +13,16 @@ type Escrowed = Record<'buyer' | 'seller' | 'arbitrator' | 'currency', Address> 
   delivered: boolean
 }
 
+/** An ERC-4626 vault. `token` is the contract of its `asset`. */
+export type Vault = {
+  address: Address
+  token: Address
+  asset: Asset
+  shares: Asset
+  /** What so many shares would cost or give now. */
+  quote(action: 'mint' | 'redeem', shares: bigint): Promise<bigint | undefined>
+}
+
 /** What a decoder may know besides the bytes. */
 export type DecodeContext = {
   account: Address
@@ -25,6 +35,9 @@ export type DecodeContext = {
   /** Answers for the wallet's own tokens without asking the node. */
   inspect(address: Address): Promise<Contract>
   token(address: Address): Promise<Asset>
+  vault(address: Address): Promise<Vault | undefined>
+  /** What an allowance in the known allowances contract is paid in. */
+  allowanceAsset(payer: Address, id: Hex): Promise<Asset | undefined>
   /** What the known escrow has on record for a commitment. */
   escrowed(digest: Hex): Promise<Escrowed | undefined>
 }

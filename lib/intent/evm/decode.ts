@@ -1,4 +1,5 @@
 /** Turns what will be signed into effects. A new standard is one file and one line in a list. */
+
 import { type Address, type Hex, slice } from 'viem'
 import { addressSchema } from '@/lib/asset/address'
 import type { TypedData } from '@/lib/keys/messages'
@@ -10,14 +11,18 @@ import { decodeEip3009 } from './eip3009'
 import { decodeErc20 } from './erc20'
 import { decodeEscrow } from './escrow'
 import { decodeNft } from './nft'
+import { decodePayeeAllowance } from './payee-allowance'
 import { decodePermit } from './permit'
 import { decodePermit2, decodePermit2Call } from './permit2'
 import type { TypedDataDecoder } from './struct'
+import { decodeVault } from './vault'
 import { decodeCancelAuthorization, decodePermit2Voiding, decodeTokenVoiding } from './voiding'
 
 const callDecoders: CallDecoder[] = [
   decodeEscrow,
+  decodePayeeAllowance,
   decodeErc20,
+  decodeVault,
   decodeNft,
   decodePermit2Call,
   decodeTokenVoiding,
@@ -49,6 +54,7 @@ export async function decodeCall(
     const movesTokens =
       to === PERMIT2 ||
       to === context.contracts.escrow ||
+      to === context.contracts.allowances ||
       (await context.inspect(to)).standard !== 'unknown'
     return [{ kind: 'call', to, selector, movesTokens, ...coin }]
   }

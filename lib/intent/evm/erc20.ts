@@ -1,4 +1,5 @@
 import { parseAbi } from 'viem'
+import { contractKinds } from '@/lib/contracts/releases'
 import { allowance } from './allowance'
 import { type CallDecoder, readCall } from './calldata'
 
@@ -21,7 +22,7 @@ export const decodeErc20: CallDecoder = async ({ to: token, data }, context) => 
 
   const [to, amount] = call.args
   const permission = { standard: 'erc20', token, spender: to } as const
-  const via = to === context.contracts.escrow ? 'escrow' : undefined
+  const via = contractKinds.find((kind) => to === context.contracts[kind])
   switch (call.functionName) {
     case 'transfer':
       return [{ kind: 'transfer', asset, to, amount }]

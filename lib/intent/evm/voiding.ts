@@ -1,10 +1,12 @@
 /** Calls and signatures that use up a nonce, so that a signature already given can never be used. */
+
 import { type Address, type Hex, isHex, parseAbi } from 'viem'
 import { z } from 'zod'
 import type { Effect, Permission } from '../effect'
 import { allowance } from './allowance'
 import { type CallDecoder, readCall } from './calldata'
 import { type DecodeContext, PERMIT2 } from './context'
+import { allowanceName } from './payee-allowance'
 import { field, type TypedDataDecoder, typeOf } from './struct'
 
 export const tokenVoidingCalls = parseAbi([
@@ -36,6 +38,8 @@ export function noncesOf(permission: Permission): string | undefined {
       return nonces.ordered(permission.token, permission.spender)
     case 'permit2-transfer':
       return nonces.unordered(permission.nonce >> 8n)
+    case 'allowances':
+      return allowanceName(permission.contract, permission.id)
     default:
       return undefined
   }

@@ -22,11 +22,13 @@ const kinds: Record<Permission['standard'], string> = {
   'permit2-permit': 'Permit2 permit',
   'permit2-transfer': 'Permit2 payment',
   commitment: 'Commitment',
+  allowances: 'One-time allowance',
   erc721: 'NFT approval',
   operator: 'NFT approval',
 }
 
 function endOf({ entry: { payload }, effect }: Standing): number | undefined {
+  if (effect.kind === 'payee-allowance') return effect.endsAt
   const signed = 'validUntil' in effect ? effect.validUntil : undefined
   const end = payload?.kind === 'evm-transaction' ? approvalEnd(payload.transaction) : signed
   return end !== undefined && end < NEVER ? end : undefined
@@ -43,7 +45,7 @@ function permissionView(wallet: Wallet, standing: Standing): PermissionView {
     account: accountView(wallet, entry.accountId, entry.pocket),
     network: { chainId, name },
     origin: entry.origin,
-    kind: kinds[permission.standard],
+    kind: 'period' in effect ? 'Recurring allowance' : kinds[permission.standard],
     sentence: sentenceFor([effect], wallet.accounts.nameOf),
     spender: payeesOf(effect)[0] ?? permission.spender,
     left: asset && { asset, amount: hold.held },

@@ -1,9 +1,11 @@
 /** Requests that answer with a receipt, and can be asked about from any of the agent's connections. */
+
 import { sha256, stringToBytes } from 'viem'
 import type { z } from 'zod'
 import type { Ask } from '@/lib/chains/request'
+import { createLanes } from '@/lib/concurrency/lanes'
 import { fromFailure, invalidParams, WalletError } from '@/lib/errors/wallet-error'
-import type { Tracked } from '@/lib/gate/tracking'
+import { holdsKey, type Tracked } from '@/lib/gate/tracking'
 import { OWNER } from '@/lib/identity/agent'
 import { withDeadline } from '@/lib/intent/evm/deadline'
 import { type Memo, openKindOf } from '@/lib/ledger/entry'
@@ -68,6 +70,10 @@ async function lookUp(invocation: Invocation, requestId: string): Promise<Tracke
   return found
 }
 
+/** Without a key, the call's own id stands in, which a retry after a restart repeats. */
+const requestIdOf = ({ caller, id }: Invocation, scope: string, { idempotencyKey }: Options) =>
+  `req_${hashOf(scope, idempotencyKey ?? [caller.id, id])}`
+
 async function afterWaiting(
   invocation: Invocation,
   requestId: string,
@@ -87,12 +93,48 @@ async function track(
   reading: Reading,
   options: Options,
 ): Promise<Receipt> {
-  const { wallet, caller, id } = invocation
-  // Without a key, the call's own id stands in, which a retry after a restart repeats.
-  const requestId = `req_${hashOf(scope, options.idempotencyKey ?? [caller.id, id])}`
+  const { wallet } = invocation
+  const requestId = requestIdOf(invocation, scope, options)
   const { site, ask } = reading
   const memo = memoOf(reading, options)
   const started = await wallet.gate.tracking.start(site, keyOf(scope, requestId), ask, memo)
+  return answer(invocation, requestId, started, options)
+}
+
+const inLane = createLanes<string>()
+
+/**
+ * Tracks a request whose calls depend on the moment, such as an approval that adds to others. Its
+ * terms are what the caller wrote, a repeat is not planned again, and each plan sees the one before.
+ */
+export async function trackPlan(
+  invocation: Invocation,
+  asked: Options,
+  plan: (requestId: string) => Promise<Reading>,
+): Promise<Receipt> {
+  const { tracking } = invocation.wallet.gate
+  const scope = scopeOf(invocation)
+  const requestId = requestIdOf(invocation, scope, asked)
+  const key = keyOf(scope, requestId)
+  const { reason, idempotencyKey: _, waitSeconds: __, ...written } = asked
+  const memo = { terms: hashOf(invocation.method, written), ...(reason && { reason }) }
+  const started = await inLane(scope, async () => {
+    const earlier = await tracking.find(key)
+    const first = earlier && ('review' in earlier ? earlier.review.subject : earlier.entry)
+    if (earlier && holdsKey(earlier) && first?.memo?.terms === memo.terms) return earlier
+    const { site, ask } = await plan(requestId)
+    return tracking.start(site, key, ask, memo)
+  })
+  return answer(invocation, requestId, started, asked)
+}
+
+async function answer(
+  invocation: Invocation,
+  requestId: string,
+  started: Tracked,
+  options: Options,
+) {
+  const { wallet } = invocation
   const found = await afterWaiting(invocation, requestId, started, options.waitSeconds)
   const failure = 'entry' in found && found.entry.status === 'refused' && found.entry.failure
   if (failure) throw fromFailure({ ...failure, details: { ...failure.details, requestId } })

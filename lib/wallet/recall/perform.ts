@@ -1,4 +1,5 @@
 /** Takes one step as far as it can go. The ledger, not the step, says whether it was sent. */
+import type { Address } from 'viem'
 import type { Deed } from '@/lib/chains/deed'
 import { coinOf } from '@/lib/chains/network'
 import { hasReason, toFailure } from '@/lib/errors/wallet-error'
@@ -51,6 +52,11 @@ async function deedFor(parts: Parts, leg: Leg, { task }: Step): Promise<Deed | P
     case 'revoke': {
       const deed = await chain.deeds().revoke(task.revocation)
       return deed ?? { state: 'skipped', note: 'It was already used, revoked or expired.' }
+    }
+    case 'redeem': {
+      const amount = await chain.balance(task.shares)
+      if (amount === 0n) return { state: 'skipped', note: 'Nothing was left.' }
+      return chain.deeds().redeem(task.shares.contract as Address, amount, home)
     }
     case 'sweep': {
       const amount = await chain.balance(task.asset)

@@ -1,14 +1,16 @@
 /** Works out, from the ledger and the chain, what a recall would do. It signs nothing. */
 
+import type { Address } from 'viem'
 import { formatAmount } from '@/lib/asset/amount'
 import type { Asset } from '@/lib/asset/asset'
 import type { Deed } from '@/lib/chains/deed'
-import { coinOf } from '@/lib/chains/network'
+import { chainName, coinOf } from '@/lib/chains/network'
 import { hasReason, toFailure, WalletError } from '@/lib/errors/wallet-error'
 import { OWNER } from '@/lib/identity/agent'
 import { sentenceFor } from '@/lib/intent/sentence'
 import type { Place } from '@/lib/keys/pocket'
 import { type Entry, nonceOf } from '@/lib/ledger/entry'
+import { vaultPool } from '@/lib/ledger/shares'
 import { type Standing, standingIn } from '@/lib/ledger/standing'
 import type { Leg, Parts, Recall, Step, Task } from './recall'
 
@@ -79,6 +81,21 @@ function createPlanner(parts: Parts, { accountId, chainId, pocket }: Place) {
         return [await step({ kind: 'sweep', asset }, sentence, deed, waits)]
       }),
     )
+    return (await Promise.all(each)).flat()
+  }
+
+  /** If a vault will not pay out now, its shares go to the owner instead. */
+  async function redemptions(vaults: readonly Asset[], waits: boolean): Promise<Step[]> {
+    const each = vaults.map(async (shares) => {
+      const steps = await unless(`redeem ${shares.symbol}`, async () => {
+        const amount = await chain.balance(shares)
+        if (amount === 0n) return []
+        const sentence = `Redeem ${formatAmount(amount, shares)} to your account`
+        const deed = deeds.redeem(shares.contract as Address, amount, home)
+        return [await step({ kind: 'redeem', shares }, sentence, deed, waits)]
+      })
+      return steps.length > 0 ? steps : sweeps([shares], waits)
+    })
     return (await Promise.all(each)).flat()
   }
 
@@ -153,10 +170,18 @@ function createPlanner(parts: Parts, { accountId, chainId, pocket }: Place) {
     const assets = [...exposed, ...registry.assets(registry.network(chainId))]
     const tokens = new Map(assets.filter(({ id }) => id !== coin.id).map((each) => [each.id, each]))
 
+    const vaults = await Promise.all(
+      ledger.totals
+        .holding(accountId, vaultPool(chainName(chainId)))
+        .map((vault) => registry.token(registry.network(chainId), vault as Address)),
+    )
+    for (const { id } of vaults) tokens.delete(id)
+
     const cancelling = await cancels()
     const work = [
       ...cancelling,
       ...(await sweeps([...tokens.values()], cancelling.length > 0)),
+      ...(await redemptions(vaults, cancelling.length > 0)),
       ...(await revocations(standing.slice(0, MAX_PERMISSIONS))),
     ]
     const balance = await chain.balance(coin)

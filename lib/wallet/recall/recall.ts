@@ -14,6 +14,8 @@ export type Task =
   | { kind: 'gas'; amount: bigint }
   /** All that the account holds of the asset when the step runs. */
   | { kind: 'sweep'; asset: Asset }
+  /** All of the account's shares in a vault, paid out to the owner. */
+  | { kind: 'redeem'; shares: Asset }
   | { kind: 'revoke'; revocation: Revocation }
 
 export type StepState = 'planned' | 'sent' | 'done' | 'skipped' | 'failed'

@@ -1,0 +1,45 @@
+import { type Address, maxUint256 } from 'viem'
+import { readAmount } from '@/lib/asset/amount'
+import type { Asset } from '@/lib/asset/asset'
+import { networkFor } from '@/lib/chains/naming'
+import type { Call } from '@/lib/chains/request'
+import { invalidParams } from '@/lib/errors/wallet-error'
+import { type Invocation, siteOf } from './method'
+import { asText } from './methods/payment'
+import type { Reading } from './methods/signing'
+import { subjectOf } from './subject'
+
+type Named = {
+  agent?: string | undefined
+  chain?: string | number | undefined
+  asset?: string | undefined
+}
+
+export type Actor = ReturnType<typeof actorOf>
+
+/** The account that a request acts for, the caller's or one that it directs, on the network that it means. */
+export function actorOf(invocation: Invocation, named: Named) {
+  const { wallet } = invocation
+  const address = wallet.accounts.get(subjectOf(invocation, named.agent)).address as Address
+  const site = siteOf(invocation, address)
+  const network = networkFor(wallet.registry, named, site.chainId)
+  const { chainId } = network
+  return {
+    wallet,
+    site,
+    address,
+    network,
+    node: wallet.registry.node(chainId),
+    sending: (...calls: Call[]): Reading => ({ site, ask: { kind: 'evm-calls', chainId, calls } }),
+  }
+}
+
+/** An amount above zero, from whole units to the asset's smallest. */
+export function readUnits(written: string | number, asset: Asset, field = 'amount'): bigint {
+  if (asset.decimals === undefined)
+    throw invalidParams(field, `cannot be read, since ${asset.symbol} does not give its decimals.`)
+  const units = readAmount(asText(written), asset.decimals, field)
+  if (units === 0n) throw invalidParams(field, 'must be above 0.')
+  if (units > maxUint256) throw invalidParams(field, 'is more than a chain can hold.')
+  return units
+}

@@ -1,0 +1,195 @@
+import { type Address, type Hex, maxUint256, sha256, stringToBytes } from 'viem'
+import type { z } from 'zod'
+import { typedAddressSchema } from '@/lib/asset/address'
+import { formatAmount, toDecimal } from '@/lib/asset/amount'
+import { view } from '@/lib/chains/evm/contract'
+import {
+  approveCall,
+  cancelCall,
+  createCall,
+  drawCall,
+  readAllowance,
+} from '@/lib/chains/evm/payee-allowances'
+import { readPayee } from '@/lib/chains/evm/payment'
+import { findAsset } from '@/lib/chains/naming'
+import { parse } from '@/lib/errors/parse'
+import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
+import { didOf } from '@/lib/identity/did'
+import { SECOND } from '@/lib/time/duration'
+import { approvalNeeded, givenBy, stillNeeded, USUAL_TERM } from '@/lib/wallet/allowances'
+import { type Actor, actorOf, readUnits } from '../actor'
+import {
+  type AllowanceReport,
+  cancelAllowanceSchema,
+  createAllowanceSchema,
+  drawAllowanceSchema,
+  periods,
+} from '../allowance-api'
+import { getBudgetSchema } from '../api'
+import { type Invocation, type Method, method, siteOf, sole } from '../method'
+import { subjectOf } from '../subject'
+import { freshen } from '../waiting'
+import { usualAsset } from './payment'
+import { trackPlan } from './requests'
+
+type NewAllowance = z.output<typeof createAllowanceSchema>
+
+/** It follows from the request, so a repeat names the same allowance and can never make a second. */
+const idFor = (requestId: string): Hex => sha256(stringToBytes(`allowance ${requestId}`))
+
+function contractOf({ network }: Actor): Address {
+  if (network.contracts?.allowances) return network.contracts.allowances
+  throw new WalletError(
+    'UNSUPPORTED_METHOD',
+    `${network.name} has no allowances contract in Reins. The owner can name one under Networks.`,
+  )
+}
+
+/** In seconds, and zero for a one-time allowance. */
+function periodOf({ type, frequency }: NewAllowance): number {
+  if (type === 'recurring' && !frequency)
+    throw invalidParams(
+      'frequency',
+      'is needed for a recurring allowance: daily, weekly or monthly.',
+    )
+  if (type === 'one_time' && frequency)
+    throw invalidParams('frequency', 'is only for a recurring allowance. Leave it out.')
+  return frequency ? periods[frequency] : 0
+}
+
+/** An address, or the id or DID of an agent of this wallet. The policy judges the address either way. */
+function payeeAddress({ wallet }: Actor, written: string): string {
+  const name = written.toLowerCase()
+  const agent = wallet.accounts.agents().find(({ id }) => name === id || name === didOf(id))
+  return agent?.address ?? written
+}
+
+async function planAllowance(invocation: Invocation, asked: NewAllowance, id: Hex) {
+  const period = periodOf(asked)
+  const { wallet } = invocation
+  const payer = { ...siteOf(invocation), accountId: subjectOf(invocation, asked.agent) }
+  const name = asked.asset ?? usualAsset(wallet, payer, asked.chain)
+  const actor = actorOf(invocation, { ...asked, asset: name })
+  const { network } = actor
+  const contract = contractOf(actor)
+  const asset = await findAsset(wallet.registry, network, name)
+  const token = asset.contract as Address | undefined
+  if (!token)
+    throw invalidParams(
+      'asset',
+      `must be a token: nobody can draw ${asset.symbol} from an account.`,
+    )
+  const payee = readPayee(payeeAddress(actor, asked.to), asset)
+  if (payee === actor.address) throw invalidParams('to', 'is the payer itself.')
+  const amount = readUnits(asked.amount, asset)
+
+  const now = Math.floor(wallet.clock() / SECOND)
+  const term = asked.expiresInSeconds ?? (period ? USUAL_TERM / SECOND : undefined)
+  const end = term ? now + term : 0
+  const own = stillNeeded({ amount, period: period * SECOND, endsAt: end * SECOND }, now * SECOND)
+  const where = { accountId: payer.accountId, chainId: network.chainId }
+  const approval = own + (await approvalNeeded(wallet, where, { contract, token, except: id }))
+  if (approval > maxUint256) throw invalidParams('amount', 'is more than a chain can hold.')
+  return actor.sending(
+    approveCall(token, contract, approval),
+    createCall({ contract, id }, { payee, token, amount, period, end }),
+  )
+}
+
+const create = method(sole(createAllowanceSchema), async (invocation, [asked]) => {
+  const payer = invocation.wallet.accounts.get(subjectOf(invocation, asked.agent)).address
+  const receipt = await trackPlan(invocation, asked, (requestId) =>
+    planAllowance(invocation, asked, idFor(requestId)),
+  )
+  return { ...receipt, allowanceId: idFor(receipt.requestId), payer }
+})
+
+async function findGiven(invocation: Invocation, id: Hex) {
+  const { wallet } = invocation
+  const { accountId } = siteOf(invocation)
+  for (const payer of new Set([
+    accountId,
+    ...wallet.accounts.subtree(accountId).map((each) => each.id),
+  ])) {
+    const found = (await givenBy(wallet, payer)).find(({ effect }) => effect.permission.id === id)
+    if (found) return found
+  }
+  throw new WalletError(
+    'NOT_FOUND',
+    'This agent has no live allowance with this id. It may be drawn, cancelled or expired. One that still waits for the owner is withdrawn by its requestId.',
+  )
+}
+
+const cancel = method(sole(cancelAllowanceSchema), (invocation, [asked]) =>
+  trackPlan(invocation, asked, async () => {
+    const { entry, effect } = await findGiven(invocation, asked.allowanceId)
+    const { contract, token, id } = effect.permission
+    const { wallet, node, address, sending } = actorOf(invocation, {
+      agent: entry.accountId,
+      chain: entry.chainId,
+    })
+    const needed = await approvalNeeded(wallet, entry, { contract, token, except: id })
+    // Only an approval of zero needs no policy, and a cancellation must never wait for one.
+    const isSpare = needed === 0n && (await view(node, token, 'allowance', [address, contract]))
+    const clearing = isSpare ? [approveCall(token, contract, 0n)] : []
+    return sending(...clearing, cancelCall({ contract, id }))
+  }),
+)
+
+const draw = method(sole(drawAllowanceSchema), (invocation, [asked]) =>
+  trackPlan(invocation, asked, async () => {
+    const actor = actorOf(invocation, asked)
+    const { wallet, node, network, address } = actor
+    const payer = parse(typedAddressSchema, asked.payer, 'payer')
+    const which = { contract: contractOf(actor), id: asked.allowanceId }
+    const found = await readAllowance(node, payer, which)
+    if (found?.payee !== address)
+      throw new WalletError(
+        'NOT_FOUND',
+        `${payer} has given this agent no allowance with this id on ${network.name}.`,
+      )
+    if (found.state !== 'active')
+      throw new WalletError('WOULD_REVERT', `This allowance is ${found.state}.`)
+    const asset = await wallet.registry.token(network, found.token)
+    const left = found.amount - found.drawnInPeriod
+    const amount = asked.amount === undefined ? left : readUnits(asked.amount, asset)
+    if (left === 0n || amount > left)
+      throw new WalletError(
+        'WOULD_REVERT',
+        `${formatAmount(left, asset)} of this allowance can be drawn now.`,
+      )
+    return actor.sending(drawCall(which, payer, amount))
+  }),
+)
+
+const list = method(sole(getBudgetSchema), async (invocation, [{ agent }]) => {
+  const { wallet } = invocation
+  const accountId = subjectOf(invocation, agent)
+  const chainIds = new Set((await givenBy(wallet, accountId)).map(({ entry }) => entry.chainId))
+  await Promise.all([...chainIds].map((chainId) => freshen(wallet, accountId, chainId)))
+  return (await givenBy(wallet, accountId)).map(({ entry, hold, effect }): AllowanceReport => {
+    const { asset, period, endsAt } = effect
+    const whole = (units: bigint) => toDecimal(units, asset.decimals ?? 0)
+    return {
+      allowanceId: effect.permission.id,
+      status: entry.status === 'live' ? 'active' : 'submitted',
+      payer: wallet.accounts.get(accountId).address,
+      payee: effect.to,
+      chain: entry.intent.chain,
+      asset: asset.id,
+      symbol: asset.symbol,
+      amount: whole(effect.amount),
+      ...(period && { periodSeconds: period / SECOND }),
+      left: whole(hold.held),
+      drawn: whole(hold.spent),
+      ...(endsAt && { endsAt: new Date(endsAt).toISOString() }),
+    }
+  })
+})
+
+export const allowanceMethods: Record<string, Method> = {
+  aesp_createAllowance: create,
+  aesp_cancelAllowance: cancel,
+  aesp_drawAllowance: draw,
+  aesp_listAllowances: list,
+}

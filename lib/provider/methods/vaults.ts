@@ -1,0 +1,92 @@
+import type { Address } from 'viem'
+import { addressSchema, typedAddressSchema } from '@/lib/asset/address'
+import { formatAmount } from '@/lib/asset/amount'
+import { view } from '@/lib/chains/evm/contract'
+import { approveCall } from '@/lib/chains/evm/payee-allowances'
+import { readPayee } from '@/lib/chains/evm/payment'
+import { depositCall, redeemCall, vaultAt } from '@/lib/chains/evm/vaults'
+import { parse } from '@/lib/errors/parse'
+import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
+import { isUnlimited } from '@/lib/intent/evm/allowance'
+import type { Vault } from '@/lib/intent/evm/context'
+import { type Actor, actorOf, readUnits } from '../actor'
+import { depositSchema, redeemSchema } from '../allowance-api'
+import { type Method, method, sole } from '../method'
+import { trackPlan } from './requests'
+
+/** Each listed address costs a question to the node. */
+const MAX_ADDRESSES_TRIED = 50
+
+async function onlyListedVault({ wallet, site, network }: Actor): Promise<Vault> {
+  const policies = wallet.accounts.lineage(site.accountId)[0]?.policies ?? []
+  const addresses = new Set(
+    policies
+      .filter(({ extensions }) => extensions.money === network.money)
+      .flatMap(({ conditions }) => conditions.allowListAddresses ?? [])
+      .flatMap((address) => addressSchema.safeParse(address).data ?? []),
+  )
+  if (addresses.size > MAX_ADDRESSES_TRIED)
+    throw invalidParams('vault', 'is needed, since the policy lists too many addresses to search.')
+  const found = await Promise.all(
+    [...addresses].map((each) => vaultAt(wallet.registry, network, each)),
+  )
+  const vaults = found.filter((vault) => vault !== undefined)
+  const [only, other] = vaults
+  if (only && !other) return only
+  const listed = only ? vaults.map(({ address }) => address).join(' and ') : 'no vault'
+  throw invalidParams(
+    'vault',
+    `is needed, since the policy lists ${listed} on ${network.name}. Give a vault’s address.`,
+  )
+}
+
+async function findVault(actor: Actor, written: string | undefined): Promise<Vault> {
+  if (written === undefined) return onlyListedVault(actor)
+  const { wallet, network } = actor
+  const vault = await vaultAt(wallet.registry, network, parse(typedAddressSchema, written, 'vault'))
+  if (vault) return vault
+  throw invalidParams('vault', `is not an ERC-4626 vault on ${network.name}.`)
+}
+
+function receiverOf({ address }: Actor, vault: Vault, written: string | undefined): Address {
+  if (written === undefined) return address
+  const receiver = readPayee(written, vault.asset, 'receiver')
+  if (receiver !== vault.address) return receiver
+  throw invalidParams('receiver', 'is the vault itself, where funds are lost.')
+}
+
+const deposit = method(sole(depositSchema), (invocation, [asked]) =>
+  trackPlan(invocation, asked, async () => {
+    const actor = actorOf(invocation, asked)
+    const vault = await findVault(actor, asked.vault)
+    const amount = readUnits(asked.amount, vault.asset)
+    const step = depositCall(vault.address, amount, receiverOf(actor, vault, asked.receiver))
+    const approved = await view(actor.node, vault.token, 'allowance', [
+      actor.address,
+      vault.address,
+    ])
+    // The owner's unlimited approval is left as it is, and the deposit is then charged itself.
+    if (approved && isUnlimited(approved)) return actor.sending(step)
+    return actor.sending(approveCall(vault.token, vault.address, amount), step)
+  }),
+)
+
+const redeem = method(sole(redeemSchema), (invocation, [asked]) =>
+  trackPlan(invocation, asked, async () => {
+    const actor = actorOf(invocation, asked)
+    const { wallet, site, network, address } = actor
+    const vault = await findVault(actor, asked.vault)
+    const receiver = receiverOf(actor, vault, asked.receiver)
+    const isAll = String(asked.shares).toLowerCase() === 'all'
+    const wanted = isAll ? undefined : readUnits(asked.shares, vault.shares, 'shares')
+    const held = await wallet.chainOf(site.accountId, network.chainId).balance(vault.shares)
+    if (held === 0n || (wanted ?? held) > held)
+      throw new WalletError(
+        'INSUFFICIENT_FUNDS',
+        `The account holds ${formatAmount(held, vault.shares)}, so it cannot redeem that.`,
+      )
+    return actor.sending(redeemCall(vault.address, wanted ?? held, receiver, address))
+  }),
+)
+
+export const vaultMethods: Record<string, Method> = { aesp_deposit: deposit, aesp_redeem: redeem }
