@@ -15,10 +15,17 @@ import { homeFolder } from '../home'
 import { connectAs } from '../pairings'
 import { type FetchRequest, fetchResultSchema } from '../x402'
 import { createAccount } from './account'
+import { allowanceCalls } from './allowances'
 import { createDeals } from './deals'
 import { createProvider } from './provider'
 import { createRequest } from './request'
 
+export type {
+  AllowanceReport,
+  Deposit,
+  NewAllowance,
+  Redemption,
+} from '@/lib/provider/allowance-api'
 export type {
   Balance,
   BudgetReport,
@@ -96,6 +103,8 @@ export async function connect(options: ConnectOptions = {}) {
       call(receiptSchema, 'aesp_getRequest', { requestId, ...wait }),
 
     cancel: (requestId: string) => call(receiptSchema, 'aesp_cancelRequest', { requestId }),
+
+    ...allowanceCalls(call, waitSeconds),
 
     budget: (of: { agent?: string } = {}) => call(budgetSchema, 'aesp_getBudget', of),
 

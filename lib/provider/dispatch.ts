@@ -8,6 +8,7 @@ import { parseBoundedJson } from './json'
 import type { Invocation } from './method'
 import { accountMethods } from './methods/accounts'
 import { aespMethods } from './methods/aesp'
+import { allowanceMethods } from './methods/allowances'
 import { batchMethods } from './methods/batches'
 import { cardMethods } from './methods/card'
 import { chainMethods } from './methods/chains'
@@ -22,11 +23,14 @@ import { requestMethods } from './methods/requests'
 import { signingMethods } from './methods/signing'
 import { statusMethods } from './methods/status'
 import { treeMethods } from './methods/tree'
+import { vaultMethods } from './methods/vaults'
 
 const methods = new Map(
   [
     accountMethods,
     aespMethods,
+    allowanceMethods,
+    vaultMethods,
     batchMethods,
     cardMethods,
     chainMethods,

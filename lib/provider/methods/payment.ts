@@ -26,7 +26,11 @@ export function asText(amount: string | number, field = 'amount'): string {
 }
 
 /** Only policies in the network's kind of money count, so a default never turns play into real. */
-function usualAsset({ accounts, registry }: Wallet, site: Site, chain?: string | number): string {
+export function usualAsset(
+  { accounts, registry }: Wallet,
+  site: Site,
+  chain?: string | number,
+): string {
   const { money } = findNetwork(registry, chain ?? site.chainId)
   const terms = (accounts.lineage(site.accountId)[0]?.policies ?? []).map((each) => each.extensions)
   const [only, other] = new Set(
