@@ -5,11 +5,11 @@ import { serveHttp } from '@/bridge/mcp/http'
 import { createServer } from '@/bridge/mcp/server'
 import { createCall, drawCall } from '@/lib/chains/evm/payee-allowances'
 import { mined } from '@/sandbox/client'
-import { run } from '../recall/plans'
+import { finish } from '../recall/plans'
 import { startBridge } from '../rig/bridge'
 import { connectAssistant, httpTransports } from '../rig/mcp'
 import { usdc } from '../rig/requests'
-import { A, B, createRig, policy, reasonOf, refusal, useChain } from '../rig/rig'
+import { A, B, createRig, policy, proof, reasonOf, refusal, useChain } from '../rig/rig'
 
 useChain()
 
@@ -102,7 +102,9 @@ test('a recurring allowance needs the owner, and counts for periods that the wal
   const { rows } = await rig.owner('permission.list', { limit: 10 })
   const { entryId, index, sentence } = rows.find(({ kind }) => kind === 'Recurring allowance')
   expect(sentence).toMatch(/draw up to 10 USDC every day$/)
-  await run(rig, await rig.owner('permission.planRevoke', { entryId, index }))
+  const plan = await rig.owner('permission.planRevoke', { entryId, index })
+  await rig.owner('recall.run', { planId: plan.id }, proof)
+  await finish(rig, plan)
   await expect(client.call({ account: A, ...call })).rejects.toThrow()
   await rig.travel(DAY)
   expect(await rig.page.used('week')).toBe('30')
