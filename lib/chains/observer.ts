@@ -11,15 +11,16 @@ export type TransactionState =
 export type Drawings = { total: bigint; inPeriod: bigint; periodStart: number }
 
 /** `left` is how much of an allowance the chain still shows. One-time permissions have none. */
-export type PermissionState = { drawings?: Drawings } & /** Signed, and not yet submitted. */
-(
+type Condition =
+  /** Signed, and not yet submitted. */
   | { state: 'dormant' }
   | { state: 'standing'; left?: bigint }
   /** Used, or gone in a way that cannot be told from use. `drawn` is the most that it is proved to have taken. */
   | { state: 'used'; drawn?: bigint | undefined }
   /** It can no longer be used: its time ran out or, with `revoked`, it was taken back. */
   | { state: 'expired'; left?: bigint; revoked?: true }
-)
+
+export type PermissionState = Condition & { drawings?: Drawings }
 
 /** One account's chain as of one block, deep enough that it is not expected to change. */
 export type Observer = {

@@ -95,6 +95,7 @@ test('a recurring allowance needs the owner, and counts for periods that the wal
   await rig.restart()
   expect(await rig.page.used('week')).toBe('40')
   rig.node.faults = {}
+  await rig.travel(600)
   expect(await rig.page.used('week')).toBe('40')
   await rig.travel(DAY)
   expect([await rig.page.used('week'), await rig.page.used()]).toEqual(['40', '10'])

@@ -79,7 +79,7 @@ export const createAllowance = tool({
     amount: decimal.describe(
       'In all, or in each period. Whole units of the policy’s asset: "12.5" is 12.5 USDC.',
     ),
-    type: allowanceFields.type,
+    type: allowanceFields.type.describe('Whether the amount is in all, or renews in each period.'),
     frequency: allowanceFields.frequency
       .optional()
       .describe('Needed for "recurring". A month is 30 days.'),
