@@ -27,6 +27,8 @@ export type Memo = {
   reason?: string
   /** The URL that the agent says it pays for. */
   resource?: string
+  /** The deal that it is a step of. */
+  dealId?: string
   /** Whether the caller lets the deadline start at the approval. */
   restamp?: boolean
   /** Whether the owner signed it for less than was asked. */

@@ -1,6 +1,7 @@
 import { WalletError } from '@/lib/errors/wallet-error'
 import type { Credential } from '@/lib/identity/certificate'
-import type { Message, SignedCommitment } from './message'
+import type { Pocket } from '@/lib/keys/pocket'
+import type { Message, Notice, SignedCommitment } from './message'
 import type { Algorithm, Parcel } from './parcel'
 import {
   type CommitmentState,
@@ -44,6 +45,16 @@ export type Commitment = {
   escrowTx?: string | undefined
   deliveryHash?: string | undefined
   releaseTx?: string | undefined
+  /** When the escrow's time for the present state runs out. */
+  due?: number | undefined
+  /** The block as of which the escrow was last read. */
+  seenBlock?: number | undefined
+  /** The gate's key for the agent's latest request at each step. */
+  requests?: Partial<Record<string, string>> | undefined
+  /** What the peer is to be told, once the request under `key` is mined. */
+  untold?: { key?: string; notice: Notice } | undefined
+  /** Whether the one-time address has been emptied, after the end. */
+  swept?: boolean | undefined
 }
 
 /** One line of a deal's timeline. */
@@ -78,6 +89,8 @@ export type Deal = {
   peer: Peer
   /** A one-time address for this deal. Without one, the agent's account stands. */
   address?: string | undefined
+  /** The key behind a one-time address. It stays until that is swept. */
+  pocket?: Pocket | undefined
   algorithm: Algorithm
   state: NegotiationState
   round: number

@@ -130,8 +130,8 @@ export function createMoves(parts: Parts) {
 
   return {
     /** Sends from the account what the pocket lacks of `needs`, and resolves once that is mined. */
-    provision: (place: PocketPlace, needs: Needs) =>
-      run({ ...place, charged: true }, (job) => fill(job, needs)),
+    provision: (place: PocketPlace, needs: Needs, { charged } = { charged: true }) =>
+      run({ ...place, charged }, (job) => fill(job, needs)),
     sweep,
     /** The last sweep of a reserved pocket. After it, balances no longer look there. */
     async close(place: PocketPlace, also: readonly Asset[] = []): Promise<void> {

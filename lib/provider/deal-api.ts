@@ -185,6 +185,15 @@ export const disputeSchema = settleSchema.extend({
   evidenceHash: dealFields.hash.optional(),
 })
 
+/** For an arbitrator. It gives a receipt, since the arbitrator has no record of the deal. */
+export const ruleSchema = settleSchema.omit({ dealId: true }).extend({
+  /** The commitment's `digest`. */
+  digest: dealFields.hash,
+  /** In whole units, and may be 0. The buyer gets the rest. */
+  toSeller: fields.amount,
+  chain: fields.chain.optional(),
+})
+
 const side = z.enum(['self', 'peer'])
 
 const peerSchema = z.object({

@@ -3,6 +3,7 @@ import { parse } from '@/lib/errors/parse'
 import { report } from '@/lib/errors/report'
 import { codeOf, toFailure, WalletError } from '@/lib/errors/wallet-error'
 import { inline } from '@/lib/text/visible'
+import { settle } from '@/lib/wallet/deals/settle'
 import type { RpcFailure } from './channel'
 import { parseBoundedJson } from './json'
 import type { Invocation } from './method'
@@ -13,6 +14,7 @@ import { batchMethods } from './methods/batches'
 import { cardMethods } from './methods/card'
 import { chainMethods } from './methods/chains'
 import { checkMethods } from './methods/check'
+import { commitmentMethods } from './methods/commitments'
 import { dealMethods } from './methods/deals'
 import { identityMethods } from './methods/identity'
 import { negotiationMethods } from './methods/negotiation'
@@ -35,7 +37,8 @@ const methods = new Map(
     cardMethods,
     chainMethods,
     checkMethods,
-    dealMethods(),
+    commitmentMethods,
+    dealMethods(settle),
     negotiationMethods,
     treeMethods,
     identityMethods,

@@ -1,5 +1,6 @@
 import { evmChain } from '@/lib/chains/evm/adapter'
 import { createRegistry } from '@/lib/chains/registry'
+import { createCommitments } from '@/lib/commitment/commitments'
 import { openGate } from '@/lib/gate/gate'
 import { orderOf } from '@/lib/gate/order'
 import { refusalOf } from '@/lib/gate/refusal'
@@ -12,6 +13,8 @@ import type { Place } from '@/lib/keys/pocket'
 import type { Slot } from '@/lib/keys/vault-store'
 import { createFollower } from '@/lib/ledger/follower'
 import { openLedger } from '@/lib/ledger/ledger'
+import type { Deal } from '@/lib/negotiation/deal'
+import type { Settling } from '@/lib/negotiation/rules'
 import { createDeals } from '@/lib/negotiation/store'
 import { createStrangers } from '@/lib/negotiation/strangers'
 import { createHoldings } from '@/lib/privacy/holdings'
@@ -27,6 +30,7 @@ import { createJournal } from '@/lib/storage/journal'
 import { createProfile } from '@/lib/storage/profile'
 import type { Clock } from '@/lib/time/duration'
 import type { CreateTimer } from '@/lib/time/timer'
+import { enclose } from './deals/send'
 import { watchStrangers } from './deals/strangers'
 import { createRecalls } from './recall/recalls'
 import { loadTables } from './tables'
@@ -111,6 +115,8 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
   const gate = await openGate({ ...parts, signer: keys })
   const recalls = createRecalls({ ...parts, gate, registry, table: tables.recalls }, createTimer)
   const moves = createMoves({ ...parts, gate, registry })
+  const say = (deal: Deal, body: Settling): Promise<Deal> => enclose(wallet, deal, body)
+  const commitments = createCommitments({ ...parts, gate, registry, moves, say }, createTimer)
   queue.start()
   follower.start()
   recalls.start()
@@ -119,6 +125,7 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
     gate,
     recalls,
     moves,
+    commitments,
     tables,
     registry,
     trust,
@@ -128,5 +135,6 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
     createTimer,
   }
   watchStrangers(wallet)
+  commitments.start()
   return wallet
 }

@@ -22,13 +22,18 @@ export async function latestBlock(node: Node): Promise<Block> {
   return readBlock(node, BigInt(await node.request({ method: 'eth_blockNumber' })))
 }
 
+/** The newest block that is not expected to change. */
+export async function settledBlock(node: Node, confirmations: number): Promise<Block> {
+  const head = BigInt(await node.request({ method: 'eth_blockNumber' }))
+  return readBlock(node, max(head - BigInt(confirmations), 0n))
+}
+
 export async function observe(
   node: Node,
   account: Address,
   confirmations: number,
 ): Promise<Observer> {
-  const head = BigInt(await node.request({ method: 'eth_blockNumber' }))
-  const settled = await readBlock(node, max(head - BigInt(confirmations), 0n))
+  const settled = await settledBlock(node, confirmations)
   let count: Promise<Hex> | undefined
 
   return {

@@ -20,6 +20,9 @@ import { actorOf, dealReport, peerReport } from '../deal-report'
 import { type Method, method, sole } from '../method'
 import { waitAtMost } from '../waiting'
 
+/** With a slower node, a deal is given as it was last seen. */
+const SECONDS_FOR_THE_NODE = 5
+
 /** Whether the peer's owner is trusted, once ours has been asked and given `seconds` to answer. */
 export async function awaitTrust(wallet: Wallet, site: Site, peer: Peer, seconds = 0, held?: Held) {
   const review = await askAbout(wallet, site, peer, held)
@@ -80,7 +83,8 @@ export const dealMethods = (settle?: Settle): Record<string, Method> => ({
     const read = () => wallet.deals.get(dealKey(actorOf(invocation, agent).accountId, dealId))
     const deal = await read()
     const known = after ?? deal.timeline.length
-    if (waitSeconds === 0 || deal.timeline.length > known) return dealReport(wallet, deal)
+    if (deal.dueAt) await waitAtMost(SECONDS_FOR_THE_NODE, wallet.commitments.refresh(deal.id))
+    if (waitSeconds === 0) return dealReport(wallet, await read())
 
     const { promise, resolve } = Promise.withResolvers<void>()
     const stop = wallet.deals.onChange(({ deal: { id, timeline } }) => {

@@ -31,12 +31,13 @@ type Options = Omit<z.output<typeof submitSchema>, 'method' | 'params'>
 const hashOf = (...parts: unknown[]) => sha256(stringToBytes(encodeJson(parts))).slice(2, 34)
 
 /** Whose requests the caller may see. Sites on the owner's account are strangers to each other. */
-function scopeOf(invocation: Invocation): string {
+export function scopeOf(invocation: Invocation): string {
   const { id, accountId } = siteOf(invocation)
   return accountId === OWNER ? id : accountId
 }
 
-const keyOf = (scope: string, requestId: string) => `tracked ${requestId} ${scope}`
+export const keyOf = (scope: string, requestId: string) => `tracked ${requestId} ${scope}`
+export const requestIdIn = (key: string) => key.split(' ')[1] ?? key
 
 function readResource(written: string): string {
   const url = URL.canParse(written) ? new URL(written) : undefined
@@ -71,8 +72,11 @@ async function lookUp(invocation: Invocation, requestId: string): Promise<Tracke
 }
 
 /** Without a key, the call's own id stands in, which a retry after a restart repeats. */
-const requestIdOf = ({ caller, id }: Invocation, scope: string, { idempotencyKey }: Options) =>
-  `req_${hashOf(scope, idempotencyKey ?? [caller.id, id])}`
+export const requestIdOf = (
+  { caller, id }: Invocation,
+  scope: string,
+  { idempotencyKey }: Options,
+) => `req_${hashOf(scope, idempotencyKey ?? [caller.id, id])}`
 
 async function afterWaiting(
   invocation: Invocation,
@@ -87,7 +91,7 @@ async function afterWaiting(
   return lookUp(invocation, requestId)
 }
 
-async function track(
+export async function track(
   invocation: Invocation,
   scope: string,
   reading: Reading,

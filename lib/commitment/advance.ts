@@ -1,0 +1,135 @@
+/**
+ * Takes a commitment as far as the queue, the ledger and the chain now allow. Every part starts from
+ * what is stored, so after a stop at any line the next run does just what is left.
+ */
+import type { Hex } from 'viem'
+import { readEscrow } from '@/lib/chains/evm/escrow-record'
+import { report } from '@/lib/errors/report'
+import { hasReason, WalletError } from '@/lib/errors/wallet-error'
+import type { Deal } from '@/lib/negotiation/deal'
+import { MINUTE, SECOND } from '@/lib/time/duration'
+import { escrowOf } from './calls'
+import { asRecorded } from './escrowed'
+import {
+  amended,
+  type Committed,
+  committed,
+  entered,
+  hasEnded,
+  isCommitted,
+  mayTake,
+  refused,
+} from './lifecycle'
+import { type Parts, placeOf } from './parts'
+import { standingRequest } from './requests'
+import { digestIn, isSignedBy } from './signed'
+
+const SHORTEST_PAUSE = 2 * SECOND
+export const LONGEST_PAUSE = 5 * MINUTE
+
+type Stage = (parts: Parts, deal: Committed) => Promise<Committed>
+
+/** The owner can clear these, and nothing is lost meanwhile. */
+export const isHeldBack = (error: unknown) =>
+  hasReason(
+    error,
+    'AGENT_FROZEN',
+    'WALLET_LOCKED',
+    'POLICY_DENIED',
+    'NO_CERTIFICATE',
+    'UNTRUSTED_PEER',
+  )
+
+export async function withdrawSignature({ queue }: Parts, { commitment }: Committed) {
+  const error = new WalletError('REVIEW_CANCELLED', 'The commitment was cancelled.')
+  await queue.refuse(({ key }) => key === commitment.requests?.commit, 'request_cancelled', error)
+}
+
+/** Puts this side's signature on the commitment and in the outbox, once the gate has given it. */
+const takeSignature: Stage = async (parts, deal) => {
+  const { role, commitment, latest } = deal
+  if (!mayTake(deal, 'commit', 'self')) return deal
+  const found = await standingRequest(parts, commitment.requests?.commit)
+  if (!found || 'review' in found) return deal
+  const signature: Hex = await parts.gate.tracking.signAgain(found.entry)
+  const signed = { ...commitment.signed, [`${role}Signature`]: signature }
+  if (!(await isSignedBy(signed, role)))
+    throw refused('bad_signature', 'What was signed is not this commitment.')
+  const payload = { agreementHash: latest.agreementHash, commitment: signed }
+  const kind = role === 'buyer' ? 'buyer_signed' : 'fully_signed'
+  const next = entered(amended(deal, { signed }), { at: parts.clock(), kind, by: 'self' })
+  const type = role === 'buyer' ? 'commitment_proposal' : 'commitment_signed'
+  return committed(await parts.say(next, { type, payload }))
+}
+
+const readChain: Stage = async ({ registry, follower, clock }, deal) => {
+  const { signed, state, seenBlock: block, untold } = deal.commitment
+  const { chainId } = signed.domain
+  const { contracts, confirmations } = registry.network(chainId)
+  const escrow = deal.commitment.escrow ?? contracts?.escrow
+  if (untold?.key) await follower.catchUpAt(placeOf(deal))
+  if (!escrow || hasEnded(deal.commitment)) return deal
+  const seen = { state, block }
+  const record = await readEscrow(
+    registry.node(chainId),
+    { escrow: escrowOf({ escrow }), confirmations },
+    digestIn(signed),
+    seen,
+  )
+  return asRecorded(amended(deal, { escrow }), record, clock())
+}
+
+/** Tells the peer of this side's last step once it is mined, so that the peer looks at once. */
+const tellPeer: Stage = async (parts, deal) => {
+  const { untold } = deal.commitment
+  if (!untold) return deal
+  const told = amended(deal, { untold: undefined })
+  const found = await standingRequest(parts, untold.key)
+  if (untold.key && !found) return told
+  if (found && ('review' in found || found.entry.status !== 'confirmed')) return deal
+  const txHash = found?.entry.signed?.hash
+  const notice = { ...untold.notice, ...(txHash && { txHash }) }
+  // A notice is only a hint, so one that the deal has no room for is dropped.
+  return parts
+    .say(told, { type: 'commitment_notice', payload: { notice } })
+    .then(committed, (error: unknown) => {
+      if (hasReason(error, 'DEAL_REFUSED')) return told
+      throw error
+    })
+}
+
+export const needsSweep = ({ pocket, commitment }: Committed) =>
+  pocket !== undefined && hasEnded(commitment) && !commitment.swept
+
+/** Soon after a step and seldom in a lull. Never, if only a call or a message can change anything. */
+async function nextLook(parts: Parts, deal: Committed): Promise<number | undefined> {
+  const { commitment, timeline } = deal
+  const isWatched = commitment.escrow && !hasEnded(commitment) && commitment.state !== 'proposed'
+  const isSigning = async () =>
+    mayTake(deal, 'commit', 'self') && (await standingRequest(parts, commitment.requests?.commit))
+  if (!(isWatched || commitment.untold || needsSweep(deal) || (await isSigning()))) return undefined
+  const now = parts.clock()
+  const lull = now - (timeline.at(-1)?.at ?? now)
+  return now + Math.round(Math.min(Math.max(lull / 4, SHORTEST_PAUSE), LONGEST_PAUSE))
+}
+
+/** A stage that fails stops no other. `unread` is the error that kept the chain from being read. */
+export async function advance(parts: Parts, id: string): Promise<{ deal: Deal; unread: unknown }> {
+  let unread: unknown
+  const deal = await parts.deals.update(id, async (stored) => {
+    if (!isCommitted(stored)) return stored.dueAt ? { ...stored, dueAt: undefined } : undefined
+    let next = stored
+    for (const stage of [takeSignature, readChain, tellPeer])
+      try {
+        next = await stage(parts, next)
+      } catch (error) {
+        if (stage === readChain) unread = error
+        if (!isHeldBack(error)) report(error)
+      }
+    const dueAt = await nextLook(parts, next)
+    return next === stored && dueAt === stored.dueAt ? undefined : { ...next, dueAt }
+  })
+  if (isCommitted(deal) && deal.commitment.state === 'cancelled')
+    await withdrawSignature(parts, deal)
+  return { deal, unread }
+}

@@ -1,0 +1,80 @@
+/** The transactions that each step sends to the escrow. */
+import {
+  type Address,
+  encodeFunctionData,
+  getAddress,
+  type Hex,
+  isHex,
+  zeroAddress,
+  zeroHash,
+} from 'viem'
+import type { Call } from '@/lib/chains/request'
+import { escrowAbi as abi } from '@/lib/contracts/escrow'
+import { erc20Calls } from '@/lib/intent/evm/erc20'
+import type { Commitment } from '@/lib/negotiation/deal'
+import { type Committed, refused, type Step } from './lifecycle'
+import { digestIn, termsOf } from './signed'
+
+/** `hash` is that of the delivery, or of a dispute's evidence. */
+export type Move = { step: Exclude<Step, 'commit'>; hash?: Hex | undefined }
+
+export function escrowOf({ escrow }: Pick<Commitment, 'escrow'>): Address {
+  if (escrow) return getAddress(escrow)
+  throw refused('no_escrow', 'This network has no escrow. The owner can name one in Settings.')
+}
+
+function funding({ signed }: Commitment, escrow: Address): Call[] {
+  const terms = termsOf(signed)
+  const { buyerSignature, sellerSignature } = signed
+  if (!isHex(buyerSignature) || !isHex(sellerSignature))
+    throw refused('bad_signature', 'Funding needs both signatures.')
+  const args = [terms, buyerSignature, sellerSignature] as const
+  const fund = { to: escrow, data: encodeFunctionData({ abi, functionName: 'fund', args }) }
+  if (terms.currency === zeroAddress) return [{ ...fund, value: terms.price }]
+  const approve = { abi: erc20Calls, functionName: 'approve', args: [escrow, terms.price] } as const
+  return [
+    { to: terms.currency, value: 0n, data: encodeFunctionData(approve) },
+    { ...fund, value: 0n },
+  ]
+}
+
+/** A side that asks for the money itself must wait until the other's time is over. */
+export function claims({ role }: Committed, step: Step): boolean {
+  return step === (role === 'buyer' ? 'refund' : 'release')
+}
+
+export function callsFor(deal: Committed, { step, hash = zeroHash }: Move): Call[] {
+  const { commitment } = deal
+  const escrow = escrowOf(commitment)
+  const digest = digestIn(commitment.signed)
+  const only = (data: Hex) => [{ to: escrow, value: 0n, data }]
+  switch (step) {
+    case 'fund':
+      return funding(commitment, escrow)
+    case 'cancel':
+      return only(
+        encodeFunctionData({ abi, functionName: step, args: [termsOf(commitment.signed)] }),
+      )
+    case 'deliver':
+    case 'dispute':
+      return only(encodeFunctionData({ abi, functionName: step, args: [digest, hash] }))
+    case 'release':
+    case 'refund': {
+      const functionName = commitment.state === 'disputed' && claims(deal, step) ? 'timeOut' : step
+      return only(encodeFunctionData({ abi, functionName, args: [digest] }))
+    }
+  }
+}
+
+/** Says in words what the escrow would refuse for its timing, and only by a revert. */
+export function assertInTime(deal: Committed, step: Step, now: number): void {
+  const { due, deliveryHash } = deal.commitment
+  if (step === 'deliver' && deliveryHash)
+    throw refused('wrong_state', 'A delivery is already on record.', deal.commitment.state)
+  if (due === undefined) return
+  const time = new Date(due).toISOString()
+  if (claims(deal, step) && now <= due)
+    throw refused('too_early', `The ${deal.role} can claim the money only after ${time}.`)
+  if ((step === 'deliver' || step === 'dispute') && now > due)
+    throw refused('expired', `The time to ${step} ended at ${time}.`)
+}

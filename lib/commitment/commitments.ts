@@ -1,0 +1,177 @@
+/** The steps of a deal after its acceptance, for an agent and for the owner. Each signs through the gate. */
+import type { Ask } from '@/lib/chains/request'
+import { createLanes } from '@/lib/concurrency/lanes'
+import { report } from '@/lib/errors/report'
+import type { Memo } from '@/lib/ledger/entry'
+import type { Deal } from '@/lib/negotiation/deal'
+import type { Notice } from '@/lib/negotiation/message'
+import { isSigning, type SigningReview } from '@/lib/review/review'
+import type { Site } from '@/lib/sites/site'
+import type { CreateTimer } from '@/lib/time/timer'
+import { advance, withdrawSignature } from './advance'
+import type { Move } from './calls'
+import { announceAddress, assertAsWished, readyToSign, signatureAsk, type Wishes } from './commit'
+import {
+  amended,
+  assertMayTake,
+  type Committed,
+  committed,
+  entered,
+  isCommitted,
+  type Step,
+} from './lifecycle'
+import { type Parts, placeOf } from './parts'
+import { findRequest, standingRequest } from './requests'
+import { noticeOf, transactionAsk } from './settle'
+import { watchCommitments } from './watch'
+
+/** `key` names the request in the gate, unless an earlier one for the same step still stands. */
+export type Asker = { site: Site; key: string; reason?: string | undefined }
+
+export type OwnerMove = Move & { step: 'cancel' | 'release' | 'refund' | 'dispute' }
+
+export type Commitments = ReturnType<typeof createCommitments>
+
+function memoFor({ id, commitment }: Committed, step: Step, reason?: string): Memo {
+  return { terms: `${step} ${commitment.digest}`, dealId: id, ...(reason && { reason }) }
+}
+
+export function createCommitments(parts: Parts, createTimer: CreateTimer) {
+  const { deals, gate, queue, follower, clock } = parts
+  // The store's own turn covers one write. This one covers a write and the request that follows it.
+  const inLane = createLanes<string>()
+
+  const look = async (id: string): Promise<Deal> => (await advance(parts, id)).deal
+
+  /** The deal as the chain has it now. A node that is down leaves it as it was. */
+  const refresh = (id: string) => inLane(id, () => look(id))
+
+  /** A step must not be judged by a state that could not be checked. */
+  async function current(id: string): Promise<Committed> {
+    const { deal, unread } = await advance(parts, id)
+    if (unread) throw unread
+    return committed(deal)
+  }
+
+  function carryOnAfter(review: SigningReview): void {
+    const id = review.subject.memo?.dealId
+    if (id) void Promise.allSettled([queue.outcome(review)]).then(() => refresh(id).catch(report))
+  }
+
+  /** The key is on disk before the gate hears of it, so whatever is signed is found again. */
+  async function request(deal: Committed, step: Step, asker: Asker, ask: Ask, notice?: Notice) {
+    const { site, key, reason } = asker
+    await deals.update(deal.id, (stored) => {
+      const latest = committed(stored)
+      assertMayTake(latest, step, 'self')
+      const requests = { ...latest.commitment.requests, [step]: key }
+      return {
+        ...amended(latest, { requests, ...(notice && { untold: { key, notice } }) }),
+        dueAt: clock(),
+      }
+    })
+    const started = await gate.tracking.start(site, key, ask, memoFor(deal, step, reason))
+    if ('review' in started) carryOnAfter(started.review)
+    return look(deal.id)
+  }
+
+  function commit(id: string, asker: Asker, wishes: Wishes): Promise<Deal> {
+    return inLane(id, async () => {
+      const deal = await look(id)
+      if (isCommitted(deal) && (await standingRequest(parts, deal.commitment.requests?.commit))) {
+        assertAsWished(parts, deal, wishes)
+        return deal
+      }
+      if (deal.role === 'seller' && !deal.commitment && wishes.oneTimeKey)
+        return deals.update(id, (stored) => announceAddress(parts, stored, wishes))
+      const ready = committed(
+        await deals.update(id, (stored) => readyToSign(parts, stored, wishes)),
+      )
+      return request(ready, 'commit', asker, signatureAsk(ready))
+    })
+  }
+
+  /** Cancels on this side's word alone. False if a signature stands that only the escrow can end. */
+  async function cancelOffChain(deal: Committed, by: 'self' | 'owner', notice: Notice) {
+    await withdrawSignature(parts, deal)
+    await follower.catchUpAt(placeOf(deal))
+    const found = await standingRequest(parts, deal.commitment.requests?.commit)
+    const isLive = found && 'entry' in found && found.entry.status === 'live'
+    if (isLive && deal.commitment.escrow) return false
+    await deals.update(deal.id, (stored) => {
+      const latest = committed(stored)
+      if (latest.commitment.state === 'cancelled') return undefined
+      assertMayTake(latest, 'cancel', by)
+      const event = { at: clock(), kind: 'cancelled', by, note: notice.reason } as const
+      return { ...entered(amended(latest, { untold: { notice } }), event), dueAt: clock() }
+    })
+    return true
+  }
+
+  /** Undefined when the step needs no transaction, and is done. */
+  async function askFor(deal: Committed, move: Move, by: 'self' | 'owner', notice: Notice) {
+    const isCancel = move.step === 'cancel'
+    if (!isCancel || deal.commitment.state !== 'cancelled') assertMayTake(deal, move.step, by)
+    if (isCancel && (await cancelOffChain(deal, by, notice))) return undefined
+    return transactionAsk(parts, deal, move, by)
+  }
+
+  function take(id: string, asker: Asker, move: Move): Promise<Deal> {
+    return inLane(id, async () => {
+      const deal = await current(id)
+      if (await standingRequest(parts, deal.commitment.requests?.[move.step])) return deal
+      // The agent's reason is for its owner. Only these two are also meant for the peer.
+      const isShared = move.step === 'dispute' || move.step === 'cancel'
+      const notice = noticeOf(move, isShared ? asker.reason : undefined)
+      const ask = await askFor(deal, move, 'self', notice)
+      return ask ? request(deal, move.step, asker, ask, notice) : look(id)
+    })
+  }
+
+  /**
+   * The owner's own step: no budget counts it and no freeze stops it. Gives the id of the review
+   * that shows its transaction, or nothing for a cancellation that needs none.
+   */
+  function propose(id: string, move: OwnerMove, reason?: string): Promise<string | undefined> {
+    return inLane(id, async () => {
+      const deal = await current(id)
+      const memo = memoFor(deal, move.step)
+      const waiting = queue
+        .all()
+        .filter(isSigning)
+        .find(
+          ({ site, subject }) =>
+            !site && subject.memo?.dealId === id && subject.memo.terms === memo.terms,
+        )
+      if (waiting) return waiting.id
+      const notice = noticeOf(move, reason)
+      const ask = await askFor(deal, move, 'owner', notice)
+      if (!ask) return look(id).then(() => undefined)
+      const key = `deal ${crypto.randomUUID()}`
+      await deals.update(id, (stored) => ({
+        ...amended(committed(stored), { untold: { key, notice } }),
+        dueAt: clock(),
+      }))
+      const reviewId = await gate.propose(
+        { accountId: deal.agentId, charged: false, key, memo },
+        ask,
+      )
+      const found = await findRequest(parts, key)
+      if (found && 'review' in found) carryOnAfter(found.review)
+      return reviewId
+    })
+  }
+
+  const watch = watchCommitments(parts, createTimer, refresh)
+  return {
+    commit,
+    take,
+    propose,
+    refresh,
+    findRequest: (key: string | undefined) => findRequest(parts, key),
+    start(): void {
+      queue.all().filter(isSigning).forEach(carryOnAfter)
+      watch.start()
+    },
+  }
+}

@@ -1,0 +1,63 @@
+/** Brings a commitment in line with the escrow's record. It is pure, and believes nothing else. */
+import type { EscrowRecord } from '@/lib/chains/evm/escrow-record'
+import type { Notice } from '@/lib/negotiation/message'
+import type { CommitmentState } from '@/lib/negotiation/states'
+import { fromUnixSeconds } from '@/lib/time/duration'
+import { amended, type Committed, entered, transitions } from './lifecycle'
+
+/** Every state that the record proves, in order. Several may have passed between two looks. */
+function statesIn({ commitment }: Committed, record: EscrowRecord): CommitmentState[] {
+  const { state, delivered, transactions, at } = record
+  const { deliveryDeadline, escrowRequired } = commitment.signed.value
+  if (state === 'cancelled') return ['cancelled']
+  if (state === 'none') return at > fromUnixSeconds(BigInt(deliveryDeadline)) ? ['cancelled'] : []
+  // The escrow verified both signatures, even if the seller's never came here.
+  if (!escrowRequired) return ['fully_signed', 'completed']
+  const wasDisputed = state === 'disputed' || state === 'resolved' || transactions.Disputed
+  return [
+    'fully_signed',
+    'escrowed',
+    ...(delivered ? (['delivered'] as const) : []),
+    ...(wasDisputed ? (['disputed'] as const) : []),
+    state,
+  ]
+}
+
+const events = {
+  escrowed: 'Funded',
+  delivered: 'Delivered',
+  disputed: 'Disputed',
+  cancelled: 'Cancelled',
+  completed: 'Settled',
+  refunded: 'Settled',
+  resolved: 'Settled',
+} as const
+
+const isOnChain = (state: string): state is keyof typeof events => Object.hasOwn(events, state)
+
+/** The reason that either side gave for a transaction, if its notice has come. */
+function reasonFor({ messages, commitment }: Committed, kind: Notice['kind']): string | undefined {
+  const notices = messages.flatMap(({ message }) =>
+    message.type === 'commitment_notice' ? message.payload.notice : [],
+  )
+  return [commitment.untold?.notice, ...notices].find((notice) => notice?.kind === kind)?.reason
+}
+
+export function asRecorded(deal: Committed, record: EscrowRecord, now: number): Committed {
+  const { transactions } = record
+  const { escrowTx, releaseTx } = deal.commitment
+  let next = amended(deal, {
+    seenBlock: record.block,
+    due: record.due,
+    escrowTx: escrowTx ?? transactions.Funded,
+    deliveryHash: record.delivered ? record.deliveryHash : undefined,
+    releaseTx: releaseTx ?? transactions.Settled,
+  })
+  for (const kind of statesIn(deal, record)) {
+    if (!transitions[next.commitment.state].includes(kind)) continue
+    const txHash = isOnChain(kind) ? transactions[events[kind]] : undefined
+    const note = kind === 'disputed' || kind === 'cancelled' ? reasonFor(deal, kind) : undefined
+    next = entered(next, { at: now, kind, by: 'chain', txHash, note })
+  }
+  return next
+}

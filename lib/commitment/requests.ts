@@ -1,0 +1,38 @@
+/** A deal keeps only the keys of its requests. The queue and the ledger say how each one stands. */
+import type { Tracked } from '@/lib/gate/tracking'
+import type { Entry } from '@/lib/ledger/entry'
+import { cameToNothing } from '@/lib/ledger/status'
+import { isSigning } from '@/lib/review/review'
+import type { Parts } from './parts'
+
+/** Funding's approval shares its key, and so does a transaction that the owner sent to cancel it. */
+const isStepItself = ({ intent, purpose }: Entry) =>
+  purpose !== 'cancel' && intent.effects.every(({ kind }) => kind !== 'allowance')
+
+/** A signature that ran out or was cancelled did its work: it is never made a second time. */
+export function hasFailed({ status, payload }: Entry): boolean {
+  if (payload?.kind === 'evm-typed-data') return status === 'refused'
+  return status === 'unsent' || cameToNothing(status)
+}
+
+/** The request under `key`, however it ended. */
+export async function findRequest(
+  { queue, gate, ledger }: Parts,
+  key: string | undefined,
+): Promise<Tracked | undefined> {
+  if (key === undefined) return undefined
+  const review = queue
+    .all()
+    .filter(isSigning)
+    .find((each) => each.key === key)
+  const found = review ? { review } : await gate.tracking.find(key)
+  if (!found || 'review' in found) return found
+  const entries = (await ledger.byKey(key)).filter(isStepItself)
+  return { entry: entries.findLast((entry) => !hasFailed(entry)) ?? entries.at(-1) ?? found.entry }
+}
+
+/** The request under `key`, if it waits for the owner, is on its way or has succeeded. */
+export async function standingRequest(parts: Parts, key: string | undefined) {
+  const found = await findRequest(parts, key)
+  return found && 'entry' in found && hasFailed(found.entry) ? undefined : found
+}

@@ -1,0 +1,45 @@
+/** Looks at each open commitment when it is due. Reading the chain needs no key, so it runs while locked. */
+import { report } from '@/lib/errors/report'
+import type { Deal } from '@/lib/negotiation/deal'
+import type { CreateTimer } from '@/lib/time/timer'
+import { isHeldBack, LONGEST_PAUSE, needsSweep } from './advance'
+import { amended, committed, isCommitted } from './lifecycle'
+import { type Parts, placeOf } from './parts'
+import { priceOf } from './settle'
+
+const DEALS_PER_PASS = 10
+
+export function watchCommitments(
+  parts: Parts,
+  createTimer: CreateTimer,
+  refresh: (id: string) => Promise<Deal>,
+) {
+  const { deals, moves, clock } = parts
+  const timer = createTimer('commitments', lookAtDue)
+
+  /** Brings home what an ended deal left at its one-time address. */
+  async function sweep(deal: Deal): Promise<void> {
+    if (!isCommitted(deal) || !deal.pocket || !needsSweep(deal)) return
+    const { asset } = await priceOf(parts, deal)
+    await moves.close({ ...placeOf(deal), pocket: deal.pocket }, [asset])
+    await deals.update(deal.id, (latest) => amended(committed(latest), { swept: true }))
+  }
+
+  async function lookAtDue(): Promise<void> {
+    const now = clock()
+    // A look that is further off than any that we plan means that the clock was set back.
+    const isDue = ({ dueAt = 0 }: Deal) => dueAt <= now || dueAt > now + 2 * LONGEST_PAUSE
+    const due = (await deals.soonest(DEALS_PER_PASS)).filter(isDue)
+    const looks = await Promise.allSettled(due.map(({ id }) => refresh(id).then(sweep)))
+    for (const look of looks)
+      if (look.status === 'rejected' && !isHeldBack(look.reason)) report(look.reason)
+    const [next] = await deals.soonest(1)
+    // One whose look could not even be stored is still due, and must not make the timer spin.
+    const isStuck = due.some(({ id, dueAt }) => id === next?.id && dueAt === next.dueAt)
+    if (next?.dueAt)
+      timer.runAt(isStuck ? clock() + LONGEST_PAUSE : isDue(next) ? clock() : next.dueAt)
+  }
+
+  deals.onChange(({ deal: { dueAt } }) => dueAt && timer.runAt(dueAt))
+  return { start: () => timer.runAt(clock()) }
+}
