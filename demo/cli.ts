@@ -8,7 +8,7 @@ const READING_TIME_MS = 2000
 export async function main(args: string[], signal: AbortSignal): Promise<void> {
   const options = readOptions(args)
   if (options === 'help') return console.log(USAGE)
-  const { name, scenario, headless, json } = options
+  const { name, load, headless, json } = options
 
   const steps: string[] = []
   async function say(line: string) {
@@ -16,8 +16,7 @@ export async function main(args: string[], signal: AbortSignal): Promise<void> {
     if (!headless) await sleep(READING_TIME_MS, undefined, { signal })
   }
 
-  // Loaded only now, so that a mistyped flag does not wait for Playwright.
-  const { onStage } = await import('./stage')
-  const balances = await onStage({ headless, signal, log: console.error, say }, scenario.play)
-  console.log(json ? JSON.stringify({ demo: name, steps, balances }) : formatBalances(balances))
+  const outcome = await (await load()).run({ headless, signal, log: console.error, say })
+  const { balances, json: line = { demo: name, steps, balances } } = outcome
+  console.log(json ? JSON.stringify(line) : formatBalances(balances))
 }

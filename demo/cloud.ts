@@ -1,7 +1,11 @@
 import assert from 'node:assert/strict'
+import { buildExtension } from '@/sandbox/extension'
 import { agentIn, refusal } from './agent'
 import { checkBalances } from './balances'
-import type { Scenario, Stage } from './scenario'
+import { startParty, together } from './party'
+import type { Show, Stage } from './scenario'
+import { onStage } from './stage'
+import { approach, startTrader, type Trader } from './trader'
 
 export const OPTIMIZER = 'Cloud optimizer'
 const RUNNER = 'Batch runner'
@@ -21,30 +25,58 @@ const gpus = {
 } as const
 const providers = [compute, storage, gpus]
 
-async function setUp({ owner, say }: Stage): Promise<void> {
+/** The one provider with a wallet and an agent of its own. */
+async function openSpotMarket(stage: Stage): Promise<Trader> {
+  const { sandbox, teardown } = stage
+  const extension = await buildExtension(stage)
+  teardown.add(extension.remove)
+  const venue = { show: stage, chain: sandbox.chain, extension: extension.path, teardown }
+  return startParty(venue, { name: 'Alto Spot', conditions: { maxAmountPerTx: 1 } })
+}
+
+async function meetProviders({ owner, say }: Stage): Promise<void> {
   await owner.enrolPasskey()
   await say('The owner enrols a passkey. Chromium’s virtual authenticator stands in for a finger.')
 
   for (const provider of providers) await owner.addContact(provider)
   await owner.rename('Agent 1', OPTIMIZER)
+}
+
+async function writePolicy({ owner, say }: Stage, spot: Trader): Promise<void> {
   await owner.draftPolicy(OPTIMIZER, {
     type: {
       'Limit per payment': '60',
       'Limit per day': '200',
       'Limit per week': '1000',
       'Limit per month': '3000',
-      'Allowed addresses': providers.map(({ address }) => address).join('\n'),
+      'Allowed addresses': [...providers, spot].map(({ address }) => address).join('\n'),
     },
     choose: {
       Scope: 'All that, and create child agents',
       'Outside the policy': 'Refuse without asking',
     },
   })
-  await say('The owner writes a policy: three providers, 60 USDC a payment and 200 in 24 hours.')
+  await say('The owner writes a policy: four providers, 60 USDC a payment and 200 in 24 hours.')
   await owner.savePolicyWithPasskey()
 }
 
-async function play(stage: Stage) {
+/** Gives the price that the two agents agree on. */
+async function haggle({ sandbox, owner, say, teardown }: Stage, spot: Trader): Promise<number> {
+  const { REINS_HOME: home, REINS_TOKEN: token } = sandbox.info.mcp.env
+  const optimizer = await startTrader({ name: OPTIMIZER, owner, home, token }, teardown)
+  await Promise.all([owner.allowPeers(spot.url), spot.owner.allowPeers(optimizer.url)])
+  const dealId = await approach(optimizer, spot, { item: '100 spot CPU hours', price: '14' })
+  await say('It offers a spot market’s agent 14 for spare capacity. Both owners trust each other.')
+
+  await spot.deals.counter({ dealId, price: '22' })
+  await optimizer.sees(dealId, 'countering')
+  await optimizer.deals.counter({ dealId, price: '18', reason: 'The jobs can run at night.' })
+  await spot.deals.until(dealId, ({ turn }) => turn === 'self')
+  await spot.deals.accept({ dealId })
+  return Number((await optimizer.sees(dealId, 'accepted')).offer.price)
+}
+
+export async function play(stage: Stage) {
   const { sandbox, owner, say } = stage
   const agent = agentIn(sandbox)
   async function spent(expected: string): Promise<string> {
@@ -53,7 +85,8 @@ async function play(stage: Stage) {
     return `It has spent ${found} USDC.`
   }
 
-  await setUp(stage)
+  const [spot] = await together([openSpotMarket(stage), meetProviders(stage)])
+  await writePolicy(stage, spot)
   await agent.pay(compute.address, 55)
   await agent.pay(storage.address, 35)
   await say(`The optimizer pays two bills, and nobody is asked. ${await spent('90 of 200')}`)
@@ -75,7 +108,7 @@ async function play(stage: Stage) {
   async function review() {
     const change = await owner.readReview(/rises from 200 USDC to 300 USDC/)
     await say(`The optimizer proposes a raise, and the owner reads: “${change}”`)
-    await owner.approveWithPasskey()
+    await owner.approve()
   }
   await Promise.all([agent.propose({ maxAmountPerDay: 300 }), review()])
   await agent.pay(compute.address, 40)
@@ -90,19 +123,21 @@ async function play(stage: Stage) {
   await agent.pay(gpus.address, 30, runner.address)
   await say(`The passkey lifts the freeze, and the child pays. ${await spent('260 of 300')}`)
 
+  const price = await haggle(stage, spot)
+  await agent.pay(spot.address, price)
+  await say(`The market asks 22, takes ${price}, and is paid. ${await spent('278 of 300')}`)
+
   const balances = await checkBalances(sandbox.chain, [
     [{ name: 'Owner', address: sandbox.info.owner }, 1_000_000 - 100],
-    [{ name: OPTIMIZER, address: sandbox.info.agent.address }, 10_000 - 55 - 35 - 55 - 40],
+    [{ name: OPTIMIZER, address: sandbox.info.agent.address }, 10_000 - 55 - 35 - 55 - 40 - 18],
     [{ name: RUNNER, address: runner.address }, 100 - 45 - 30],
     [compute, 55 + 55 + 40],
     [storage, 35],
     [gpus, 45 + 30],
+    [spot, 18],
   ])
   await say('Every balance on the chain is what these payments add up to.')
   return balances
 }
 
-export const cloud: Scenario = {
-  summary: 'A cloud cost optimizer: rolling budgets, a child agent, a raise and a freeze.',
-  play,
-}
+export const run = async (show: Show) => ({ balances: await onStage(show, play) })

@@ -1,6 +1,5 @@
 import { parseArgs } from 'node:util'
-import type { Scenario } from './scenario'
-import { scenarios } from './scenarios'
+import { type Entry, scenarios } from './scenarios'
 
 export const USAGE = `Usage: npm run demo -- NAME [--headless] [--json]
 
@@ -9,7 +8,7 @@ Plays a scenario through the wallet's real screens, on a local chain with play m
 ${[...scenarios].map(([name, { summary }]) => `  ${name.padEnd(12)}${summary}`).join('\n')}
 
   --headless  Open no window, and do not pause between steps.
-  --json      Print the steps and the final balances as one line of JSON.
+  --json      Print the result as one line of JSON.
   -h, --help  Show this.`
 
 const FLAGS = {
@@ -18,7 +17,7 @@ const FLAGS = {
   help: { type: 'boolean', short: 'h' },
 } as const
 
-type Options = { name: string; scenario: Scenario; headless: boolean; json: boolean }
+type Options = Entry & { name: string; headless: boolean; json: boolean }
 
 export function readOptions(args: string[]): Options | 'help' {
   const { values, positionals } = parseOrExplain(args)
@@ -30,7 +29,7 @@ export function readOptions(args: string[]): Options | 'help' {
   const name = typed.trim().toLowerCase()
   const scenario = scenarios.get(name)
   if (!scenario) throw misuse(`There is no demo called "${typed}". Choose from: ${names}.`)
-  return { name, scenario, headless: values.headless, json: values.json }
+  return { ...scenario, name, headless: values.headless, json: values.json }
 }
 
 function parseOrExplain(args: string[]) {

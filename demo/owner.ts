@@ -1,11 +1,15 @@
 /** The owner's side of a demo: the dashboard, driven by role and label. */
+import type { Locator } from 'playwright-core'
 import type { Address } from 'viem'
-import type { Sandbox } from '@/sandbox'
+import type { ReadyInfo, Sandbox } from '@/sandbox'
 import { confirmWithPasskey, enrolPasskey } from '@/sandbox/authenticator'
+import { PROGRAM } from '@/sandbox/bridge'
+
+type Browser = Pick<Sandbox, 'context'> & { info: Pick<ReadyInfo, 'extensionId' | 'password'> }
 
 export type Owner = Awaited<ReturnType<typeof openDashboard>>
 
-export async function openDashboard({ context, info }: Sandbox) {
+export async function openDashboard({ context, info }: Browser) {
   const page = await context.newPage()
   await page.goto(`chrome-extension://${info.extensionId}/dashboard.html`)
 
@@ -16,6 +20,8 @@ export async function openDashboard({ context, info }: Sandbox) {
   const freezeSwitch = (name: string, checked: boolean) =>
     page.getByRole('switch', { name: `Freeze ${name}`, checked })
   const closed = () => dialog.first().waitFor({ state: 'hidden' })
+
+  let hasPasskey = false
 
   async function open(name: string): Promise<void> {
     await page.bringToFront()
@@ -28,11 +34,52 @@ export async function openDashboard({ context, info }: Sandbox) {
     await page.getByRole('link', { name, exact: true }).click()
   }
 
+  /** Waits for `outcome`. If the wallet asks who it is first, it gets the passkey or the password. */
+  async function confirmUntil(outcome: Locator): Promise<void> {
+    const prompt = page.getByRole('dialog', { name: 'Confirm it’s you' })
+    await outcome.or(prompt).first().waitFor()
+    if (!(await prompt.isVisible())) return
+    if (hasPasskey) await confirmWithPasskey(page)
+    else {
+      await prompt.getByLabel('Password').fill(info.password)
+      await press('Confirm')
+    }
+    await outcome.waitFor()
+  }
+
+  async function approveReview(): Promise<void> {
+    // The wallet's own review window may have opened over this one.
+    await page.bringToFront()
+    await approve()
+    await confirmUntil(page.locator('body').filter({ hasNot: page.getByRole('article') }))
+  }
+
   return {
     page,
     open,
     openAgent,
-    enrolPasskey: () => enrolPasskey(page, info.password),
+    approve: approveReview,
+
+    async enrolPasskey(): Promise<void> {
+      await enrolPasskey(page, info.password)
+      hasPasskey = true
+    },
+
+    /** Lets the paired program reach these loopback servers, and no others. */
+    async allowPeers(...origins: string[]): Promise<void> {
+      await open('Connections')
+      await press(`Private addresses for ${PROGRAM}`)
+      await field('Allowed addresses').fill(origins.join('\n'))
+      await press('Save addresses')
+      await confirmUntil(page.locator('body').filter({ hasNot: dialog }))
+    },
+
+    /** Answers the review about an unknown owner, and gives them a name. */
+    async trust(name: string): Promise<void> {
+      await open('Reviews')
+      await page.getByRole('article').getByLabel('Name', { exact: true }).fill(name)
+      await approveReview()
+    },
 
     async addContact({ name, address }: { name: string; address: Address }): Promise<void> {
       await open('Address book')
@@ -82,13 +129,6 @@ export async function openDashboard({ context, info }: Sandbox) {
     async readReview(line: RegExp): Promise<string> {
       await open('Reviews')
       return page.getByRole('article').getByText(line).first().innerText()
-    },
-
-    async approveWithPasskey(): Promise<void> {
-      // The wallet's own review window may have opened over this one.
-      await page.bringToFront()
-      await approve()
-      await confirmWithPasskey(page)
     },
 
     async freeze(agent: string): Promise<void> {

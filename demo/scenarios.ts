@@ -1,5 +1,21 @@
-import { cloud } from './cloud'
 import type { Scenario } from './scenario'
 
-/** A new demo is one file and one entry here. */
-export const scenarios = new Map<string, Scenario>([['cloud', cloud]])
+export type Entry = { summary: string; load(): Promise<Scenario> }
+
+/** A new demo is one file and one entry here. Only the one that is played gets loaded. */
+export const scenarios = new Map<string, Entry>([
+  [
+    'cloud',
+    {
+      summary: 'A cloud cost optimizer: budgets, a child agent, a raise, a freeze, a spot price.',
+      load: () => import('./cloud'),
+    },
+  ],
+  [
+    'grocery',
+    {
+      summary: 'A buyer, a shop and a courier: a counter-offer, a review, escrow and release.',
+      load: () => import('./grocery'),
+    },
+  ],
+])

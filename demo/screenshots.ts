@@ -2,7 +2,7 @@ import { join } from 'node:path'
 import type { Page } from '@playwright/test'
 import { ROOT } from '@/sandbox/files.mjs'
 import { agentIn } from './agent'
-import { cloud, compute, OPTIMIZER } from './cloud'
+import { compute, OPTIMIZER, play } from './cloud'
 import type { Stage } from './scenario'
 import { onStage } from './stage'
 
@@ -20,7 +20,7 @@ async function shoot(page: Page, name: string): Promise<void> {
 async function retake(stage: Stage): Promise<void> {
   const { sandbox, owner } = stage
   await owner.page.setViewportSize(DASHBOARD)
-  await cloud.play(stage)
+  await play(stage)
 
   await owner.draftPolicy(OPTIMIZER, {
     type: { 'Limit per day': '400' },

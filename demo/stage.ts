@@ -1,21 +1,26 @@
-import { type SandboxOptions, startSandbox } from '@/sandbox'
+import { startSandbox } from '@/sandbox'
+import { type Teardown, withTeardown } from '@/sandbox/teardown'
 import { openDashboard } from './owner'
-import type { Stage } from './scenario'
+import type { Show, Stage } from './scenario'
 
-/** Runs `play` on a new sandbox, which is gone afterwards however that ends. */
-export async function onStage<Result>(
-  { say, ...options }: SandboxOptions & Pick<Stage, 'say'>,
-  play: (stage: Stage) => Promise<Result>,
-): Promise<Result> {
-  const sandbox = await startSandbox(options)
-  // A scenario waits on the browser, so closing that is what interrupts it.
-  const interrupt = () => void sandbox.context.close().catch(() => {})
-  options.signal?.addEventListener('abort', interrupt)
-  try {
-    options.signal?.throwIfAborted()
-    return await play({ sandbox, owner: await openDashboard(sandbox), say })
-  } finally {
-    options.signal?.removeEventListener('abort', interrupt)
-    await sandbox.stop()
-  }
+/** Whatever `play` starts is gone afterwards, however that ends. */
+export function thenTearDown<Result>(play: (teardown: Teardown) => Promise<Result>) {
+  return withTeardown(async (teardown) => {
+    const result = await play(teardown)
+    await teardown.run()
+    return result
+  })
+}
+
+/** Runs `play` on a new sandbox. */
+export function onStage<Result>(show: Show, play: (stage: Stage) => Promise<Result>) {
+  return thenTearDown(async (teardown) => {
+    const sandbox = await startSandbox(show)
+    teardown.add(sandbox.stop)
+    // A scenario waits on the browser, so closing that is what interrupts it.
+    const interrupt = () => void sandbox.context.close().catch(() => {})
+    show.signal?.addEventListener('abort', interrupt, { once: true })
+    show.signal?.throwIfAborted()
+    return play({ ...show, sandbox, owner: await openDashboard(sandbox), teardown })
+  })
 }

@@ -1,13 +1,13 @@
-import { cloud } from '@/demo/cloud'
-import { onStage } from '@/demo/stage'
+import { run } from '@/demo/cloud'
 import { expect, test } from './fixtures/test'
 
 test('the cloud demo plays through the real screens, and pays each provider its due', async () => {
   test.slow()
-  const balances = await onStage({ headless: true, say: async () => {} }, cloud.play)
+  const { balances } = await run({ headless: true, say: async () => {} })
   expect(Object.fromEntries(balances.map(({ name, usdc }) => [name, usdc]))).toMatchObject({
     'Nimbus Compute': '150',
     'Cirrus Storage': '35',
     'Stratus GPUs': '75',
+    'Alto Spot': '18',
   })
 })

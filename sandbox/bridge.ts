@@ -16,7 +16,7 @@ import type { Teardown } from './teardown'
 /** A socket's whole path has to fit in 104 bytes on macOS. */
 const MAX_HOME_BYTES = 80
 const HOST_TIMEOUT = 30_000
-const NAME = 'sandbox'
+export const PROGRAM = 'sandbox'
 
 export type McpServer = {
   command: string
@@ -61,13 +61,13 @@ export async function untilHostRuns(home: string, signal?: AbortSignal): Promise
 type Pairing = {
   home: string
   /** From an earlier run. It is used again unless the owner has revoked it. */
-  token: string | undefined
+  token?: string | undefined
   password: string
   chainId: number
-  paidUrl: string
+  paidUrl?: string
 }
 
-/** Pairs a client as agent 0, on the sandbox's chain and allowed to reach its paid server. */
+/** Pairs a client as agent 0, on the sandbox's chain and allowed to reach any paid server. */
 export async function pairClient(
   { context, extensionId }: Browser,
   { home, token: kept, password, chainId, paidUrl }: Pairing,
@@ -78,7 +78,7 @@ export async function pairClient(
       const onCode = (code: string) => {
         approving ??= approveConnection(context, extensionId, code).catch(reject)
       }
-      pair({ home, name: NAME, onCode }).then(resolve, reject)
+      pair({ home, name: PROGRAM, onCode }).then(resolve, reject)
     })
     await approving
     await switchChain(token)
@@ -95,8 +95,9 @@ export async function pairClient(
       ? pairAfresh()
       : Promise.reject(error)
   const token = await (kept ? switchChain(kept).then(() => kept, pairIfRevoked) : pairAfresh())
+  if (!paidUrl) return token
   const { origin } = new URL(paidUrl)
-  await allowPrivateOrigin(context, extensionId, { program: NAME, origin, password })
+  await allowPrivateOrigin(context, extensionId, { program: PROGRAM, origin, password })
   return token
 }
 

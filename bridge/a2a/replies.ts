@@ -23,11 +23,11 @@ const identify: Reply = ({ card: { name, description, skills, capabilities } }) 
   },
 ]
 
-/** A locked wallet, a freeze or a policy may change. These cannot. */
-const FINAL = ['DEAL_REFUSED', 'INVALID_PARAMS', 'TOO_LARGE', 'REJECTED', 'NOT_FOUND']
+/** A lock, a freeze, a policy or a wrong clock may pass. These do not, nor does an owner's no. */
+const FINAL = ['DEAL_REFUSED', 'INVALID_PARAMS', 'TOO_LARGE', 'NOT_FOUND']
 
 function refused(reason: string, cause?: unknown): Refused {
-  const final = FINAL.includes(reason)
+  const final = cause === 'declined' || (FINAL.includes(reason) && cause !== 'from_the_future')
   return { type: 'refused', reason, final, ...(typeof cause === 'string' && { cause }) }
 }
 
