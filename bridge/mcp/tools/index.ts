@@ -2,9 +2,11 @@ import type { Tool } from '../tool'
 import { checkBalance, checkBudget, listAgents } from './account'
 import { cancelAllowance, createAllowance, deposit, redeem } from './allowances'
 import { fetchUrl } from './fetch'
+import { accept, counter, getDeal, listDeals, offer, reject } from './negotiate'
 import { check, pay } from './pay'
 import { proposePolicy } from './policy'
 import { cancel, status } from './request'
+import { cancelDeal, commit, deliver, fileDispute, fund, refund, release } from './settle'
 
 export const tools: Tool[] = [
   checkBalance,
@@ -20,4 +22,17 @@ export const tools: Tool[] = [
   redeem,
   createAllowance,
   cancelAllowance,
+  offer,
+  counter,
+  accept,
+  reject,
+  getDeal,
+  listDeals,
+  commit,
+  cancelDeal,
+  fund,
+  deliver,
+  release,
+  refund,
+  fileDispute,
 ]
