@@ -29,8 +29,8 @@ export function TrustReview({ review }: { review: Extract<ReviewView, { kind: 't
           onChange={(event) => setName(event.target.value)}
         />
         <p className="note">
-          Your agents will be able to deal with any of theirs, within your policies. You can take
-          this back on the Identity page.
+          Your agents will be able to deal with any of theirs, on real networks too, within your
+          policies. You can take this back on the Identity page.
         </p>
         <Facts>
           <Fact label="Their agent" wide>
