@@ -31,7 +31,7 @@ export async function bundleIfStale() {
     if (isFresh()) return
     const { dependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
     // The command holds its libraries, since loading their thousands of files takes seconds.
-    await bundle('reins', 'bridge/cli/main.ts', ['playwright-core'])
+    await bundle('reins', 'bridge/cli/main.ts', ['litesvm', 'playwright-core'])
     // The host stands alone, because `reins install` copies it out of the package.
     await bundle('host', 'bridge/install/program.ts', [])
     // The library shares its user's viem, so that errors and types are the same on both sides.

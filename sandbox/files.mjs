@@ -44,11 +44,11 @@ export async function scratchFolder(purpose) {
 /**
  * Readers see the old file or the new one, never a part.
  * @param {string} file
- * @param {string} text
+ * @param {string | Uint8Array} content
  */
-export async function writeAtomically(file, text) {
+export async function writeAtomically(file, content) {
   const draft = `${file}.${randomUUID()}`
   await mkdir(dirname(file), { recursive: true })
-  await writeFile(draft, text, { mode: 0o600 })
+  await writeFile(draft, content, { mode: 0o600 })
   await rename(draft, file)
 }
