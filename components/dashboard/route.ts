@@ -6,6 +6,7 @@ export type PageName =
   | 'account'
   | 'spending'
   | 'activity'
+  | 'deals'
   | 'contacts'
   | 'permissions'
   | 'connections'
@@ -15,7 +16,7 @@ export type PageName =
   | 'settings'
 
 /** What follows `#/` in the dashboard's address. */
-export type Route = PageName | `agents/${string}` | 'recover'
+export type Route = PageName | `${'agents' | 'deals'}/${string}` | 'recover'
 
 export function hrefOf(route: Route): string {
   return `#/${route}`

@@ -5,6 +5,7 @@ import {
   Bot,
   ChartColumn,
   Globe,
+  Handshake,
   History,
   Inbox,
   KeyRound,
@@ -23,6 +24,7 @@ import { AgentsPage } from './pages/agents'
 import { BackupPage } from './pages/backup'
 import { ConnectionsPage } from './pages/connections'
 import { ContactsPage } from './pages/contacts'
+import { DealsPage } from './pages/deals'
 import { IdentityPage } from './pages/identity'
 import { NetworksPage } from './pages/networks'
 import { PermissionsPage } from './pages/permissions'
@@ -46,6 +48,7 @@ const groups: Record<string, Entry[]> = {
   Records: [
     { name: 'spending', label: 'Spending', icon: ChartColumn, Page: SpendingPage },
     { name: 'activity', label: 'Activity', icon: History, Page: ActivityPage },
+    { name: 'deals', label: 'Deals', icon: Handshake, Page: DealsPage },
     { name: 'permissions', label: 'Permissions', icon: KeyRound, Page: PermissionsPage },
   ],
   'Who you deal with': [

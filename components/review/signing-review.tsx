@@ -1,6 +1,7 @@
 import { useState } from 'react'
 import type { ReviewView } from '@/lib/owner/views'
 import { BudgetBars } from '../agent/budget-bars'
+import { DealContext } from '../deals/deal-context'
 import { AllowPayee } from '../policy/allow-payee'
 import { Facts } from '../ui/layout'
 import { Foreign, Quotation } from '../ui/text'
@@ -25,6 +26,7 @@ export function SigningReview({ review }: Props) {
             </li>
           ))}
         </ul>
+        {review.dealId && <DealContext id={review.dealId} />}
         <Warnings review={review} />
         {review.said && (
           <Facts>

@@ -1,9 +1,11 @@
 /** Everything that the owner's screens can ask of the wallet. Each group has a file in `handlers/`. */
+
 import type { z } from 'zod'
 import { type ActivityOutputs, activityCommands } from './commands/activity'
 import { type AgentOutputs, agentCommands } from './commands/agents'
 import { type BackupOutputs, backupCommands } from './commands/backup'
 import { contactCommands } from './commands/contacts'
+import { type DealOutputs, dealCommands } from './commands/deals'
 import { type FundsOutputs, fundsCommands } from './commands/funds'
 import { type IdentityOutputs, identityCommands } from './commands/identity'
 import { networkCommands } from './commands/networks'
@@ -21,6 +23,7 @@ export const commands = {
   ...agentCommands,
   ...backupCommands,
   ...contactCommands,
+  ...dealCommands,
   ...fundsCommands,
   ...identityCommands,
   ...networkCommands,
@@ -35,6 +38,7 @@ export const commands = {
 type Outputs = ActivityOutputs &
   AgentOutputs &
   BackupOutputs &
+  DealOutputs &
   FundsOutputs &
   IdentityOutputs &
   PasskeyOutputs &

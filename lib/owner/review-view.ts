@@ -104,6 +104,7 @@ function signingView(
     approverId,
     simulation,
     said: wordsOf(memo),
+    dealId: memo?.dealId,
     validFor,
     budgets: budgets.filter(isSpent),
     raw: JSON.stringify(

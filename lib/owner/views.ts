@@ -104,6 +104,8 @@ export type ReviewView = {
       fee?: Fee | undefined
       simulation?: Simulation | undefined
       said?: AgentWords | undefined
+      /** The deal that this is a step of. */
+      dealId?: string | undefined
       /** Seconds from the approval. When present, it replaces the deadline in `effects` and `raw`. */
       validFor?: number | undefined
       /** The exact payload, as indented JSON. */

@@ -3,6 +3,7 @@ import { activityHandlers } from './activity'
 import { agentHandlers } from './agents'
 import { backupHandlers } from './backup'
 import { contactHandlers } from './contacts'
+import { dealHandlers } from './deals'
 import { fundsHandlers } from './funds'
 import { identityHandlers } from './identity'
 import { networkHandlers } from './networks'
@@ -18,6 +19,7 @@ export const handlers: Handlers = {
   ...agentHandlers,
   ...backupHandlers,
   ...contactHandlers,
+  ...dealHandlers,
   ...fundsHandlers,
   ...identityHandlers,
   ...networkHandlers,

@@ -26,7 +26,7 @@ export type Request = NonNullable<Logged['request']>
 
 type Sending = { site?: Origin | undefined; request?: Request; at?: number }
 
-async function withMessage(wallet: Wallet, deal: Deal, body: Body, sending: Sending) {
+export async function withMessage(wallet: Wallet, deal: Deal, body: Body, sending: Sending) {
   const { site, request, at = wallet.clock() } = sending
   const actor = { site, accountId: deal.agentId }
   const needed = capabilityFor[body.type]
