@@ -3,6 +3,7 @@ import type { Ask } from '@/lib/chains/request'
 import { createLanes } from '@/lib/concurrency/lanes'
 import { report } from '@/lib/errors/report'
 import type { Memo } from '@/lib/ledger/entry'
+import { cameToNothing } from '@/lib/ledger/status'
 import type { Deal } from '@/lib/negotiation/deal'
 import type { Notice } from '@/lib/negotiation/message'
 import { isSigning, type SigningReview } from '@/lib/review/review'
@@ -96,8 +97,8 @@ export function createCommitments(parts: Parts, createTimer: CreateTimer) {
     await withdrawSignature(parts, deal)
     await follower.catchUpAt(placeOf(deal))
     const found = await standingRequest(parts, deal.commitment.requests?.commit)
-    const isLive = found && 'entry' in found && found.entry.status === 'live'
-    if (isLive && deal.commitment.escrow) return false
+    const binds = found && 'entry' in found && !cameToNothing(found.entry.status)
+    if (binds && deal.role === 'buyer' && deal.commitment.escrow) return false
     await deals.update(deal.id, (stored) => {
       const latest = committed(stored)
       if (latest.commitment.state === 'cancelled') return undefined

@@ -28,6 +28,11 @@ test('a deal goes from acceptance to release, in order only, and is charged once
   await expectRefused(buyer, deal.buyer, [])
   expect(await causeOf(deal.seller('commit'))).toBe('wrong_state')
 
+  // The service worker stops between the charge and the signature, and the page asks again.
+  buyer.browser.beforeSigning = () => {
+    buyer.browser.beforeSigning = undefined
+    return buyer.restart()
+  }
   const first = await deal.buyer('commit')
   expect(first).toMatchObject({
     commitment: { state: 'buyer_signed' },
