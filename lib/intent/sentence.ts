@@ -12,11 +12,24 @@ const list = new Intl.ListFormat('en')
 
 /** One plain sentence for a whole request. */
 export function sentenceFor(effects: readonly Effect[], names: Names = () => undefined): string {
-  const clauses = effects.flatMap((effect) => clauseFor(effect, names) ?? [])
+  const clauses = effects
+    .filter((effect, index) => !isMeansTo(effects[index + 1], effect))
+    .flatMap((effect) => clauseFor(effect, names) ?? [])
   const shown =
     clauses.length > 3 ? [...clauses.slice(0, 2), `${clauses.length - 2} more`] : clauses
   const text = list.format(shown) || 'do nothing'
   return text.charAt(0).toUpperCase() + text.slice(1)
+}
+
+/** An approval that only serves the next step would bury what the request is for. */
+function isMeansTo(next: Effect | undefined, effect: Effect): boolean {
+  if (effect.kind !== 'allowance' || effect.unlimited) return false
+  if (next?.kind === 'deposit') return effect.serves === 'deposit'
+  return (
+    next?.kind === 'payee-allowance' &&
+    effect.via === 'allowances' &&
+    next.asset.id === effect.asset.id
+  )
 }
 
 function clauseFor(effect: Effect, names: Names): string | undefined {

@@ -80,6 +80,7 @@ test('only a vault that is listed outright passes, and only to a listed receiver
   expect((await refusal(unlisted())).message).toContain('lists no vault')
   expect(await unlisted({ vault })).toMatchObject({
     status: 'pending',
+    summary: expect.stringMatching(/^Deposit 1 USDC in vault \S+$/),
     message: expect.stringContaining(`${vault} is not on the address list`),
   })
   expect(await ask('aesp_deposit', { amount: '1', receiver: B })).toMatchObject({

@@ -12,14 +12,14 @@ export function PayeeAllowance({ amount, asset, to, period, endsAt }: EffectOf<'
       title={period ? `Can be drawn ${everyPeriod(period)}` : 'Can be drawn in all'}
       value={<Amount {...{ amount, asset }} />}
     >
-      <Party label="By" address={to} />
+      <Party label="Payee" address={to} />
       <TokenContract asset={asset} />
       {period && !endsAt ? (
         <Fact label="Lasts">Until it is revoked</Fact>
       ) : (
         <Lasts until={endsAt} />
       )}
-      {period && <Fact label="Budget">Counts in each period, and no limit stops a draw</Fact>}
+      {period && <Fact label="Budget">Counts in each period</Fact>}
     </EffectCard>
   )
 }
