@@ -1,6 +1,8 @@
 /** The deal methods as functions, for the library and for the MCP tools. `reins a2a` does the carrying. */
+
 import type { z } from 'zod'
 import { introductionSchema } from '@/lib/negotiation/parcel'
+import { receiptSchema } from '@/lib/provider/api'
 import {
   type acceptSchema,
   type acknowledgeSchema,
@@ -17,6 +19,7 @@ import {
   type receiveSchema,
   receptionSchema,
   type rejectSchema,
+  type ruleSchema,
   type settleSchema,
 } from '@/lib/provider/deal-api'
 import { readTrouble, type Trouble } from '../a2a/troubles'
@@ -69,6 +72,9 @@ export function createDeals(wallet: Pick<Connection, 'request'>, { home, waitSec
     release: method<typeof settleSchema>('aesp_release', patient),
     refund: method<typeof settleSchema>('aesp_refund', patient),
     dispute: method<typeof disputeSchema>('aesp_dispute', patient),
+    /** For an arbitrator, who has no record of the deal. */
+    rule: async (ruling: z.input<typeof ruleSchema>) =>
+      receiptSchema.parse(await wallet.request('aesp_rule', [{ ...patient, ...ruling }])),
 
     get,
 
