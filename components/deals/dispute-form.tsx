@@ -1,19 +1,9 @@
 import { useState } from 'react'
-import type { CommandInput } from '@/lib/owner/commands'
 import type { DealView } from '@/lib/owner/commands/deals'
 import { Select, TextArea } from '../ui/field'
 import { Form, type Values } from '../ui/form'
 import { useWallet } from '../wallet/context'
-
-type Reason = CommandInput<'deal.dispute'>['reason']
-
-const reasons: Record<Reason, string> = {
-  non_delivery: 'It was not delivered',
-  quality_issue: 'It is not what was agreed',
-  overcharge: 'The price is too high',
-  unauthorized_tx: 'My agent should not have made this deal',
-  other: 'Something else',
-}
+import { type Reason, reasons } from './reasons'
 
 type Props = { deal: DealView; onReview(reviewId: string | undefined): void }
 

@@ -64,6 +64,9 @@ function inDispute({ overdue, commitment }: Standing): Prospect {
     waitsFor: commitment?.arbitrator
       ? 'The arbitrator is to rule, unless one side gives way.'
       : 'There is no arbitrator, so it waits for one side to give way.',
-    otherwise: outcome,
+    // The seller can still record a delivery during a dispute.
+    otherwise: commitment?.deliveryHash
+      ? outcome
+      : `${outcome}, or half if it is delivered in time`,
   }
 }

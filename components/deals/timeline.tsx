@@ -3,6 +3,7 @@ import { TransactionLink } from '../activity/transaction-link'
 import { Quotation } from '../ui/text'
 import { Moment } from '../ui/time'
 import { OfferedPrice } from './parts'
+import { disputeInWords } from './reasons'
 import { TermList } from './terms'
 import './deals.css'
 
@@ -55,7 +56,12 @@ export function Timeline({ deal: { timeline, offer, commitment } }: { deal: Deal
           {terms && JSON.stringify(terms) !== JSON.stringify(termsBefore(index)) && (
             <TermList terms={terms} />
           )}
-          {note && <Quotation label={`Note on step ${index + 1}, unverified`} text={note} />}
+          {note && (
+            <Quotation
+              label={`Note on step ${index + 1}, unverified`}
+              text={kind === 'disputed' ? disputeInWords(note) : note}
+            />
+          )}
           {txHash && (
             <p className="note">
               Transaction{' '}

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { prospectOf } from '@/components/deals/prospect'
+import { disputeInWords } from '@/components/deals/reasons'
 
 const standing = { role: 'buyer', overdue: false, commitment: { escrowRequired: true } }
 
@@ -21,6 +22,11 @@ test.each(['buyer_signed', 'fully_signed', 'escrowed', 'delivered', 'disputed'])
 test('a dispute that nobody rules on is split only if a delivery is on record', () => {
   const outcome = (commitment) =>
     prospectOf({ ...standing, stage: 'disputed', commitment }).otherwise
-  expect(outcome({})).toBe('the buyer gets it all back')
+  expect(outcome({})).toBe('the buyer gets it all back, or half if it is delivered in time')
   expect(outcome({ deliveryHash: '0x01' })).toBe('each side gets half')
+})
+
+test('a dispute’s reason code is put in words, and any other note is left as it is', () => {
+  expect(disputeInWords('non_delivery: No van')).toBe('It was not delivered: No van')
+  expect(disputeInWords('otherwise fine')).toBe('otherwise fine')
 })
