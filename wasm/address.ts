@@ -41,6 +41,10 @@ function bitcoin(key: Uint8Array, prefix: 'bc' | 'tb' = 'bc'): string {
   return bech32m.encode(prefix, [witnessVersion, ...bech32m.toWords(program)])
 }
 
+export function onTestnet(taproot: string): string {
+  return bech32m.encode('tb', bech32m.decode(taproot as `bc1${string}`).words)
+}
+
 function cosmos(key: Uint8Array): string {
   const hash = ripemd160(sha256(secp256k1.getPublicKey(key, true)))
   return bech32.encode('cosmos', bech32.toWords(hash))

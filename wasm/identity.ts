@@ -3,13 +3,13 @@ import { ed25519 } from '@noble/curves/ed25519.js'
 import { sha256 } from '@noble/hashes/sha2.js'
 import { bytesToHex } from '@noble/hashes/utils.js'
 import type {
+  Addresses,
   AgentIdentity,
   KeyHolder,
   OwnerIdentity,
-  PocketAddresses,
   PocketHolder,
 } from '@/lib/keys/messages'
-import { addressOf } from './address'
+import { addressOf, onTestnet } from './address'
 import { agentContext, BASE_CONTEXT, basicContext, type Context, poolContext } from './context'
 import type { Root } from './root'
 import { deriveKey, deriveOwnerSigningKey } from './tree'
@@ -28,8 +28,23 @@ export function holderContext(root: Root, holder: KeyHolder): Context {
   return slot === 'basic' ? basicContext(id, direction) : poolContext(id, direction, slot)
 }
 
-export function pocketAddresses(root: Root, holder: PocketHolder): PocketAddresses {
-  return { evm: borrow(deriveKey(root, 'evm', holderContext(root, holder)), addressOf.evm) }
+export function pocketAddresses(root: Root, holder: PocketHolder): Addresses {
+  return addressesIn(root, holderContext(root, holder))
+}
+
+function addressesIn(root: Root, context: Context): Addresses {
+  const bitcoin = borrow(deriveKey(root, 'bitcoin', context), addressOf.bitcoin)
+  return {
+    evm: borrow(deriveKey(root, 'evm', context), addressOf.evm),
+    solana: borrow(deriveKey(root, 'solana', context), addressOf.solana),
+    bitcoin,
+    bitcoinTest: onTestnet(bitcoin),
+  }
+}
+
+function accountOf(root: Root, holder: Exclude<KeyHolder, PocketHolder>) {
+  const addresses = addressesIn(root, accountContext(holder))
+  return { address: addresses.evm, addresses }
 }
 
 const idOf = (publicKey: Uint8Array) => bytesToHex(sha256(publicKey))
@@ -43,7 +58,7 @@ export function ownerIdentity(root: Root): OwnerIdentity {
     fingerprint: bytesToHex(root.fingerprint),
     signingKey: bytesToHex(borrow(deriveOwnerSigningKey(root), ed25519.getPublicKey)),
     xidentity: borrow(deriveKey(root, 'xidentity', BASE_CONTEXT), addressOf.xidentity),
-    address: borrow(deriveKey(root, 'evm', accountContext('owner')), addressOf.evm),
+    ...accountOf(root, 'owner'),
   }
 }
 
@@ -55,6 +70,6 @@ export function agentIdentity(root: Root, index: number): AgentIdentity {
     id: idOf(publicKey),
     publicKey: bytesToHex(publicKey),
     xidentity: borrow(deriveKey(root, 'xidentity', identity), addressOf.xidentity),
-    address: borrow(deriveKey(root, 'evm', accountContext(index)), addressOf.evm),
+    ...accountOf(root, index),
   }
 }

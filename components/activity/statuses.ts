@@ -6,6 +6,11 @@ export const statuses: Record<Status, { label: string; tone: Tone; caveat?: stri
   refused: { label: 'Refused', tone: 'danger' },
   reserved: { label: 'Signing', tone: 'caution' },
   pending: { label: 'Pending', tone: 'caution' },
+  handed: {
+    label: 'Handed over',
+    tone: 'caution',
+    caveat: 'It was signed for its caller to send. It counts as spent while it can be mined.',
+  },
   unsent: {
     label: 'Not sent',
     tone: 'caution',
@@ -21,6 +26,7 @@ export const statuses: Record<Status, { label: string; tone: Tone; caveat?: stri
   confirmed: { label: 'Confirmed', tone: 'good' },
   reverted: { label: 'Failed', tone: 'danger' },
   replaced: { label: 'Replaced', tone: 'neutral' },
+  dropped: { label: 'Expired unmined', tone: 'neutral' },
   expired: { label: 'Expired unused', tone: 'neutral' },
   revoked: { label: 'Revoked', tone: 'neutral' },
 }

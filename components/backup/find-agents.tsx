@@ -1,6 +1,7 @@
 import { Plus, Search } from 'lucide-react'
 import { useState } from 'react'
 import { SCAN_GAP } from '@/lib/backup/terms'
+import type { ChainId } from '@/lib/chains/network'
 import { AddNetworkForm } from '../network/add-network-form'
 import { Button } from '../ui/button'
 import { DialogButton } from '../ui/dialog-button'
@@ -15,10 +16,10 @@ import '../ui/field.css'
 export function FindAgents() {
   const { networks, agents } = useUnlocked()
   const scan = useScan()
-  const [chainIds, setChainIds] = useState<number[]>([])
+  const [chainIds, setChainIds] = useState<ChainId[]>([])
   const found = agents.filter(({ id }) => scan.found.includes(id))
 
-  function pick(chainId: number, isPicked: boolean) {
+  function pick(chainId: ChainId, isPicked: boolean) {
     setChainIds([...chainIds.filter((each) => each !== chainId), ...(isPicked ? [chainId] : [])])
     if (isPicked) scan.startOver()
   }

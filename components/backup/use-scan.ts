@@ -1,5 +1,6 @@
 import { useEffect, useRef, useState } from 'react'
 import { SCAN_GAP, type ScanStep } from '@/lib/backup/terms'
+import type { ChainId } from '@/lib/chains/network'
 import { useAction } from '../ui/use-action'
 import { useWallet } from '../wallet/context'
 
@@ -21,7 +22,7 @@ export function useScan() {
     [],
   )
 
-  async function search(chainIds: number[]) {
+  async function search(chainIds: ChainId[]) {
     stopped.current = false
     let soFar = { ...scan, unused: scan.unused % SCAN_GAP }
     setScan(soFar)
@@ -41,7 +42,7 @@ export function useScan() {
     busy,
     problem,
     isOver: scan.unused >= SCAN_GAP,
-    go: (chainIds: number[]) => run(() => search(chainIds)),
+    go: (chainIds: ChainId[]) => run(() => search(chainIds)),
     stop,
     /** What was unused on some networks may be used on another. */
     startOver() {

@@ -1,4 +1,5 @@
 import { useState } from 'react'
+import { coinOf } from '@/lib/chains/network'
 import { invalidParams } from '@/lib/errors/wallet-error'
 import type { AccountView } from '@/lib/owner/views'
 import { Form } from '../ui/form'
@@ -9,13 +10,15 @@ import type { TransferFormProps } from './transfer'
 
 const isBlank = (typed: Typed) => typed !== null && /^[\s0.]*$/.test(typed)
 
+const usualFuel: Record<string, string> = { ETH: '0.001', SOL: '0.02', BTC: '' }
+
 /** USDC to spend, and a little of the network's coin to pay the fees with, in one review. */
 export function FundForm({ balances, onOrder, agent }: TransferFormProps & { agent: AccountView }) {
   const network = useNetwork()
   const usdc = balances.find(({ asset }) => asset.name === 'USDC')
   const coin = balances.find(({ asset }) => !asset.contract)
   const [spending, setSpending] = useState<Typed>('')
-  const [gas, setGas] = useState<Typed>(network.coinIsEther ? '0.001' : '0.5')
+  const [gas, setGas] = useState<Typed>(usualFuel[coinOf(network).name ?? ''] ?? '0.5')
 
   function order() {
     const items = [

@@ -1,10 +1,10 @@
-import type { NetworkView } from '@/lib/owner/views'
+import type { EvmNetwork } from '@/lib/chains/network'
 import { TextField } from '../ui/field'
 import { Form, type Values } from '../ui/form'
 import { Notice } from '../ui/notice'
 import { useWallet } from '../wallet/context'
 
-type Props = { network: NetworkView; onSaved(): void }
+type Props = { network: EvmNetwork; onSaved(): void }
 
 export function ContractsForm({ network: { chainId, contracts }, onSaved }: Props) {
   const { call } = useWallet()

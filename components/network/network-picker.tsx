@@ -1,3 +1,4 @@
+import { chainIdIn } from '@/lib/chains/network'
 import { visible } from '@/lib/text/visible'
 import { useAction } from '../ui/use-action'
 import { useNetwork, useUnlocked, useWallet } from '../wallet/context'
@@ -33,7 +34,7 @@ export function NetworkPicker() {
       aria-label="Network"
       value={useNetwork().chainId}
       onChange={({ target }) =>
-        run(() => call('wallet.configure', { chainId: Number(target.value) }))
+        run(() => call('wallet.configure', { chainId: chainIdIn(target.value) }))
       }
     >
       <NetworkOptions />

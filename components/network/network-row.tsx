@@ -57,9 +57,11 @@ export function NetworkRow({ network }: { network: NetworkView }) {
             </Form>
           )}
         </DialogButton>
-        <DialogButton label="Contracts" title={`Contracts on ${name}`} variant="quiet" small>
-          {(close) => <ContractsForm network={network} onSaved={close} />}
-        </DialogButton>
+        {network.family === 'evm' && (
+          <DialogButton label="Contracts" title={`Contracts on ${name}`} variant="quiet" small>
+            {(close) => <ContractsForm network={network} onSaved={close} />}
+          </DialogButton>
+        )}
         <DialogButton label="Change RPC" title={`The node for ${name}`} small>
           {(close) => (
             <Form

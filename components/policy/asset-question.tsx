@@ -9,7 +9,7 @@ type Props = { asset: string; hint?: string; onChange(id: string): void }
 export function AssetQuestion({ asset, hint, onChange }: Props) {
   const { networks, tokens } = useUnlocked()
   const others = networks.flatMap((network) => [
-    ...(network.coinIsEther
+    ...(coinOf(network).name
       ? []
       : [{ id: coinOf(network).id, label: `${network.coin} on ${network.name}` }]),
     ...tokens

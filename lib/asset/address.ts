@@ -2,6 +2,7 @@ import { type Address, getAddress } from 'viem'
 import { z } from 'zod'
 
 const shape = /^0x[0-9a-f]{40}$/i
+const upperCaseSegwit = /^(BC|TB)1([0-9A-Z]{39}|[0-9A-Z]{59})$/
 
 /** An EVM address from a program: any letter case is taken, and EIP-55 case comes out. */
 export const addressSchema = z
@@ -24,9 +25,9 @@ function hasSoundCase(digits: string): boolean {
   return [lower, digits.toUpperCase(), getAddress(`0x${lower}`).slice(2)].includes(digits)
 }
 
-/** The form in which addresses are compared. Only EVM addresses ignore letter case. */
+/** The form in which addresses are compared. Only hex and bech32 ignore letter case. */
 export function addressKey(address: string): string {
-  return shape.test(address) ? address.toLowerCase() : address
+  return shape.test(address) || upperCaseSegwit.test(address) ? address.toLowerCase() : address
 }
 
 export function sameAddress(a: string, b: string): boolean {

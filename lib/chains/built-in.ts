@@ -1,7 +1,11 @@
 import type { Money } from '@/lib/asset/asset'
-import { chainName, type Network } from './network'
+import type { Addresses } from '@/lib/keys/messages'
+import { addressOn, type ChainId, chainName, type Network } from './network'
 
-const ether = { coin: 'ETH', coinIsEther: true } as const
+const ether = { family: 'evm', coin: 'ETH', coinIsEther: true } as const
+/** Solana's nodes say themselves when a block is final. */
+const solana = { family: 'solana', coin: 'SOL', confirmations: 0 } as const
+const bitcoin = { family: 'bitcoin', coin: 'BTC' } as const
 
 /** Keyed by the names that policies use. The USDC contracts are Circle's own, not bridged ones. */
 export const builtInNetworks = {
@@ -46,6 +50,7 @@ export const builtInNetworks = {
     confirmations: 3,
   },
   polygon: {
+    family: 'evm',
     chainId: 137,
     name: 'Polygon',
     money: 'real',
@@ -55,6 +60,27 @@ export const builtInNetworks = {
     explorerUrl: 'https://polygonscan.com',
     usdc: '0x3c499c542cEF5E3811e1192ce70d8cC03d5c3359',
     confirmations: 10,
+  },
+  solana: {
+    ...solana,
+    chainId: 'solana:5eykt4UsFv8P8NJdTREpY1vzqKqZKvdp',
+    genesisHash: '5eykt4UsFv8P8NJdTREpY1vzqKqZKvdpKuc147dw2N9d',
+    cluster: 'mainnet',
+    name: 'Solana',
+    money: 'real',
+    rpcUrl: 'https://api.mainnet-beta.solana.com',
+    explorerUrl: 'https://explorer.solana.com',
+    usdc: 'EPjFWdd5AufqSSqeM2qN1xzybapC8G4wEGGkZwyTDt1v',
+  },
+  bitcoin: {
+    ...bitcoin,
+    chainId: 'bip122:000000000019d6689c085ae165831e93',
+    genesisHash: '000000000019d6689c085ae165831e934ff763ae46a2a6c172b3f1b60a8ce26f',
+    name: 'Bitcoin',
+    money: 'real',
+    rpcUrl: 'https://mempool.space/api',
+    explorerUrl: 'https://mempool.space',
+    confirmations: 1,
   },
   sepolia: {
     ...ether,
@@ -76,12 +102,40 @@ export const builtInNetworks = {
     usdc: '0x036CbD53842c5426634e7929541eC2318f3dCF7e',
     confirmations: 1,
   },
+  'solana-devnet': {
+    ...solana,
+    chainId: 'solana:EtWTRABZaYq6iMfeYKouRu166VU2xqa1',
+    genesisHash: 'EtWTRABZaYq6iMfeYKouRu166VU2xqa1wcaWoxPkrZBG',
+    cluster: 'devnet',
+    name: 'Solana Devnet',
+    money: 'play',
+    rpcUrl: 'https://api.devnet.solana.com',
+    explorerUrl: 'https://explorer.solana.com?cluster=devnet',
+    usdc: '4zMMC9srt5Ri5X14GAgXhaHii3GnPAEERYPJgZJDncDU',
+  },
+  // Testnet4.
+  'bitcoin-testnet': {
+    ...bitcoin,
+    chainId: 'bip122:00000000da84f2bafbbc53dee25a72ae',
+    genesisHash: '00000000da84f2bafbbc53dee25a72ae507ff4914b867c565be350b0da8bf043',
+    name: 'Bitcoin Testnet',
+    money: 'play',
+    rpcUrl: 'https://mempool.space/testnet4/api',
+    explorerUrl: 'https://mempool.space/testnet4',
+    confirmations: 0,
+  },
 } as const satisfies Record<string, Network>
 
 const byName = new Map<string, Network>(Object.entries(builtInNetworks))
 
-export function builtInNetwork(chainId: number): Network | undefined {
+export function builtInNetwork(chainId: ChainId): Network | undefined {
   return [...byName.values()].find((network) => network.chainId === chainId)
+}
+
+/** It needs no registry, since every network that can be added, or removed, is an EVM one. */
+export function addressFor(chainId: ChainId, addresses: Addresses): string {
+  const network = builtInNetwork(chainId)
+  return network ? addressOn(network, addresses) : addresses.evm
 }
 
 /**

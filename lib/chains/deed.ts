@@ -1,11 +1,45 @@
-import type { Hex } from 'viem'
-import type { Ask } from './request'
+import type { Asset } from '@/lib/asset/asset'
+import type { Permission } from '@/lib/intent/effect'
+import type { Ask, Payload } from './request'
 
 /** One transaction that the wallet makes up itself, on any kind of chain. */
 export type Deed = {
   /** A signature that the transaction must carry. */
   signature?: Ask
-  transaction(signature?: Hex): Ask
+  transaction(signature?: string): Ask
   /** About the most that it can cost today. It throws if the chain would refuse it. */
   quote(options: { mayRevert: boolean }): Promise<bigint>
+}
+
+/** A permission, and the payload that gave it, whose domain a cancelling signature must share. */
+export type Grant<Given = Permission> = { permission: Given; payload: Payload | undefined }
+
+/** One transaction's worth of revoking. Two with the same `name` do the same. */
+export type Revocation<Given = Permission> = Grant<Given> & {
+  name: string
+  /** Whether it can be sent only once those before it are mined. */
+  waits: boolean
+}
+
+/** What recalls, moves and the owner do with one address. A quote must work while it has no coin. */
+export type Deeds = {
+  send(asset: Asset, to: string, amount: bigint): Deed
+  /** All of the coin that its own fee leaves. */
+  drain(to: string): Deed
+  /** What ends a permission, in order: nothing if it is over already. Throws if nothing can. */
+  revocationsOf?(grant: Grant): Promise<Revocation[]>
+  /** Undefined if it is no longer needed. */
+  revoke?(revocation: Revocation): Promise<Deed | undefined>
+  /** Displaces a waiting transaction: with itself at a higher fee, or with one that does nothing. */
+  replace?(payload: Payload, purpose: 'speed-up' | 'cancel'): Promise<Deed | undefined>
+  redeem?(vault: string, shares: bigint, to: string): Deed
+  /** A transfer that this address only signs, and its payee sends. `deadline` is in Unix seconds. */
+  relay?(
+    asset: Asset,
+    to: string,
+    amount: bigint,
+    deadline: bigint,
+  ): Promise<(Pick<Deed, 'transaction'> & { signature: Ask }) | undefined>
+  /** The coin that the address must hold today to do this much work, in the family's own unit. */
+  costOfGas?(gas: bigint): Promise<bigint>
 }

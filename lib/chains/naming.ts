@@ -1,10 +1,11 @@
 /** Networks and assets, as people and models write them. */
+import { identifyAddress } from '@/lib/asset/any-address'
 import { type Asset, isAssetName } from '@/lib/asset/asset'
 import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
 import { inline } from '@/lib/text/visible'
 import { networkOfChain, resolveChain } from './built-in'
-import { tokenAt } from './evm/payment'
-import { coinOf, type Network } from './network'
+import { type ChainId, coinOf, type EvmNetwork, evmOnly, type Network } from './network'
+import { readAddress } from './payee'
 import type { Registry } from './registry'
 
 const aliases = new Map([
@@ -15,6 +16,14 @@ const aliases = new Map([
   ['op-mainnet', 'optimism'],
   ['ethereum-sepolia', 'sepolia'],
   ['basesepolia', 'base-sepolia'],
+  ['sol', 'solana'],
+  ['solana-mainnet', 'solana'],
+  ['solana-mainnet-beta', 'solana'],
+  ['solana:mainnet', 'solana'],
+  ['solana:devnet', 'solana-devnet'],
+  ['btc', 'bitcoin'],
+  ['bitcoin-mainnet', 'bitcoin'],
+  ['bitcoin-testnet4', 'bitcoin-testnet'],
 ])
 
 const slugOf = (name: string) => name.toLowerCase().replace(/[\s_-]+/g, '-')
@@ -23,7 +32,10 @@ const slugOf = (name: string) => name.toLowerCase().replace(/[\s_-]+/g, '-')
 export function findNetwork(registry: Registry, written: string | number): Network {
   const networks = registry.all()
   const slug = slugOf(String(written))
-  const known = networkOfChain(resolveChain(aliases.get(slug) ?? slug), networks)
+  // A CAIP-2 name can depend on letter case.
+  const known =
+    networkOfChain(String(written), networks) ??
+    networkOfChain(resolveChain(aliases.get(slug) ?? slug), networks)
   const [found, other] = known ? [known] : networks.filter(({ name }) => slugOf(name) === slug)
   if (found && other)
     throw invalidParams('chain', 'is the name of more than one network. Give the chain id.')
@@ -35,6 +47,9 @@ export function findNetwork(registry: Registry, written: string | number): Netwo
   )
 }
 
+export const findEvmNetwork = (registry: Registry, written: string | number): EvmNetwork =>
+  evmOnly(findNetwork(registry, written))
+
 /** The network that a CAIP-19 id is on, and the rest of the id. Other spellings name no network. */
 function splitId(written: string): { chain?: string | undefined; local: string } {
   const [, chain, local = written] = /^([a-z0-9-]+:[\w-]+)\/(.+)$/i.exec(written) ?? []
@@ -45,7 +60,7 @@ function splitId(written: string): { chain?: string | undefined; local: string }
 export function networkFor(
   registry: Registry,
   { chain, asset }: { chain?: string | number | undefined; asset?: string | undefined },
-  usual: number,
+  usual: ChainId,
 ): Network {
   const implied = asset === undefined ? undefined : splitId(asset).chain
   const network = findNetwork(registry, chain ?? implied ?? usual)
@@ -68,6 +83,13 @@ export async function findAsset(
   const { decimals } = asset
   if (decimals === undefined) throw invalidParams('asset', `is not a token on ${network.name}.`)
   return { ...asset, decimals }
+}
+
+/** The token that is written as its address, bare or as in CAIP-19. Undefined for any other spelling. */
+function tokenAt(registry: Registry, network: Network, written: string) {
+  const address = written.replace(/^(erc20|token):/i, '')
+  if (address === written && !/^0x/i.test(address) && !identifyAddress(address)) return undefined
+  return registry.token(network, readAddress(network, address, 'asset'))
 }
 
 function listedAs(registry: Registry, network: Network, written: string): Asset {

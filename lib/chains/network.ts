@@ -1,29 +1,62 @@
 import type { Address } from 'viem'
 import { z } from 'zod'
-import type { Asset, Money } from '@/lib/asset/asset'
+import type { FamilyName } from '@/lib/asset/any-address'
+import { type Asset, builtInAssets, type Money } from '@/lib/asset/asset'
+import type { ChainId } from '@/lib/asset/chain-id'
+import { invalidParams } from '@/lib/errors/wallet-error'
+import type { Addresses } from '@/lib/keys/messages'
+
+export type { ChainId, FamilyName }
 
 /** Reins's own contracts. An approval to one is not charged, so only the owner can name them. */
 export type Contracts = { escrow?: Address | undefined; allowances?: Address | undefined }
 
-export type Network = {
-  chainId: number
+type Common = {
   name: string
+  /** A JSON-RPC node or, for Bitcoin, an Esplora server. */
   rpcUrl: string
   explorerUrl?: string | undefined
   money: Money
-  /** The symbol of the chain's own coin. Every EVM coin has 18 decimals. */
+  /** The symbol of the chain's own coin. */
   coin: string
-  /** Whether the built-in name ETH covers the coin. A page can never make this true. */
-  coinIsEther: boolean
-  /** The contract that the built-in name USDC stands for here. */
-  usdc?: Address | undefined
+  /** The token that the built-in name USDC stands for here. */
+  usdc?: string | undefined
   contracts?: Contracts | undefined
   /** How many blocks must follow an outcome before the ledger believes it. */
   confirmations: number
 }
 
+export type EvmNetwork = Common & {
+  family: 'evm'
+  chainId: number
+  /** Whether the built-in name ETH covers the coin. A page can never make this true. */
+  coinIsEther: boolean
+  usdc?: Address | undefined
+}
+
+export type SolanaNetwork = Common & {
+  family: 'solana'
+  chainId: `solana:${string}`
+  genesisHash: string
+  /** As the Wallet Standard and explorers name it. */
+  cluster: 'mainnet' | 'devnet'
+}
+
+export type BitcoinNetwork = Common & {
+  family: 'bitcoin'
+  chainId: `bip122:${string}`
+  genesisHash: string
+}
+
+export type Network = EvmNetwork | SolanaNetwork | BitcoinNetwork
+
 /** A token that the owner added. */
-export type Token = { chainId: number; address: Address; symbol: string; decimals: number }
+export type Token = { chainId: ChainId; address: string; symbol: string; decimals: number }
+
+export const chainIdSchema = z.union(
+  [z.int().positive(), z.templateLiteral([z.enum(['solana', 'bip122']), ':', z.string().max(64)])],
+  'must be a whole number above 0, or the CAIP-2 name of a Solana or Bitcoin network.',
+)
 
 const loopback = /^(localhost|127(\.\d{1,3}){3}|\[::1\])$/
 
@@ -38,22 +71,57 @@ export const webAddressSchema = z
   }, 'must begin with https://, or with http:// for a node on this computer')
 
 /** The CAIP-2 name. */
-export function chainName(chainId: number): string {
-  return `eip155:${chainId}`
+export function chainName(chainId: ChainId): string {
+  return typeof chainId === 'number' ? `eip155:${chainId}` : chainId
+}
+
+export function familyNameOf(chainId: ChainId): FamilyName {
+  if (typeof chainId === 'number') return 'evm'
+  return chainId.startsWith('solana:') ? 'solana' : 'bitcoin'
+}
+
+/** For what only EVM networks have, such as contracts. */
+export function evmOnly(network: Network, field = 'chain'): EvmNetwork {
+  if (network.family === 'evm') return network
+  throw invalidParams(field, `is ${network.name}, and this works only on EVM networks.`)
+}
+
+/** For a chain id that has been through a form. */
+export const chainIdIn = (text: string): ChainId => chainIdSchema.parse(Number(text) || text)
+
+/** An account's or a pocket's address, as this network spells it. */
+export function addressOn(
+  { family, money }: Pick<Network, 'family' | 'money'>,
+  addresses: Addresses,
+): string {
+  return addresses[family === 'bitcoin' && money === 'play' ? 'bitcoinTest' : family]
 }
 
 export function coinOf(network: Network): Asset {
-  return {
-    // SLIP-44 numbers Polygon's coin 966. Other EVM coins go by Ether's, as is the custom.
-    id: `${chainName(network.chainId)}/slip44:${network.chainId === 137 ? 966 : 60}`,
-    money: network.money,
-    ...(network.coinIsEther && { name: 'ETH' }),
-    symbol: network.coin,
-    decimals: 18,
+  const { chainId, money, coin: symbol } = network
+  const coin = (slip44: number, decimals: number): Asset => ({
+    id: `${chainName(chainId)}/slip44:${slip44}`,
+    money,
+    symbol,
+    decimals,
     listed: true,
+  })
+  switch (network.family) {
+    case 'evm':
+      // SLIP-44 numbers Polygon's coin 966. Other EVM coins go by Ether's, as is the custom.
+      return {
+        ...coin(chainId === 137 ? 966 : 60, 18),
+        ...(network.coinIsEther && { name: 'ETH' }),
+      }
+    case 'solana':
+      return { ...coin(501, builtInAssets.SOL), name: 'SOL' }
+    case 'bitcoin':
+      return { ...coin(money === 'real' ? 0 : 1, builtInAssets.BTC), name: 'BTC' }
   }
 }
 
-export function tokenId(chainId: number, address: string): string {
-  return `${chainName(chainId)}/erc20:${address.toLowerCase()}`
+export function tokenId(chainId: ChainId, address: string): string {
+  return typeof chainId === 'number'
+    ? `${chainName(chainId)}/erc20:${address.toLowerCase()}`
+    : `${chainId}/token:${address}`
 }

@@ -1,11 +1,17 @@
-import type { Address, Hex } from 'viem'
 import type { Permission } from '@/lib/intent/effect'
+import type { Sent } from './request'
+
+/** Names the nonce whose use would end a signed permission. */
+export { noncesOf } from '@/lib/intent/evm/voiding'
 
 export type TransactionState =
   | { state: 'waiting' }
-  /** Its nonce is used, and the node has no receipt for it. */
+  /** It can no longer be mined, and the node cannot say whether it was. It will count as spent. */
   | { state: 'displaced' }
-  | { state: 'mined'; succeeded: boolean; fee: bigint; block: bigint; at: number }
+  /** `hash` is for one whose id the wallet could not know when it signed. */
+  | { state: 'mined'; succeeded: boolean; fee: bigint; block: bigint; at: number; hash?: string }
+  /** Proved never to be mined: another transaction spent what it needs, or its time ran out. */
+  | { state: 'replaced' | 'dropped' }
 
 /** The allowances contract's own count of what was drawn. `periodStart` is in Unix milliseconds. */
 export type Drawings = { total: bigint; inPeriod: bigint; periodStart: number }
@@ -24,24 +30,24 @@ export type PermissionState = Condition & { drawings?: Drawings }
 
 /** One account's chain as of one block, deep enough that it is not expected to change. */
 export type Observer = {
-  transaction(nonce: number, hash: Hex): Promise<TransactionState>
+  transaction(sent: Sent): Promise<TransactionState>
   permission(permission: Permission): Promise<PermissionState>
   /** A permission's state at the end of `block`. */
-  after(block: bigint, permission: Permission): Promise<PermissionState>
+  after?(block: bigint, permission: Permission): Promise<PermissionState>
   /**
    * A permission's state just before `block`, and what left the account in its token during it,
    * other than by the transactions in `accountedFor`.
    */
-  before(
+  before?(
     block: bigint,
     permission: Permission,
-    accountedFor: ReadonlySet<Hex>,
+    accountedFor: ReadonlySet<string>,
   ): Promise<{ permission: PermissionState; outflow: bigint }>
 }
 
 /** Permissions with the same slot are one value on chain, so setting one replaces the others. */
 export function slotOf(permission: Permission): string {
-  const of = (family: string, subject: Address | Hex | bigint) =>
+  const of = (family: string, subject: string | bigint) =>
     `${family} ${permission.token} ${subject}`
   switch (permission.standard) {
     case 'erc20':
@@ -52,6 +58,8 @@ export function slotOf(permission: Permission): string {
       return of('permit2', permission.spender)
     case 'operator':
       return of('operator', permission.spender)
+    case 'spl-delegate':
+      return of('spl-delegate', permission.tokenAccount)
     case 'erc721':
       return of('erc721', permission.tokenId)
     case 'commitment':

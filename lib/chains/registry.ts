@@ -1,13 +1,21 @@
-import type { Address } from 'viem'
 import { type Asset, builtInAssets, type Money } from '@/lib/asset/asset'
 import { WalletError } from '@/lib/errors/wallet-error'
 import type { Contract } from '@/lib/intent/evm/context'
 import type { Table } from '@/lib/storage/table'
 import { shortAddress } from '@/lib/text/visible'
-import { builtInNetwork, builtInNetworks } from './built-in'
-import { askContract, type Claim } from './evm/inspect'
+import { builtInNetwork, builtInNetworks, networkOfChain } from './built-in'
+import type { Claim } from './chain'
 import { connectNode, type Node } from './evm/node'
-import { coinOf, type Network, type Token, tokenId } from './network'
+import { familyOf } from './families'
+import {
+  type ChainId,
+  coinOf,
+  type EvmNetwork,
+  evmOnly,
+  type Network,
+  type Token,
+  tokenId,
+} from './network'
 
 const MAX_REMEMBERED_CLAIMS = 1000
 
@@ -15,18 +23,20 @@ export type Registry = ReturnType<typeof createRegistry>
 
 /** The networks and tokens that the wallet believes in. Only the owner's commands add to them. */
 export function createRegistry(networks: Table<Network>, tokens: Table<Token>) {
-  const nodes = new Map<number, { rpcUrl: string; node: Node }>()
+  const nodes = new Map<ChainId, { rpcUrl: string; node: Node }>()
   const claims = new Map<string, Claim>()
 
   // Of a built-in network only the node and contracts are the owner's, so a release can correct the rest.
-  function find(chainId: number): Network | undefined {
+  function find(chainId: ChainId): Network | undefined {
     const saved = networks.get(String(chainId))
     const builtIn = builtInNetwork(chainId)
     if (!builtIn || !saved) return builtIn ?? saved
     return { ...builtIn, rpcUrl: saved.rpcUrl, contracts: saved.contracts }
   }
 
-  function network(chainId: number): Network {
+  function network(chainId: number): EvmNetwork
+  function network(chainId: ChainId): Network
+  function network(chainId: ChainId): Network {
     const found = find(chainId)
     if (found) return found
     const message = `Reins does not have chain ${chainId}. Ask to add it with wallet_addEthereumChain.`
@@ -35,11 +45,11 @@ export function createRegistry(networks: Table<Network>, tokens: Table<Token>) {
 
   function all(): Network[] {
     const ids = [...Object.values(builtInNetworks), ...networks.all()].map(({ chainId }) => chainId)
-    return [...new Set(ids)].map(network)
+    return [...new Set(ids)].map((chainId) => network(chainId))
   }
 
-  function node(chainId: number): Node {
-    const current = network(chainId)
+  function node(chainId: ChainId): Node {
+    const current = evmOnly(network(chainId))
     const known = nodes.get(chainId)
     if (known?.rpcUrl === current.rpcUrl) return known.node
     const fresh = connectNode(current)
@@ -49,13 +59,13 @@ export function createRegistry(networks: Table<Network>, tokens: Table<Token>) {
 
   function tokenAsset(
     { chainId, money }: Network,
-    address: Address,
+    address: string,
     facts: Pick<Asset, 'symbol' | 'decimals' | 'listed' | 'name'>,
   ): Asset {
     return { id: tokenId(chainId, address), money, contract: address, ...facts }
   }
 
-  function listedToken(chain: Network, address: Address): Asset | undefined {
+  function listedToken(chain: Network, address: string): Asset | undefined {
     if (address === chain.usdc)
       return tokenAsset(chain, address, {
         name: 'USDC',
@@ -70,29 +80,29 @@ export function createRegistry(networks: Table<Network>, tokens: Table<Token>) {
     )
   }
 
-  async function claimOf(chainId: number, address: Address): Promise<Claim | undefined> {
-    const id = tokenId(chainId, address)
-    const claim = claims.get(id) ?? (await askContract(node(chainId), address))
+  async function claimOf(chain: Network, address: string): Promise<Claim | undefined> {
+    const id = tokenId(chain.chainId, address)
+    const claim = claims.get(id) ?? (await familyOf(chain.chainId).askToken?.(chain, address))
     if (claims.size >= MAX_REMEMBERED_CLAIMS) claims.clear()
     if (claim) claims.set(id, claim)
     return claim
   }
 
-  function unlistedToken(chain: Network, address: Address, claim?: Claim): Asset {
-    const said = claim?.standard === 'erc20' ? claim : undefined
+  function unlistedToken(chain: Network, address: string, claim?: Claim): Asset {
+    const said = claim?.standard === 'nft' ? undefined : claim
     const symbol = said?.symbol ?? `token ${shortAddress(address)}`
     return tokenAsset(chain, address, { symbol, decimals: said?.decimals, listed: false })
   }
 
-  async function inspect(chain: Network, address: Address): Promise<Contract> {
+  async function inspect(chain: Network, address: string): Promise<Contract> {
     const listed = listedToken(chain, address)
     if (listed) return { standard: 'erc20', asset: listed }
-    const claim = await claimOf(chain.chainId, address)
+    const claim = await claimOf(chain, address)
     if (claim?.standard === 'nft') return claim
     return { standard: claim ? 'erc20' : 'unknown', asset: unlistedToken(chain, address, claim) }
   }
 
-  async function token(chain: Network, address: Address): Promise<Asset> {
+  async function token(chain: Network, address: string): Promise<Asset> {
     const contract = await inspect(chain, address)
     return contract.standard === 'nft' ? unlistedToken(chain, address) : contract.asset
   }
@@ -112,15 +122,24 @@ export function createRegistry(networks: Table<Network>, tokens: Table<Token>) {
     const chains = all().filter((chain) => chain.money === money)
     const listed = chains.flatMap(assets).find((asset) => asset.name === name || asset.id === name)
     if (listed) return listed
-    const [, chainId, address] = /^eip155:(\d+)\/erc20:(.+)$/.exec(name) ?? []
-    const chain = chains.find((each) => each.chainId === Number(chainId))
-    return chain && claims.has(name)
-      ? unlistedToken(chain, address as Address, claims.get(name))
-      : undefined
+    const [, on, address = ''] = /^(.+)\/(?:erc20|token):(.+)$/.exec(name) ?? []
+    const chain = networkOfChain(on ?? '', chains)
+    return chain && claims.has(name) ? unlistedToken(chain, address, claims.get(name)) : undefined
+  }
+
+  /** The network itself if it is an EVM one, else an EVM one with the same kind of money. */
+  function evmLike(chainId: ChainId): number {
+    if (typeof chainId === 'number') return chainId
+    if (network(chainId).money === 'real') return builtInNetworks.base.chainId
+    const own = networks
+      .all()
+      .find((each) => each.money === 'play' && !builtInNetwork(each.chainId))
+    return evmOnly(own ?? builtInNetworks['base-sepolia']).chainId
   }
 
   return {
     find,
+    evmLike,
     network,
     all,
     node,

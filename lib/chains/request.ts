@@ -1,4 +1,6 @@
 import type { Address, Hex } from 'viem'
+import type { Asset } from '@/lib/asset/asset'
+import type { ChainId } from '@/lib/asset/chain-id'
 import type { EvmTransaction, Signable } from '@/lib/keys/messages'
 import type { Pocket } from '@/lib/keys/pocket'
 
@@ -16,10 +18,20 @@ export type Call = {
   accessList?: EvmTransaction['accessList'] | undefined
 }
 
-type Signature = Exclude<Signable, { kind: 'evm-transaction' }>
+/** A plain payment. 'all' is whatever is left of the coin once the request's fees are set aside. */
+export type Transfer = { asset: Asset; to: string; amount: bigint | 'all' }
 
-/** What a caller wants signed. Calls are judged and reserved as a whole. Only the wallet sets `pocket`. */
-export type Ask = { chainId: number; pocket?: Pocket | undefined } & (
+/** The kinds that can end up on chain, in any family. All others are bare signatures. */
+type Transactional = { kind: 'transfers' | `${string}-${'calls' | 'transaction'}` }
+
+type Signature = Exclude<Signable, Transactional>
+
+/**
+ * What a caller wants signed. It is judged and reserved as a whole. Every family takes `transfers`.
+ * Only the wallet sets `pocket`.
+ */
+export type Ask = { chainId: ChainId; pocket?: Pocket | undefined } & (
+  | { kind: 'transfers'; transfers: Transfer[] }
   | { kind: 'evm-calls'; calls: Call[] }
   | Signature
 )
@@ -31,5 +43,24 @@ type WithOptionalNonce<Transaction> = Transaction extends unknown
 /** A transaction that lacks at most its nonce, which is taken last so that a review holds up no other. */
 export type Draft = WithOptionalNonce<EvmTransaction>
 
-/** The exact payload that will be signed, fees included. */
-export type Payload = { kind: 'evm-transaction'; transaction: Draft } | Signature
+/** The exact payload that will be signed, fees included. It is stored, so it holds no raw bytes. */
+export type Payload = { kind: 'evm-transaction'; transaction: Draft } | Signable
+
+/** A transaction that is signed and has no outcome yet. */
+export type Sent = {
+  payload: Signable
+  raw: string
+  hash?: string | undefined
+  /** False once the wallet has stopped pushing it: it was turned away, frozen or handed back. */
+  isPushed: boolean
+}
+
+/** A transaction waits for its account's turn, and is followed to its outcome. */
+export function isTransaction(request: { kind: string } | undefined): boolean {
+  return request !== undefined && /^transfers$|-(calls|transaction)$/.test(request.kind)
+}
+
+/** A transaction with `handBack` goes to its caller once signed. The wallet never broadcasts it. */
+export function isHandedBack(payload: Payload | undefined): boolean {
+  return payload !== undefined && 'handBack' in payload && payload.handBack === true
+}

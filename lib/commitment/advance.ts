@@ -51,7 +51,7 @@ const takeSignature: Stage = async (parts, deal) => {
   if (!mayTake(deal, 'commit', 'self')) return deal
   const found = await standingRequest(parts, commitment.requests?.commit)
   if (!found || 'review' in found) return deal
-  const signature: Hex = await parts.gate.tracking.signAgain(found.entry)
+  const signature = (await parts.gate.tracking.signAgain(found.entry)) as Hex
   const signed = { ...commitment.signed, [`${role}Signature`]: signature }
   if (!(await isSignedBy(signed, role)))
     throw refused('bad_signature', 'What was signed is not this commitment.')

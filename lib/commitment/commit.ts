@@ -93,6 +93,7 @@ export async function readyToSign(parts: Parts, given: Deal, wishes: Wishes): Pr
 
 export function signatureAsk(deal: Committed): Ask {
   const { chainId, pocket } = placeOf(deal)
-  const typedData = commitmentData(chainId, termsOf(deal.commitment.signed))
+  const { signed } = deal.commitment
+  const typedData = commitmentData(signed.domain.chainId, termsOf(signed))
   return { kind: 'evm-typed-data', chainId, pocket, typedData }
 }

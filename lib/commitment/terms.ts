@@ -1,8 +1,10 @@
 /** From an accepted offer to a commitment, and the check that a commitment is that offer. */
+
 import { getAddress, maxUint256, zeroAddress } from 'viem'
 import { sameAddress, typedAddressSchema } from '@/lib/asset/address'
 import { readAmount } from '@/lib/asset/amount'
 import { findAsset, findNetwork, networkFor } from '@/lib/chains/naming'
+import { evmOnly } from '@/lib/chains/network'
 import type { Registry } from '@/lib/chains/registry'
 import { parse } from '@/lib/errors/parse'
 import { invalidParams } from '@/lib/errors/wallet-error'
@@ -34,12 +36,12 @@ function randomNonce(): number {
 }
 
 export function chainIdFor(registry: Registry, deal: Deal, chain: Choices['chain'], usual: number) {
-  return networkFor(registry, { chain, asset: deal.latest.currency }, usual).chainId
+  return evmOnly(networkFor(registry, { chain, asset: deal.latest.currency }, usual)).chainId
 }
 
 /** The agreed item and price in one network's terms, by this wallet's own list of assets. */
 async function agreedOn(registry: Registry, { latest }: Deal, chain: number) {
-  const network = networkFor(registry, { chain, asset: latest.currency }, chain)
+  const network = evmOnly(networkFor(registry, { chain, asset: latest.currency }, chain))
   const asset = await findAsset(registry, network, latest.currency)
   const price = readAmount(latest.price, asset.decimals)
   if (price > maxUint256) throw refused('terms_differ', 'The price is more than a chain can hold.')

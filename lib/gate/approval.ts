@@ -1,10 +1,10 @@
 /** A yes to a review, the owner's or a parent agent's, which takes the order back to step 5. */
 
 import { formatAmount, readAmount, toDecimal } from '@/lib/asset/amount'
+import { isTransaction } from '@/lib/chains/request'
 import { report } from '@/lib/errors/report'
 import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
 import { isUnlimited } from '@/lib/intent/evm/allowance'
-import { withAmount } from '@/lib/intent/evm/lower'
 import type { Decision } from '@/lib/policy/decision'
 import { lowerable } from '@/lib/review/concessions'
 import { changedError } from '@/lib/review/queue'
@@ -26,6 +26,8 @@ import type { Signer } from './sign'
 // The owner's approvals are not a burst.
 const unpaced = { paced: false }
 const byOwner: Authority = { approvedBy: 'owner' }
+
+const feeOf = ({ steps }: Order) => wholeIntent(steps).fee?.amount ?? 0n
 
 export function createApproval(parts: Parts, { inTurn, reserve }: Reserver, { finish }: Signer) {
   const { journal, queue, accounts, concessions, chainAt, clock } = parts
@@ -57,22 +59,36 @@ export function createApproval(parts: Parts, { inTurn, reserve }: Reserver, { fi
     ending: 'request_approved' | 'request_modified',
     parent?: Site,
   ) {
-    const needsNonce = order.steps.some(({ intent }) => intent.fee)
-    await inTurn(order, needsNonce, async () => {
-      const authorize = (decision: Decision) => {
+    const takesTurn = order.steps.some(({ payload }) => isTransaction(payload))
+    await inTurn(order, takesTurn, async () => {
+      const authorize = (decision: Decision, sequenced: Order) => {
         queue.shown(review.id, review.digest)
-        if (!isCovered(review, decision)) return undefined
+        if (!isCovered(review, decision) || feeOf(sequenced) > feeOf(order)) return undefined
         const authority = parent ? authorityOf(parent, decision) : byOwner
         queue.remove(review)
         return authority
       }
-      const { decision, entries } = await reserve(order, authorize, { paced: parent !== undefined })
+      const {
+        decision,
+        entries,
+        order: sequenced,
+      } = await reserve(order, authorize, { paced: parent !== undefined })
+      if (!entries && feeOf(sequenced) > feeOf(order)) throw await reprice(review, sequenced)
       if (!entries) throw await reopen(review, decision)
       const results = finish(order.key, entries)
       queue.conclude(review, ending, results)
       void refreshOthers(order.accountId).catch(report)
       await results
     })
+  }
+
+  /** An approval covers no higher fee than was shown. */
+  async function reprice({ id, digest }: SigningReview, { steps }: Order): Promise<WalletError> {
+    await journal.commit(() => {
+      const review = queue.shown(id, digest)
+      if (isSigning(review)) queue.revise({ ...review, subject: { ...review.subject, steps } })
+    })
+    return changedError()
   }
 
   /** Shows the owner what fails now, or ends the review if it is now denied. */
@@ -124,7 +140,7 @@ export function createApproval(parts: Parts, { inTurn, reserve }: Reserver, { fi
     )
       throw invalidParams('amount', 'must be above 0 and lower than the amount asked for.')
 
-    if (step.payload.kind !== 'evm-transaction') {
+    if (!isTransaction(step.payload)) {
       const error = new WalletError(
         'MODIFIED',
         `The owner would accept up to ${formatAmount(amount, effect.asset)}. Ask again for that amount.`,
@@ -140,13 +156,11 @@ export function createApproval(parts: Parts, { inTurn, reserve }: Reserver, { fi
       )
       return
     }
-    const lowered = withAmount(step.payload.transaction, amount)
+    const chain = chainAt(review)
+    const lowered = await chain.lower?.({ payload: step.payload, fee: step.intent.fee }, amount)
     if (!lowered) throw invalidParams('amount', 'cannot be changed in this request.')
-    const payload = { ...step.payload, transaction: { ...step.payload.transaction, ...lowered } }
-    const intent = await chainAt(review).decode(
-      { payload, fee: step.intent.fee },
-      review.site?.origin,
-    )
+    const { payload } = lowered
+    const intent = await chain.decode(lowered, review.site?.origin)
     const memo = review.subject.memo && { ...review.subject.memo, lowered: true }
     const order = { ...orderOf(review), memo, steps: [{ payload, intent }] }
     await carryOut(review, order, 'request_modified')

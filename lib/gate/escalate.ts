@@ -38,7 +38,7 @@ export async function escalate(parts: Parts, order: Order, { findings, approverI
 
 async function simulationOf({ chainAt }: Parts, order: Order): Promise<Simulation | undefined> {
   const changes = await chainAt(order)
-    .simulate(order.steps.map(({ payload }) => payload))
+    .simulate?.(order.steps.map(({ payload }) => payload))
     .catch(() => undefined)
   if (!changes) return undefined
   return changes === 'reverts' ? { outcome: 'reverts' } : { outcome: 'succeeds', changes }

@@ -10,7 +10,7 @@
  * 7. Record    and broadcast (`sign.ts`), then follow the outcome (`ledger/follower.ts`).
  */
 
-import type { Ask } from '@/lib/chains/request'
+import { type Ask, isTransaction } from '@/lib/chains/request'
 import { report } from '@/lib/errors/report'
 import type { WalletError } from '@/lib/errors/wallet-error'
 import type { Intent } from '@/lib/intent/effect'
@@ -66,11 +66,8 @@ export async function openGate(parts: Parts) {
     const parsing = parseAndDecode(sender, ask)
     parsing.catch(() => {})
 
-    const outcome = await reserver.inTurn(sender, ask.kind === 'evm-calls', async () => {
-      const order = await parsing
-      const { decision, entries } = await reserver.reserve(order, (made) =>
-        authorityFor(order, made),
-      )
+    const outcome = await reserver.inTurn(sender, isTransaction(ask), async () => {
+      const { order, decision, entries } = await reserver.reserve(await parsing, authorityFor)
       return entries ? signer.finish(order.key, entries) : { order, decision }
     })
     if (Array.isArray(outcome)) return outcome
@@ -90,7 +87,7 @@ export async function openGate(parts: Parts) {
   const parseAndDecode = (sender: Sender, ask: Ask) =>
     readOrder(parts, sender, ask, (intent) => denyIfForbidden(sender, intent))
 
-  function authorityFor({ site, accountId, steps }: Order, decision: Decision) {
+  function authorityFor(decision: Decision, { site, accountId, steps }: Order) {
     if (decision.verdict === 'allow') return { approvedBy: 'policy' } as const
     const isConceded =
       decision.verdict === 'review' &&

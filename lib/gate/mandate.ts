@@ -1,5 +1,5 @@
 import { sameAddress } from '@/lib/asset/address'
-import type { Ask } from '@/lib/chains/request'
+import { type Ask, isTransaction } from '@/lib/chains/request'
 import { WalletError } from '@/lib/errors/wallet-error'
 import { OWNER } from '@/lib/identity/agent'
 import type { Effect } from '@/lib/intent/effect'
@@ -23,9 +23,9 @@ export type Mandate = {
  * Judges the decoded order, not what its maker meant: under a mandate, permissions can only end
  * and funds can only come home.
  */
-function assertWithin({ accounts }: Parts, order: Order, { maxFee, gas }: Mandate): void {
+function assertWithin({ addressAt }: Parts, order: Order, { maxFee, gas }: Mandate): void {
   const isAt = (id: string, pocket: Pocket | undefined, address: string) =>
-    sameAddress((pocket ?? accounts.get(id)).address, address)
+    sameAddress(addressAt({ accountId: id, chainId: order.chainId, pocket }), address)
 
   function isCovered(effect: Effect): boolean {
     if (effect.kind === 'revoke' || effect.kind === 'any-chain') return true
@@ -59,11 +59,13 @@ export function createMandated(parts: Parts, { inTurn, reserve }: Reserver, { fi
       charged: false,
     }
     assertMaySign(parts, sender)
-    return inTurn(sender, ask.kind === 'evm-calls', async () => {
+    return inTurn(sender, isTransaction(ask), async () => {
       const order = await readOrder(parts, sender, ask, async () => {})
       if (mandate.gas?.pocket) await assertOwnPocket(parts, mandate.gas.agentId, mandate.gas.pocket)
-      assertWithin(parts, order, mandate)
-      const { entries = [] } = await reserve(order, () => ({ approvedBy: 'owner' }))
+      const { entries = [] } = await reserve(order, (_, sequenced) => {
+        assertWithin(parts, sequenced, mandate)
+        return { approvedBy: 'owner' }
+      })
       return finish(order.key, entries)
     })
   }

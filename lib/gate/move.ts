@@ -1,4 +1,4 @@
-import type { Ask } from '@/lib/chains/request'
+import { type Ask, isTransaction } from '@/lib/chains/request'
 import type { Pocket } from '@/lib/keys/pocket'
 import type { Results } from '@/lib/review/queue'
 import { denial } from './explain'
@@ -15,7 +15,7 @@ export function createMover(parts: Parts, { inTurn, reserve }: Reserver, { finis
   ): Promise<Results> {
     const sender = { ...from, site: undefined, chainId: ask.chainId, pocket: ask.pocket }
     assertMaySign(parts, sender)
-    return inTurn(sender, ask.kind === 'evm-calls', async () => {
+    return inTurn(sender, isTransaction(ask), async () => {
       const order = await readOrder(parts, sender, ask, async () => {})
       const { decision, entries } = await reserve(order, ({ verdict }) =>
         verdict === 'allow' ? { approvedBy: from.charged ? 'policy' : 'owner' } : undefined,

@@ -1,5 +1,6 @@
 import type { Asset } from '@/lib/asset/asset'
-import type { Chain } from '@/lib/chains/evm/adapter'
+import type { Chain } from '@/lib/chains/chain'
+import type { ChainId } from '@/lib/chains/network'
 import type { Ask } from '@/lib/chains/request'
 import type { Accounts } from '@/lib/identity/accounts'
 import { mayActAs } from '@/lib/identity/delegation'
@@ -33,10 +34,11 @@ export type Parts = {
   concessions: Concessions
   clock: Clock
   /** The account itself. A request may come from a pocket, so its chain is `chainAt` its place. */
-  chainOf(accountId: string, chainId: number): Chain
+  chainOf(accountId: string, chainId: ChainId): Chain
   chainAt(place: Place): Chain
+  addressAt(place: Place): string
   /** The balance of an account and its pockets together. */
-  holdings(accountId: string, chainId: number, asset: Asset): Promise<bigint>
+  holdings(accountId: string, chainId: ChainId, asset: Asset): Promise<bigint>
 }
 
 /** Who asks, and from which account. */

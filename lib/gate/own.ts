@@ -11,8 +11,8 @@ export async function assertOwnPocket(
   accountId: string,
   { direction, slot, address }: Pocket,
 ): Promise<void> {
-  const { evm } = await keyring.derivePocket({ ...accounts.agent(accountId), direction, slot })
-  if (!sameAddress(evm, address))
+  const addresses = await keyring.derivePocket({ ...accounts.agent(accountId), direction, slot })
+  if (!Object.values(addresses).some((own) => sameAddress(own, address)))
     throw new WalletError('INVALID_CONTEXT', `${address} is not an address of this agent.`)
 }
 
@@ -22,10 +22,10 @@ export async function assertOwnPocket(
  */
 export async function asMove(parts: Parts, sender: Sender, pocket: Pocket, step: Step) {
   const { payload, intent } = step
-  const account = parts.accounts.agent(sender.accountId).address
+  const account = parts.addressAt({ accountId: sender.accountId, chainId: sender.chainId })
   const isOwn = (address: string) =>
     [account, pocket.address].some((own) => sameAddress(own, address))
-  const relay = await parts.chainAt(sender).decodeRelay(payload)
+  const relay = await parts.chainAt(sender).decodeRelay?.(payload)
   const effects: Effect[] = relay && isOwn(relay.from) ? [relay.effect] : intent.effects
   const [effect, ...others] = effects
   const isPayment = effect?.kind === 'transfer' || effect?.kind === 'authorization'

@@ -20,10 +20,8 @@ export async function readOrder(
   const chain = parts.chainAt(sender)
   const origin = sender.site?.origin
   const prepared = await chain.prepare(ask).catch(async (error: unknown) => {
-    if (ask.kind === 'evm-calls') {
-      const intent = await chain.decodeUnprepared(ask.calls, origin)
-      await onUnprepared((await pairDeposits(parts, sender, [intent]))(intent))
-    }
+    const intent = await chain.decodeUnprepared?.(ask, origin)
+    if (intent) await onUnprepared((await pairDeposits(parts, sender, [intent]))(intent))
     throw error
   })
   const steps = await Promise.all(

@@ -1,7 +1,8 @@
+import { isTransaction } from '@/lib/chains/request'
 import { createLanes } from '@/lib/concurrency/lanes'
 import type { Signable } from '@/lib/keys/messages'
 import { type Place, placeKey } from '@/lib/keys/pocket'
-import { type Entry, holdsFor, nonceOf } from '@/lib/ledger/entry'
+import { type Entry, holdsFor, sentOf } from '@/lib/ledger/entry'
 import { policiesPaidBy } from '@/lib/policy/decide'
 import type { Decision } from '@/lib/policy/decision'
 import { countPayments } from '@/lib/policy/guard-checks'
@@ -10,7 +11,7 @@ import { prepareJudge } from './judge'
 import { assertMaySign, type Order, type Parts } from './order'
 
 /** Says, inside the atomic step, on whose word a decision lets the order through, if anyone's. */
-export type Authorize = (decision: Decision) => Authority | undefined
+export type Authorize = (decision: Decision, sequenced: Order) => Authority | undefined
 export type Authority = Required<Pick<Entry, 'approvedBy'>> & Pick<Entry, 'approverId'>
 
 export type Reserver = ReturnType<typeof createReserver>
@@ -19,31 +20,37 @@ export function createReserver(parts: Parts) {
   const { journal, ledger, accounts, freezes, clock, chainAt } = parts
   const inLane = createLanes<string>()
 
-  /** An address's transactions take their nonces one request at a time, in order of arrival. */
-  function inTurn<Result>(place: Place, needsNonce: boolean, task: () => Promise<Result>) {
-    return needsNonce ? inLane(placeKey(place), task) : task()
+  /** An address's transactions take their nonces or coins one request at a time, in order of arrival. */
+  function inTurn<Result>(place: Place, takesTurn: boolean, task: () => Promise<Result>) {
+    return takesTurn ? inLane(placeKey(place), task) : task()
   }
 
-  async function withNonces(order: Order): Promise<Signable[]> {
-    const payloads = order.steps.map(({ payload }) => payload)
-    if (payloads.every((payload) => payload.kind !== 'evm-transaction')) return payloads
-    // A transaction that the wallet will not send again gives up its nonce, should the node lose it.
-    const isKept = ({ status, payers }: Entry) =>
-      status === 'pending' && !payers.some(freezes.causeOf)
-    const open = await ledger.openAt('transaction', order)
-    const taken = new Set(open.filter(isKept).flatMap((entry) => nonceOf(entry) ?? []))
-    return chainAt(order).sequence(payloads, taken)
+  /** The payloads as they will be signed, and the order as it must be judged if a fee has changed. */
+  async function sequenced(order: Order): Promise<{ order: Order; payloads: Signable[] }> {
+    const prepared = order.steps.map(({ payload, intent }) => ({ payload, fee: intent.fee }))
+    const drafts = prepared.map(({ payload }) => payload)
+    if (!drafts.some(isTransaction)) return { order, payloads: drafts as Signable[] }
+    const open = (await ledger.openAt('transaction', order)).flatMap(
+      (entry) =>
+        sentOf(entry, entry.status === 'pending' && !entry.payers.some(freezes.causeOf)) ?? [],
+    )
+    const ready = await chainAt(order).sequence(prepared, open)
+    const steps = order.steps.map((step, index) => {
+      const { payload = step.payload, fee } = ready[index] ?? {}
+      return fee ? { payload, intent: { ...step.intent, fee } } : step
+    })
+    return { order: { ...order, steps }, payloads: ready.map(({ payload }) => payload) }
   }
 
   /** Steps 4 and 5. The freeze check, the decision and the charge are one atomic, durable step. */
-  async function reserve(order: Order, authorize: Authorize, options?: { paced: boolean }) {
-    const payloads = await withNonces(order)
+  async function reserve(asked: Order, authorize: Authorize, options?: { paced: boolean }) {
+    const { order, payloads } = await sequenced(asked)
     const judge = await prepareJudge(parts, order, wholeIntent(order.steps), options)
     return journal.commit(() => {
       assertMaySign(parts, order)
       const decision = judge()
-      const authority = authorize(decision)
-      return { decision, entries: authority && charge(order, payloads, decision, authority) }
+      const authority = authorize(decision, order)
+      return { order, decision, entries: authority && charge(order, payloads, decision, authority) }
     })
   }
 
@@ -73,8 +80,7 @@ export function createReserver(parts: Parts) {
         payload,
         holds,
         // Signing is deterministic, so a signature needs no second write: the payload is its record.
-        status:
-          payload?.kind === 'evm-transaction' ? 'reserved' : holds.length > 0 ? 'live' : 'signed',
+        status: isTransaction(payload) ? 'reserved' : holds.length > 0 ? 'live' : 'signed',
         payers: payers.map(({ id }) => id),
         ...authority,
         policyIds:

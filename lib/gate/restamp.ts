@@ -2,7 +2,7 @@
  * A payment that is good for a minute would run out while the owner reads it. If its caller agrees,
  * the owner approves a length of validity instead, which starts at the approval.
  */
-import { deadlineOf, withDeadline } from '@/lib/intent/evm/deadline'
+import { familyOf } from '@/lib/chains/families'
 import { fromUnixSeconds, NEVER, SECOND } from '@/lib/time/duration'
 import type { Order, Parts } from './order'
 
@@ -10,9 +10,12 @@ import type { Order, Parts } from './order'
 const inSeconds = (now: number) => Math.ceil(now / SECOND)
 
 /** The seconds that an order has left, if it is a one-time authorization whose deadline may move. */
-export function validityOf({ memo, steps: [step] }: Order, now: number): number | undefined {
-  if (!memo?.restamp || step?.payload.kind !== 'evm-typed-data') return undefined
-  const deadline = deadlineOf(step.payload.typedData)
+export function validityOf(
+  { chainId, memo, steps: [step] }: Order,
+  now: number,
+): number | undefined {
+  if (!memo?.restamp || !step) return undefined
+  const deadline = familyOf(chainId).deadlineOf?.(step.payload)
   const isPayment = step.intent.effects.every(({ kind }) => kind === 'authorization')
   if (!isPayment || deadline === undefined || fromUnixSeconds(deadline) === NEVER) return undefined
   const seconds = Number(deadline) - inSeconds(now)
@@ -26,9 +29,9 @@ export async function restamped(
   seconds: number | undefined,
 ): Promise<Order> {
   const [step] = order.steps
-  if (seconds === undefined || step?.payload.kind !== 'evm-typed-data') return order
-  const typedData = withDeadline(step.payload.typedData, BigInt(inSeconds(clock()) + seconds))
-  const payload = { ...step.payload, typedData }
+  if (seconds === undefined || !step) return order
+  const deadline = BigInt(inSeconds(clock()) + seconds)
+  const payload = familyOf(order.chainId).withDeadline?.(step.payload, deadline) ?? step.payload
   const chain = chainAt(order)
   const intent = await chain.decode({ payload }, order.site?.origin)
   return { ...order, steps: [{ payload, intent }] }

@@ -1,4 +1,4 @@
-import type { Hex } from 'viem'
+import { isHandedBack, isTransaction } from '@/lib/chains/request'
 import { fromFailure, hasReason, toFailure } from '@/lib/errors/wallet-error'
 import type { KeyHolder } from '@/lib/keys/messages'
 import type { Entry } from '@/lib/ledger/entry'
@@ -26,7 +26,7 @@ export function createSigner({ signer, keyring, ledger, accounts, freezes, chain
     }
   }
 
-  async function sign(entry: Entry): Promise<Hex> {
+  async function sign(entry: Entry): Promise<string> {
     const { payload } = entry
     if (!payload) throw new Error('The entry has nothing to sign')
     assertNotFrozen(entry)
@@ -46,15 +46,25 @@ export function createSigner({ signer, keyring, ledger, accounts, freezes, chain
   }
 
   /** A transaction is on disk before any node sees it, so that its outcome can always be found. */
-  async function signAndRecord(entry: Entry): Promise<{ result: Hex; raw?: Hex }> {
+  async function signAndRecord(entry: Entry): Promise<{ result: string; raw?: string }> {
     const raw = await sign(entry)
-    if (entry.status !== 'reserved') return { result: raw }
-    const hash = chainAt(entry).hashOf(raw)
+    const { payload, status } = entry
+    if (status !== 'reserved' || !payload) return { result: raw }
+    const hash = chainAt(entry).hashOf(raw, payload)
+    const isSent = !isHandedBack(payload)
     await ledger.update(entry.id, (latest) => {
       assertNotFrozen(latest)
-      return { ...latest, status: 'pending', signed: { raw, hash } }
+      return { ...latest, status: isSent ? 'pending' : 'handed', signed: { raw, hash } }
     })
-    return { result: hash, raw }
+    return isSent ? { result: hash ?? raw, raw } : { result: raw }
+  }
+
+  /** A transaction is never signed twice: one that was handed back is given as it was recorded. */
+  async function handAgain(entry: Entry): Promise<string> {
+    if (!entry.signed) throw new Error('The transaction was reserved and never signed')
+    assertNotFrozen(entry)
+    keyring.assertUnlocked()
+    return entry.signed.raw
   }
 
   /** A batch stops at its first failure. If part of it is out by then, that part is the result. */
@@ -76,7 +86,7 @@ export function createSigner({ signer, keyring, ledger, accounts, freezes, chain
     return results
   }
 
-  async function broadcast(sent: Entry, raw: Hex): Promise<void> {
+  async function broadcast(sent: Entry, raw: string): Promise<void> {
     try {
       await chainAt(sent).broadcast(raw)
     } catch (error) {
@@ -103,9 +113,10 @@ export function createSigner({ signer, keyring, ledger, accounts, freezes, chain
   }
 
   /** The signature that an entry was charged for. It is read from the ledger, not taken on trust. */
-  async function signAgain({ id }: Pick<Entry, 'id'>): Promise<Hex> {
+  async function signAgain({ id }: Pick<Entry, 'id'>): Promise<string> {
     const entry = await ledger.get(id)
-    if (!entry || cameToNothing(entry.status) || entry.payload?.kind === 'evm-transaction')
+    if (entry && isHandedBack(entry.payload)) return handAgain(entry)
+    if (!entry || cameToNothing(entry.status) || isTransaction(entry.payload))
       throw new Error('The entry has no signature to repeat')
     return sign(entry)
   }
@@ -116,8 +127,10 @@ export function createSigner({ signer, keyring, ledger, accounts, freezes, chain
     if (entries.length === 0) return undefined
     const [first] = entries
     if (first?.failure) throw fromFailure(first.failure)
-    if (first && first.payload?.kind !== 'evm-transaction') return [await sign(first)]
-    const hashes = entries.flatMap(({ signed, failure }) => (signed && !failure ? signed.hash : []))
+    if (isHandedBack(first?.payload))
+      return Promise.all(entries.filter(({ signed }) => signed).map(handAgain))
+    if (first && !isTransaction(first.payload)) return [await sign(first)]
+    const hashes = entries.flatMap(({ signed, failure }) => (!failure && signed?.hash) || [])
     if (hashes.length === 0) throw new Error('The transaction was reserved and never signed')
     return hashes
   }

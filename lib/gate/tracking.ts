@@ -26,10 +26,12 @@ const answers: Reason[] = ['REJECTED', 'MODIFIED', 'REVIEW_EXPIRED', 'REVIEW_CAN
 const progress: Record<Status, number> = {
   refused: 0,
   replaced: 1,
+  dropped: 1,
   unsent: 2,
   unknown: 3,
   reserved: 4,
   pending: 4,
+  handed: 4,
   reverted: 5,
   expired: 5,
   revoked: 5,

@@ -1,15 +1,26 @@
 import type { Address } from 'viem'
 import { sameAddress } from '@/lib/asset/address'
 import { WalletError } from '@/lib/errors/wallet-error'
-import type { KeyHolder, OwnerIdentity } from '@/lib/keys/messages'
+import type { Addresses, KeyHolder, OwnerIdentity } from '@/lib/keys/messages'
 import type { Table } from '@/lib/storage/table'
 import { shortAddress } from '@/lib/text/visible'
 import { type Agent, OWNER } from './agent'
 import type { Contacts } from './contacts'
 
-export type Account = { id: string; label: string; address: Address; holder: KeyHolder }
+/** `address` is the one on EVM chains. */
+export type Account = {
+  id: string
+  label: string
+  address: Address
+  addresses: Addresses
+  holder: KeyHolder
+}
 
 export type Accounts = ReturnType<typeof createAccounts>
+
+export function isAt({ addresses }: Pick<Account, 'addresses'>, address: string): boolean {
+  return Object.values(addresses).some((own) => sameAddress(own, address))
+}
 
 /** The owner's account and the agents', by id. */
 export function createAccounts(
@@ -24,10 +35,12 @@ export function createAccounts(
   }
 
   function get(id: string): Account {
-    if (id === OWNER)
-      return { id, label: 'Your account', address: owner().address, holder: 'owner' }
-    const { label, address, index } = agent(id)
-    return { id, label, address, holder: index }
+    if (id === OWNER) {
+      const { address, addresses } = owner()
+      return { id, label: 'Your account', address, addresses, holder: 'owner' }
+    }
+    const { label, address, addresses, index } = agent(id)
+    return { id, label, address, addresses, holder: index }
   }
 
   const agents = () => table.all().sort((a, b) => a.index - b.index)
@@ -64,17 +77,18 @@ export function createAccounts(
     contacts,
     /** Every address that the owner has named: their accounts, contacts and policies' payees. */
     named: (): string[] => [
-      ...[...all(), ...contacts.all()].map(({ address }) => address),
+      ...all().flatMap(({ addresses }) => Object.values(addresses)),
+      ...contacts.all().map(({ address }) => address),
       ...agents().flatMap(({ policies }) =>
         policies.flatMap(({ conditions }) => conditions.allowListAddresses ?? []),
       ),
     ],
     /** The owner's name for one of the wallet's own addresses, or for a contact. */
     nameOf(address: string): string | undefined {
-      if (sameAddress(address, owner().address)) return 'your account'
-      const own = table.all().find((each) => sameAddress(each.address, address))
+      if (isAt(owner(), address)) return 'your account'
+      const own = table.all().find((each) => isAt(each, address))
       // A name that an agent chose must not pass for one that the owner gave.
-      if (own?.createdBy) return `the agent at ${shortAddress(own.address)}`
+      if (own?.createdBy) return `the agent at ${shortAddress(address)}`
       return own?.label ?? contacts.nameOf(address)
     },
   }

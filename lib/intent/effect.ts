@@ -3,7 +3,7 @@ import type { Asset, Money } from '@/lib/asset/asset'
 import type { Pocket } from '@/lib/keys/pocket'
 
 /** Where a chain shows whether a permission still stands. Deadlines are Unix seconds. */
-export type Permission = { token: Address; spender: Address } & (
+export type EvmPermission = { token: Address; spender: Address } & (
   | { standard: 'erc20' | 'permit2' | 'operator' }
   | { standard: 'erc721'; tokenId: bigint }
   | { standard: 'erc2612' | 'permit2-permit' | 'permit2-transfer'; nonce: bigint; deadline: bigint }
@@ -12,6 +12,16 @@ export type Permission = { token: Address; spender: Address } & (
   | { standard: 'commitment'; digest: Hex; deadline: bigint; escrow: Address | undefined }
   | { standard: 'allowances'; contract: Address; id: Hex }
 )
+
+/** A Solana token account has one delegate at a time. `token` is the mint. */
+export type Delegation = {
+  standard: 'spl-delegate'
+  token: string
+  spender: string
+  tokenAccount: string
+}
+
+export type Permission = EvmPermission | Delegation
 
 type Sum = { asset: Asset; amount: bigint }
 

@@ -6,8 +6,8 @@ export type Direction = 'inbound' | 'outbound'
 /** Names one of an agent's context addresses: the standing one, or one of the pool by its number. */
 export type PocketPath = { direction: Direction; slot: 'basic' | number }
 
-/** A pocket has one address for each family of chain. */
-export type PocketAddresses = { evm: Address }
+/** An account or pocket on each family of chain. Bitcoin's test networks spell the same key anew. */
+export type Addresses = { evm: Address; solana: string; bitcoin: string; bitcoinTest: string }
 
 export type PocketHolder = PocketPath & { index: number }
 
@@ -27,7 +27,9 @@ export type OwnerIdentity = {
   /** The Ed25519 public key, in hex, that signs policies and certificates. */
   signingKey: string
   xidentity: string
+  /** On EVM chains. */
   address: Address
+  addresses: Addresses
 }
 
 export type AgentIdentity = {
@@ -35,7 +37,9 @@ export type AgentIdentity = {
   id: string
   publicKey: string
   xidentity: string
+  /** On EVM chains. */
   address: Address
+  addresses: Addresses
 }
 
 export type EvmTransaction = {
@@ -125,13 +129,13 @@ export type Operations = {
   wrapRoot(input: Wrapping): string
   unlockWrapped(input: Wrapping & { wrappedRoot: string }): null
   deriveAgent(input: { index: number }): AgentIdentity
-  derivePocket(input: PocketHolder): PocketAddresses
+  derivePocket(input: PocketHolder): Addresses
   /** Encrypts one part of a backup, to base64. It opens only under the same `place`. */
   sealBackup(input: { place: string; plaintext: Uint8Array }): string
   /** Null when the part was changed, moved, or sealed by another wallet. */
   openBackup(input: { place: string; sealed: string }): Uint8Array | null
   /** Returns the signature, or for a transaction its signed serialization. */
-  sign(input: { holder: KeyHolder; payload: Signable }): Hex
+  sign(input: { holder: KeyHolder; payload: Signable }): string
   /** An Ed25519 signature in hex, by the owner's signing key. */
   signStatement(input: Statement): string
   /** Over the same bytes, by the owner's base ML-DSA-44 key. */

@@ -1,11 +1,11 @@
-import type { Address } from 'viem'
+import type { ChainId } from '@/lib/asset/chain-id'
 import type { PocketPath } from './messages'
 
 /** One of an agent's context addresses, with its address on the chain at hand. */
-export type Pocket = PocketPath & { address: Address }
+export type Pocket = PocketPath & { address: string }
 
 /** Where a request is sent from: an account on a chain or, with `pocket`, a pocket of that agent. */
-export type Place = { accountId: string; chainId: number; pocket?: Pocket | undefined }
+export type Place = { accountId: string; chainId: ChainId; pocket?: Pocket | undefined }
 
 export type PocketPlace = Place & { pocket: Pocket }
 

@@ -1,4 +1,6 @@
-import type { Hex } from 'viem'
+import type { Chain } from '@/lib/chains/chain'
+import type { ChainId } from '@/lib/chains/network'
+import type { Sent } from '@/lib/chains/request'
 import type { Failure } from '@/lib/errors/wallet-error'
 import { chargeOf, type Effect, type Intent, type Permission } from '@/lib/intent/effect'
 import type { Signable } from '@/lib/keys/messages'
@@ -44,7 +46,7 @@ export type Entry = {
   /** Names the request, so that its retry finds it. A batch's entries share one. */
   key: string
   accountId: string
-  chainId: number
+  chainId: ChainId
   /** The agent's pocket that it was sent from, if not its account. */
   pocket?: Pocket | undefined
   origin?: string | undefined
@@ -65,7 +67,8 @@ export type Entry = {
   /** When it last spent something, so that a restore can date all that it has spent. */
   spentAt?: number | undefined
   payload?: Signable | undefined
-  signed?: { raw: Hex; hash: Hex } | undefined
+  /** `hash` is missing while it depends on someone else's signature. */
+  signed?: { raw: string; hash?: string | undefined } | undefined
   failure?: Failure | undefined
   /** Since when its nonce has been used with no receipt to show. */
   unknownSince?: number | undefined
@@ -94,7 +97,7 @@ export function openKindOf({
 export function openAs(
   kind: OpenKind,
   accountId?: string,
-  chainId?: number,
+  chainId?: ChainId,
   pocket?: Pocket,
 ): string {
   return [kind, accountId, chainId, pocket && pocketName(pocket)]
@@ -122,6 +125,13 @@ export function holdsFor({ effects, fee }: Intent): Hold[] {
   return fee ? [...holds, hold('fee', fee.amount)] : holds
 }
 
-export function nonceOf({ payload }: Entry): number | undefined {
-  return payload?.kind === 'evm-transaction' ? payload.transaction.nonce : undefined
+/** The entry's transaction as its chain is told of it, once it is signed. */
+export function sentOf({ payload, signed }: Entry, isPushed: boolean): Sent | undefined {
+  return payload && signed && { payload, ...signed, isPushed }
+}
+
+/** Transactions in groups of which only one can be mined, in the order in which they can be. */
+export function rivalsAmong(chain: Chain, entries: readonly Entry[]): Entry[][] {
+  const turnOf = ({ payload, id }: Entry) => (payload && chain.turnOf?.(payload)) ?? id
+  return [...Map.groupBy(entries, turnOf)].sort(([a], [b]) => a - b).map(([, rivals]) => rivals)
 }

@@ -1,4 +1,5 @@
-import type { Chain } from '@/lib/chains/evm/adapter'
+import type { Chain } from '@/lib/chains/chain'
+import type { ChainId } from '@/lib/chains/network'
 import { createLanes } from '@/lib/concurrency/lanes'
 import { report } from '@/lib/errors/report'
 import { type Place, placeKey } from '@/lib/keys/pocket'
@@ -71,7 +72,7 @@ export function createFollower({ ledger, clock, createTimer, chainAt, mayResend 
   }
 
   /** Looks now at the oldest open entries of an account and its pockets. */
-  function catchUp(accountId: string, chainId: number): Promise<void> {
+  function catchUp(accountId: string, chainId: ChainId): Promise<void> {
     const lane = laneOf({ accountId, chainId })
     return lookNow(`all ${lane}`, lane, (kind) =>
       ledger.open(kind, accountId, chainId, ENTRIES_PER_PASS),

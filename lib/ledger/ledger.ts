@@ -1,3 +1,4 @@
+import type { ChainId } from '@/lib/chains/network'
 import { createLanes } from '@/lib/concurrency/lanes'
 import { createSignal } from '@/lib/concurrency/signal'
 import { payeesOf } from '@/lib/intent/effect'
@@ -158,7 +159,7 @@ export async function openLedger(journal: Journal, tallies: Table<Tally>, clock:
     openAt: (kind: OpenKind, { accountId, chainId, pocket }: Place, limit?: number) =>
       find('openAs', openAs(kind, accountId, chainId, pocket), limit),
     /** Oldest first, within each address. An account's pockets come after it. */
-    open(kind: OpenKind, accountId?: string, chainId?: number, limit?: number) {
+    open(kind: OpenKind, accountId?: string, chainId?: ChainId, limit?: number) {
       const prefix = openAs(kind, accountId, chainId)
       return find('openAs', IDBKeyRange.bound(prefix, `${prefix}~`), limit)
     },

@@ -1,16 +1,14 @@
 /** Brings one address's open entries on one chain up to date. */
 
-import type { Hex } from 'viem'
-import type { Chain } from '@/lib/chains/evm/adapter'
-import { type Observer, type PermissionState, slotOf } from '@/lib/chains/observer'
+import type { Chain } from '@/lib/chains/chain'
+import { noncesOf, type Observer, type PermissionState, slotOf } from '@/lib/chains/observer'
 import { toFailure } from '@/lib/errors/wallet-error'
 import type { Effect, Permission } from '@/lib/intent/effect'
-import { noncesOf } from '@/lib/intent/evm/voiding'
 import type { Place } from '@/lib/keys/pocket'
 import { MINUTE } from '@/lib/time/duration'
-import { type Entry, nonceOf } from './entry'
+import { type Entry, rivalsAmong, sentOf } from './entry'
 import type { Ledger } from './ledger'
-import { drawnEarlier, mined, observed, overwritten, replaced, unsent } from './settle'
+import { dead, drawnEarlier, mined, observed, overwritten, unsent } from './settle'
 import { standingIn } from './standing'
 
 /** How long a node gets to find a receipt before the transaction is taken to have succeeded. */
@@ -36,29 +34,32 @@ export async function reconcile(subject: Subject, permissions: readonly Entry[])
   // What the account itself sent away, as a recall does just before it revokes, no spender drew.
   const transfers = new Set(
     open.flatMap(({ intent, signed }) =>
-      signed && intent.effects.every(({ kind }) => kind === 'transfer') ? signed.hash : [],
+      signed && intent.effects.every(({ kind }) => kind === 'transfer') ? (signed.hash ?? []) : [],
     ),
   )
-  const byNonce = Map.groupBy(open, (entry) => nonceOf(entry) ?? 0)
-  for (const [nonce, rivals] of [...byNonce].sort(([a], [b]) => a - b))
-    await settleNonce({ ...subject, observer, transfers }, nonce, rivals)
+  for (const rivals of rivalsAmong(chain, open))
+    await settleRivals({ ...subject, observer, transfers }, rivals)
   for (const { id } of permissions) await settlePermissions(ledger, observer, id)
 }
 
-type Look = Subject & { observer: Observer; transfers: ReadonlySet<Hex> }
+type Look = Subject & { observer: Observer; transfers: ReadonlySet<string> }
 
-async function settleNonce(subject: Look, nonce: number, rivals: Entry[]) {
+async function settleRivals(subject: Look, rivals: Entry[]) {
   const { ledger, observer, now } = subject
-  const signed = rivals.flatMap((entry) => (entry.signed ? { entry, ...entry.signed } : []))
+  const signed = rivals.flatMap((entry) => {
+    const sent = sentOf(entry, entry.status === 'pending' && subject.mayResend(entry))
+    return sent ? { entry, sent } : []
+  })
   const news = await Promise.all(
-    signed.map(async (each) => ({ ...each, is: await observer.transaction(nonce, each.hash) })),
+    signed.map(async (each) => ({ ...each, is: await observer.transaction(each.sent) })),
   )
 
   for (const { entry, is } of news) {
     if (is.state !== 'mined') continue
     // The winner goes last, so that a crash in between leaves it to be found again.
     for (const loser of signed)
-      if (loser.entry !== entry) await ledger.update(loser.entry.id, replaced)
+      if (loser.entry !== entry)
+        await ledger.update(loser.entry.id, (latest) => dead(latest, 'replaced'))
     if (is.succeeded) {
       await settleVoided(subject, entry, is.block)
       await settleOverwritten(subject, entry, is.block)
@@ -66,6 +67,13 @@ async function settleNonce(subject: Look, nonce: number, rivals: Entry[]) {
     await ledger.update(entry.id, (latest) => mined(latest, is), is.at)
     return
   }
+
+  for (const {
+    entry,
+    is: { state },
+  } of news)
+    if (state === 'replaced' || state === 'dropped')
+      await ledger.update(entry.id, (latest) => dead(latest, state))
 
   // A missing receipt is no proof: the node may lag, or have pruned it.
   for (const { entry } of news.filter(({ is }) => is.state === 'displaced'))
@@ -81,7 +89,7 @@ async function settleNonce(subject: Look, nonce: number, rivals: Entry[]) {
   )
   if (newest && (newest.entry.dueAt ?? 0) <= now && subject.mayResend(newest.entry))
     await subject.chain
-      .broadcast(newest.raw)
+      .broadcast(newest.sent.raw)
       .catch((error: unknown) =>
         ledger.update(newest.entry.id, (latest) => unsent(latest, toFailure(error))),
       )
@@ -106,7 +114,7 @@ async function settleOverwritten(subject: Look, cause: Entry, block: bigint) {
       for (const { index, permission: grant } of standingIn(entry)) {
         if (slotOf(grant) !== slotOf(permission)) continue
         // A node without that block's state leaves the permission to be read as it is now.
-        const past = await observer.before(block, grant, transfers).catch(() => undefined)
+        const past = await observer.before?.(block, grant, transfers).catch(() => undefined)
         if (past?.permission.state !== 'standing') continue
         const held = entry.holds[index]?.held ?? 0n
         const unused = (past.permission.left ?? (held || 1n)) - past.outflow - refunded
@@ -146,8 +154,8 @@ async function settleVoided(subject: Look, cause: Entry, block: bigint) {
         continue
       }
       const [past, next] = await Promise.all([
-        observer.before(block, permission, transfers),
-        observer.after(block, permission),
+        observer.before?.(block, permission, transfers),
+        observer.after?.(block, permission),
       ]).catch(() => [])
       if (past?.permission.state !== usable || next?.state !== 'used') continue
       const unused = (hold.held || 1n) - past.outflow

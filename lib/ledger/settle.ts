@@ -25,14 +25,15 @@ export function unsent(entry: Entry, failure: Failure): Entry | undefined {
   return entry.status === 'pending' ? { ...entry, status: 'unsent', failure } : undefined
 }
 
-export function replaced(entry: Entry): Entry {
-  return { ...entry, status: 'replaced', holds: entry.holds.map(release) }
+/** The transaction is proved never to be mined. */
+export function dead(entry: Entry, status: 'replaced' | 'dropped'): Entry {
+  return { ...entry, status, holds: entry.holds.map(release) }
 }
 
 /** Without a `fee`, all that was held for it is spent. */
 export function mined(
   entry: Entry,
-  { succeeded, fee }: { succeeded: boolean; fee?: bigint },
+  { succeeded, fee, hash }: { succeeded: boolean; fee?: bigint; hash?: string },
 ): Entry {
   const holds = entry.holds.map((hold) => {
     if (hold.of === 'fee') return close({ ...hold, held: fee ?? hold.held })
@@ -40,7 +41,8 @@ export function mined(
     return grantOf(effectOf(entry, hold)) ? hold : close(hold)
   })
   const status = !succeeded ? 'reverted' : holds.some(({ open }) => open) ? 'live' : 'confirmed'
-  return { ...entry, status, holds, failure: undefined }
+  const signed = entry.signed && { ...entry.signed, ...(hash && { hash }) }
+  return { ...entry, status, holds, signed, failure: undefined }
 }
 
 /** What was drawn is spent, and what is left of the period is held. A node that lags changes nothing. */

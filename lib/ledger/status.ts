@@ -6,6 +6,8 @@ export type Status =
   | 'reserved'
   /** Broadcast, and not yet mined. */
   | 'pending'
+  /** Signed and given to its caller, who may send it. It stays charged until it is mined or dead. */
+  | 'handed'
   /** Signed, but the node would not take it. It could still be mined, so it stays charged. */
   | 'unsent'
   /** Its nonce is used, but the node shows no receipt. It counts as spent. */
@@ -17,18 +19,29 @@ export type Status =
   /** Mined, or for a permission, used. */
   | 'confirmed'
   | 'reverted'
-  /** Another transaction took its nonce. */
+  /** Another transaction took its nonce or its coins. */
   | 'replaced'
+  /** A transaction whose time ran out before it was mined. */
+  | 'dropped'
   /** A permission that ran out unused. */
   | 'expired'
   /** A permission that was taken back. */
   | 'revoked'
 
-const outcomes = ['pending', 'unknown', 'live', 'confirmed', 'reverted', 'replaced'] as const
+const outcomes = [
+  'pending',
+  'unknown',
+  'live',
+  'confirmed',
+  'reverted',
+  'replaced',
+  'dropped',
+] as const
 
 const transitions: Record<Status, readonly Status[]> = {
-  reserved: ['pending', 'refused'],
+  reserved: ['pending', 'handed', 'refused'],
   pending: [...outcomes, 'unsent'],
+  handed: outcomes,
   unsent: outcomes,
   unknown: outcomes,
   live: ['confirmed', 'expired', 'revoked', 'refused'],
@@ -37,6 +50,7 @@ const transitions: Record<Status, readonly Status[]> = {
   confirmed: [],
   reverted: [],
   replaced: [],
+  dropped: [],
   expired: [],
   revoked: [],
 }
@@ -51,12 +65,10 @@ export function canMove(from: Status, to: Status): boolean {
 
 /** Whether a transaction in this state may yet be mined. */
 export function isUnmined(status: Status): boolean {
-  return (
-    status === 'reserved' || status === 'pending' || status === 'unsent' || status === 'unknown'
-  )
+  return ['reserved', 'pending', 'handed', 'unsent', 'unknown'].includes(status)
 }
 
 /** Whether the request is known to have moved nothing. */
 export function cameToNothing(status: Status): boolean {
-  return ['refused', 'reverted', 'replaced', 'expired', 'revoked'].includes(status)
+  return ['refused', 'reverted', 'replaced', 'dropped', 'expired', 'revoked'].includes(status)
 }

@@ -1,6 +1,7 @@
+import { familyOf } from '@/lib/chains/families'
 import type { Intent } from '@/lib/intent/effect'
 import { type Names, sentenceFor } from '@/lib/intent/sentence'
-import type { Pocket } from '@/lib/keys/pocket'
+import type { Place } from '@/lib/keys/pocket'
 import type { Entry, Hold, Memo, Purpose } from '@/lib/ledger/entry'
 import { moveSentence } from '@/lib/privacy/sentence'
 import type { Wallet } from '@/lib/wallet/wallet'
@@ -59,13 +60,17 @@ function approvalOf({ status, approvedBy }: Entry): Entry['approvedBy'] {
   return status === 'refused' ? undefined : approvedBy
 }
 
-export function isReplaceable({ status }: Entry): boolean {
-  return status === 'pending' || status === 'unsent'
+export function isReplaceable({ status, chainId }: Entry): boolean {
+  return (status === 'pending' || status === 'unsent') && familyOf(chainId).canReplace
 }
 
-export function accountView({ accounts }: Wallet, accountId: string, pocket?: Pocket): AccountView {
+export function accountView(
+  { accounts, addressAt }: Wallet,
+  accountId: string,
+  on?: Omit<Place, 'accountId'>,
+): AccountView {
   const { id, label, address } = accounts.get(accountId)
-  return { id, label, address: pocket?.address ?? address }
+  return { id, label, address: on ? addressAt({ ...on, accountId }) : address }
 }
 
 export function sentenceOf(
@@ -101,7 +106,7 @@ function activityView(wallet: Wallet, entry: Entry, names: Names): ActivityView 
     status,
     approvedBy,
     approver: approvedBy && approverId && wallet.accounts.get(approverId).label,
-    account: accountView(wallet, entry.accountId, entry.pocket),
+    account: accountView(wallet, entry.accountId, entry),
     network: { chainId, name, explorerUrl },
     money: intent.money,
     sentence: sentenceOf(intent, entry.purpose, names),

@@ -1,3 +1,4 @@
+import { isHandedBack } from '@/lib/chains/request'
 import { chargeOf } from '@/lib/intent/effect'
 import type { Budget } from '@/lib/policy/budget'
 import { lowerable } from '@/lib/review/concessions'
@@ -28,8 +29,7 @@ export function reviewViews(
     const { chainId } = review
     // A request that was under way as its network was removed must not take the screens down.
     const { name = `Chain ${chainId}`, money = 'real' } = wallet.registry.find(chainId) ?? {}
-    const account =
-      accountId === undefined ? undefined : accountView(wallet, accountId, review.pocket)
+    const account = accountId === undefined ? undefined : accountView(wallet, accountId, review)
     const common = {
       id,
       digest,
@@ -92,9 +92,13 @@ function signingView(
   const isSpent = ({ assetName, asset }: Budget) =>
     asset.money === intent.money &&
     assets.some(({ id, name }) => assetName === id || assetName === name)
-  const payloads = steps.map(({ payload: { kind, ...content } }) => Object.values(content)[0])
+  const payloads = steps.map(({ payload: { kind, ...content } }) => {
+    const [only, ...others] = Object.values(content)
+    return others.length === 0 ? only : content
+  })
   const outcome: 'sign' | 'tell' = intent.fee ? 'sign' : 'tell'
-  const sum = purpose ? undefined : lowerable(intent)
+  const isFixed = purpose || steps.some(({ payload }) => isHandedBack(payload))
+  const sum = isFixed ? undefined : lowerable(intent)
   return {
     kind: 'signing',
     sentence: sentenceOf(intent, purpose, accounts.nameOf),

@@ -1,12 +1,12 @@
 /** What the owner's screens are told. They mirror it and decide nothing. */
 
-import type { Address, Hex } from 'viem'
 import type { Asset, Money } from '@/lib/asset/asset'
-import type { Network, Token } from '@/lib/chains/network'
+import type { ChainId, Network, Token } from '@/lib/chains/network'
 import type { Agent } from '@/lib/identity/agent'
 import type { Contact } from '@/lib/identity/contacts'
 import type { TrustedOwner } from '@/lib/identity/trust'
 import type { Effect, Fee } from '@/lib/intent/effect'
+import type { Addresses } from '@/lib/keys/messages'
 import type { Status } from '@/lib/ledger/status'
 import type { Budget } from '@/lib/policy/budget'
 import type { Finding } from '@/lib/policy/decision'
@@ -25,7 +25,7 @@ export type WalletView =
 export type UnlockedView = {
   status: 'unlocked'
   frozenAll: boolean
-  owner: AccountView & { fingerprint: string }
+  owner: AccountView & { fingerprint: string; addresses: Addresses }
   agents: AgentView[]
   /** By urgency, then age. */
   reviews: ReviewView[]
@@ -43,8 +43,8 @@ export type UnlockedView = {
   revision: number
 }
 
-/** `id` is an agent's id, or `OWNER`. */
-export type AccountView = { id: string; label: string; address: Address }
+/** `id` is an agent's id, or `OWNER`. `address` is on the network at hand, or else on EVM chains. */
+export type AccountView = { id: string; label: string; address: string }
 
 export type AgentView = Agent & {
   /** Why the agent cannot sign, if it cannot. */
@@ -86,7 +86,7 @@ export type ReviewView = {
   site?: { origin: string; embeddedIn?: string | undefined } | undefined
   /** Absent until a site is connected. */
   account?: AccountView | undefined
-  network: { chainId: number; name: string; money: Money }
+  network: { chainId: ChainId; name: string; money: Money }
   sentence: string
   warnings: Warning[]
   /** How many identical requests this stands for. Approve takes one; Reject takes them all. */
@@ -128,7 +128,7 @@ export type ActivityView = {
   at: number
   account: AccountView
   origin?: string | undefined
-  network: { chainId: number; name: string; explorerUrl?: string | undefined }
+  network: { chainId: ChainId; name: string; explorerUrl?: string | undefined }
   money: Money
   sentence: string
   effects: Effect[]
@@ -150,7 +150,7 @@ export type ActivityView = {
   /** The policy whose rule stopped it, or those that allowed it. */
   policyIds: string[]
   said?: AgentWords | undefined
-  hash?: Hex | undefined
+  hash?: string | undefined
   /** Whether it can still be sped up or cancelled. */
   replaceable: boolean
 }

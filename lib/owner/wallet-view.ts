@@ -40,7 +40,11 @@ export async function walletView(wallet: Wallet, revision: number): Promise<Wall
     frozenAll,
     networks,
     revision,
-    owner: { ...accountView(wallet, OWNER), fingerprint: keyring.owner().fingerprint },
+    owner: {
+      ...accountView(wallet, OWNER),
+      fingerprint: keyring.owner().fingerprint,
+      addresses: keyring.owner().addresses,
+    },
     agents: accounts.agents().map((agent) => ({
       ...agent,
       frozen: freezes.causeOf(agent.id),

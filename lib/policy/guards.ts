@@ -20,11 +20,18 @@ const defaultFeeCap: FeeCap = { perTransaction: '0.005', perDay: '0.05' }
 
 export const defaultGuards: Guards = {
   blockList: [],
-  feeCaps: { ETH: defaultFeeCap, POL: { perTransaction: '1', perDay: '10' } },
+  feeCaps: {
+    ETH: defaultFeeCap,
+    POL: { perTransaction: '1', perDay: '10' },
+    // Opening a payee's token account takes about 0.002 in rent.
+    SOL: { perTransaction: '0.01', perDay: '0.1' },
+    BTC: { perTransaction: '0.0002', perDay: '0.001' },
+  },
   freezeAfterRejections: 10,
 }
 
-/** A coin without a cap of its own gets Ether's default, so that fees are never unlimited. */
-export function feeCapFor({ feeCaps }: Guards, symbol: string): FeeCap {
-  return (Object.hasOwn(feeCaps, symbol) && feeCaps[symbol]) || defaultFeeCap
+/** A coin without a cap gets its default, or else Ether's, so that fees are never unlimited. */
+export function feeCapFor(guards: Guards, symbol: string): FeeCap {
+  const capIn = ({ feeCaps }: Guards) => Object.hasOwn(feeCaps, symbol) && feeCaps[symbol]
+  return capIn(guards) || capIn(defaultGuards) || defaultFeeCap
 }

@@ -11,11 +11,9 @@
  * waits for the pocket's earlier moves, which are in the ledger, and then goes by the balances, so
  * after a crash or an error the same call does just what is left.
  */
-import type { Address } from 'viem'
+
 import type { Asset } from '@/lib/asset/asset'
-import { transferCall } from '@/lib/chains/evm/deeds'
-import { costOfGas } from '@/lib/chains/evm/fuel'
-import { relayFor } from '@/lib/chains/evm/relay'
+import type { ChainId } from '@/lib/chains/network'
 import { coinOf } from '@/lib/chains/network'
 import type { Registry } from '@/lib/chains/registry'
 import type { Ask } from '@/lib/chains/request'
@@ -42,10 +40,10 @@ type Job = PocketPlace & { charged: boolean }
 const withRoom = (cost: bigint) => cost + cost / 2n
 
 export function createMoves(parts: Parts) {
-  const { gate, registry, pockets, accounts, ledger, chainAt, clock } = parts
+  const { gate, registry, pockets, addressAt, ledger, chainAt, clock } = parts
   const inLane = createLanes<string>()
   const coinOn = ({ chainId }: Job) => coinOf(registry.network(chainId))
-  const homeOf = ({ accountId }: Job) => accounts.agent(accountId).address
+  const homeOf = ({ accountId, chainId }: Job) => addressAt({ accountId, chainId })
 
   function run(job: Job, task: (job: Job) => Promise<void>): Promise<void> {
     return inLane(placeKey(job), async () => {
@@ -61,7 +59,7 @@ export function createMoves(parts: Parts) {
     const [result] = await gate.move({ key, accountId, charged, movesWith: pocket }, ask)
     await untilMined(parts, job)
     const failed = (await ledger.byKey(key)).find(({ status }) =>
-      ['reverted', 'replaced', 'unsent'].includes(status),
+      ['reverted', 'replaced', 'dropped', 'unsent'].includes(status),
     )
     if (failed)
       throw new WalletError('NODE_REFUSED', 'A move of the agent’s funds failed. See Activity.')
@@ -72,8 +70,8 @@ export function createMoves(parts: Parts) {
   async function topUp(job: Job, asset: Asset, least: bigint, target = least): Promise<void> {
     const held = await chainAt(job).balance(asset)
     if (held >= least) return
-    const calls = [transferCall(asset, job.pocket.address, target - held)]
-    await send(job, { kind: 'evm-calls', chainId: job.chainId, calls })
+    const transfers = [{ asset, to: job.pocket.address, amount: target - held }]
+    await send(job, { kind: 'transfers', chainId: job.chainId, transfers })
   }
 
   async function fill(job: Job, { sums = [], gas = 0n }: Needs): Promise<void> {
@@ -81,19 +79,21 @@ export function createMoves(parts: Parts) {
       sums.reduce((total, { asset, amount }) => (asset.id === id ? total + amount : total), 0n)
     for (const { asset } of sums) if (asset.contract) await topUp(job, asset, totalOf(asset))
     const coin = coinOn(job)
-    const fees = gas > 0n ? await costOfGas(registry.node(job.chainId), gas) : 0n
+    const chain = chainAt(job)
+    const fees =
+      gas > 0n ? ((await chain.deeds().costOfGas?.(gas)) ?? 0n) + (chain.minimumBalance ?? 0n) : 0n
     await topUp(job, coin, totalOf(coin) + fees, totalOf(coin) + withRoom(fees))
   }
 
   /** The account pays the gas, so no coin is left behind. False if the token will not have it. */
   async function relayHome(job: Job, asset: Asset, value: bigint): Promise<boolean> {
-    const { chainId, pocket } = job
-    const terms = { token: asset.contract as Address, from: pocket.address, to: homeOf(job), value }
+    const { pocket } = job
     const deadline = BigInt(Math.floor((clock() + RELAY_LIFE) / SECOND))
-    const relay = asset.listed && (await relayFor(registry.node(chainId), terms, deadline))
+    const relay =
+      asset.listed && (await chainAt(job).deeds().relay?.(asset, homeOf(job), value, deadline))
     if (!relay) return false
     try {
-      await send(job, relay.transaction((await send(job, { ...relay.signature, pocket })) ?? '0x'))
+      await send(job, relay.transaction(await send(job, { ...relay.signature, pocket })))
       return true
     } catch (error) {
       if (hasReason(error, 'WOULD_REVERT')) return false
@@ -106,7 +106,7 @@ export function createMoves(parts: Parts) {
     const amount = await chain.balance(asset)
     if (amount === 0n || (await relayHome(job, asset, amount))) return
     const deed = chain.deeds().send(asset, homeOf(job), amount)
-    const fee = await deed.quote({ mayRevert: false })
+    const fee = (await deed.quote({ mayRevert: false })) + (chain.minimumBalance ?? 0n)
     await topUp(job, coinOn(job), fee, withRoom(fee))
     await send(job, { ...deed.transaction(), pocket: job.pocket })
   }
@@ -139,7 +139,7 @@ export function createMoves(parts: Parts) {
       await sweep(place, also)
     },
     /** For the owner, who is taking funds back: empties every pocket into the agent's account. */
-    async gather(accountId: string, chainId: number): Promise<void> {
+    async gather(accountId: string, chainId: ChainId): Promise<void> {
       for (const place of await pockets.watched(accountId, chainId))
         await run({ ...place, charged: false }, (job) => empty(job, []))
     },

@@ -1,9 +1,12 @@
 /** Hands out an agent's pockets, and remembers where each may hold funds. */
+
 import { addressKey } from '@/lib/asset/address'
+import { addressFor } from '@/lib/chains/built-in'
+import type { ChainId } from '@/lib/chains/network'
 import { createLanes } from '@/lib/concurrency/lanes'
 import type { Accounts } from '@/lib/identity/accounts'
 import type { Keyring } from '@/lib/keys/keyring'
-import type { Direction, PocketAddresses, PocketPath } from '@/lib/keys/messages'
+import type { Addresses, Direction, PocketPath } from '@/lib/keys/messages'
 import { type PocketPlace, pocketName } from '@/lib/keys/pocket'
 import type { Journal } from '@/lib/storage/journal'
 import type { Table } from '@/lib/storage/table'
@@ -13,18 +16,18 @@ export type Counter = { next: number }
 
 export type PocketRecord = PocketPath & {
   accountId: string
-  addresses: PocketAddresses
+  addresses: Addresses
   /** The agent, direction and request that it was handed out for. */
   claimedAs?: string | undefined
   /** What still needs it, such as a deal whose refund would arrive here. */
   reservedFor?: string | undefined
   /** The chains on which it may hold funds. Balances and recalls look only at these. */
-  chainIds: number[]
+  chainIds: ChainId[]
 }
 
 export type Claim = {
   accountId: string
-  chainId: number
+  chainId: ChainId
   direction: Direction
   /** The same key always gets the same pocket. */
   key: string
@@ -37,11 +40,15 @@ type Named = PocketPath & { accountId: string }
 export type Pockets = ReturnType<typeof createPockets>
 
 const idOf = (named: Named) => `${named.accountId} ${pocketName(named)}`
-const including = (list: readonly number[], ...more: number[]) => [...new Set([...list, ...more])]
+const including = (list: readonly ChainId[], ...more: ChainId[]) => [...new Set([...list, ...more])]
 
-function placeOf(record: PocketRecord, chainId: number): PocketPlace {
+function placeOf(record: PocketRecord, chainId: ChainId): PocketPlace {
   const { accountId, direction, slot, addresses } = record
-  return { accountId, chainId, pocket: { direction, slot, address: addresses.evm } }
+  return {
+    accountId,
+    chainId,
+    pocket: { direction, slot, address: addressFor(chainId, addresses) },
+  }
 }
 
 export function createPockets({ journal, counters, accounts, keyring }: Parts) {
@@ -76,7 +83,7 @@ export function createPockets({ journal, counters, accounts, keyring }: Parts) {
     })
   }
 
-  async function watch(named: Named, chainId: number): Promise<PocketPlace> {
+  async function watch(named: Named, chainId: ChainId): Promise<PocketPlace> {
     const watched = await update(named, (record) =>
       record.chainIds.includes(chainId)
         ? record
@@ -112,7 +119,7 @@ export function createPockets({ journal, counters, accounts, keyring }: Parts) {
   return {
     claim,
     /** The agent's one standing pocket in a direction. */
-    basic: (accountId: string, chainId: number, direction: Direction) =>
+    basic: (accountId: string, chainId: ChainId, direction: Direction) =>
       watch({ accountId, direction, slot: 'basic' }, chainId),
     /** Call it before funds can arrive. */
     watch: ({ accountId, chainId, pocket }: PocketPlace) =>
@@ -130,7 +137,7 @@ export function createPockets({ journal, counters, accounts, keyring }: Parts) {
     at: async (address: string): Promise<PocketRecord | undefined> =>
       (await find('addressKeys', addressKey(address)))[0],
     /** The agent's pockets that may hold funds on a chain. */
-    watched: async (accountId: string, chainId: number) =>
+    watched: async (accountId: string, chainId: ChainId) =>
       (await find('watchedAs', `${accountId} ${chainId}`)).map((each) => placeOf(each, chainId)),
     /** Every pocket that may hold funds anywhere. */
     allWatched: async () => [

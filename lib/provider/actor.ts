@@ -2,6 +2,7 @@ import { type Address, maxUint256 } from 'viem'
 import { readAmount } from '@/lib/asset/amount'
 import type { Asset } from '@/lib/asset/asset'
 import { networkFor } from '@/lib/chains/naming'
+import { evmOnly } from '@/lib/chains/network'
 import type { Call } from '@/lib/chains/request'
 import { invalidParams } from '@/lib/errors/wallet-error'
 import { type Invocation, siteOf } from './method'
@@ -22,7 +23,7 @@ export function actorOf(invocation: Invocation, named: Named) {
   const { wallet } = invocation
   const address = wallet.accounts.get(subjectOf(invocation, named.agent)).address as Address
   const site = siteOf(invocation, address)
-  const network = networkFor(wallet.registry, named, site.chainId)
+  const network = evmOnly(networkFor(wallet.registry, named, site.chainId))
   const { chainId } = network
   return {
     wallet,

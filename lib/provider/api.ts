@@ -198,7 +198,7 @@ export const verdictSchema = findingSchema.partial().extend({
 const networkSchema = z.object({
   /** CAIP-2. */
   chain: z.string(),
-  chainId: z.number(),
+  chainId: z.union([z.number(), z.string()]),
   name: z.string(),
   money: z.enum(['real', 'play']),
   coin: z.string(),

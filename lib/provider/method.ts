@@ -44,7 +44,9 @@ export function siteOf({ wallet, caller, chainId }: Invocation, from?: Address |
 }
 
 export function chainIdOf({ wallet, caller }: Pick<Invocation, 'wallet' | 'caller'>): number {
-  return wallet.sites.find(caller)?.chainId ?? wallet.profile.settings().chainId
+  return (
+    wallet.sites.find(caller)?.chainId ?? wallet.registry.evmLike(wallet.profile.settings().chainId)
+  )
 }
 
 /** In lower case, as nodes and other wallets give them: many sites compare addresses as text. */

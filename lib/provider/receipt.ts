@@ -1,3 +1,4 @@
+import { isHandedBack, isTransaction } from '@/lib/chains/request'
 import { codeOf, type Failure, toFailure } from '@/lib/errors/wallet-error'
 import type { Tracked } from '@/lib/gate/tracking'
 import { sentenceFor } from '@/lib/intent/sentence'
@@ -14,6 +15,7 @@ const outcomes: Record<Status, [Receipt['status'], message?: string]> = {
   refused: ['refused'],
   reserved: ['unknown', `It is about to be sent. ${STAYS_CHARGED}`],
   pending: ['submitted', 'It is sent, and not yet confirmed.'],
+  handed: ['signed'],
   unsent: ['unknown', `The node turned it away, but it could still be mined. ${STAYS_CHARGED}`],
   unknown: ['unknown', `The node cannot say whether it went through. ${STAYS_CHARGED}`],
   live: ['signed'],
@@ -21,6 +23,7 @@ const outcomes: Record<Status, [Receipt['status'], message?: string]> = {
   confirmed: ['confirmed'],
   reverted: ['failed', 'The transaction reverted. Only its fee was paid.'],
   replaced: ['failed', 'Another transaction took its place, so it will never be mined.'],
+  dropped: ['failed', 'Its time ran out before it was mined, so nothing was paid.'],
   expired: ['expired', 'The permission ran out.'],
   revoked: ['failed', 'The permission was taken back.'],
 }
@@ -57,7 +60,7 @@ function ofEntry({ status: state, intent, signed, failure, memo }: Entry) {
     status: isMinedGrant ? 'confirmed' : ended,
     summary: sentenceFor(intent.effects),
     ...(message && { message }),
-    ...(signed && { hash: signed.hash }),
+    ...(signed?.hash && { hash: signed.hash }),
     ...(failure && { error: errorOf(failure) }),
   } as const
 }
@@ -65,8 +68,8 @@ function ofEntry({ status: state, intent, signed, failure, memo }: Entry) {
 /** Signatures are never stored. A locked or frozen wallet tells the status, and why it holds one back. */
 async function signatureOf({ gate }: Wallet, entry: Entry, result: string | undefined) {
   const { payload, status } = entry
-  if (!payload || payload.kind === 'evm-transaction') return {}
-  if (status !== 'live' && status !== 'signed' && status !== 'confirmed') return {}
+  if (!payload || (isTransaction(payload) && !isHandedBack(payload))) return {}
+  if (!['live', 'signed', 'handed', 'confirmed'].includes(status)) return {}
   const signed = payload.kind === 'evm-typed-data' && { typedData: asJson(payload.typedData) }
   try {
     return { signature: result ?? (await gate.tracking.signAgain(entry)), ...signed }

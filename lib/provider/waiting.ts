@@ -1,3 +1,4 @@
+import type { ChainId } from '@/lib/chains/network'
 import { SECOND } from '@/lib/time/duration'
 import type { Wallet } from '@/lib/wallet/wallet'
 
@@ -11,6 +12,6 @@ export async function waitAtMost(seconds: number, work: Promise<unknown>): Promi
 }
 
 /** Fresh figures if the node is quick, and figures on the safe side if it is not. */
-export function freshen({ follower }: Wallet, accountId: string, chainId: number): Promise<void> {
+export function freshen({ follower }: Wallet, accountId: string, chainId: ChainId): Promise<void> {
   return waitAtMost(1, follower.catchUp(accountId, chainId))
 }

@@ -1,4 +1,3 @@
-import type { Hex } from 'viem'
 import { createSignal } from '@/lib/concurrency/signal'
 import { WalletError } from '@/lib/errors/wallet-error'
 import type { Accounts } from '@/lib/identity/accounts'
@@ -13,7 +12,7 @@ import { byUrgencyThenAge, deadlineFor, urgencyFor } from './urgency'
 export const MAX_PENDING = 20
 
 /** A signature or a hash for each thing signed. Empty for a review that signs nothing. */
-export type Results = Hex[]
+export type Results = string[]
 
 type Ending = Exclude<ReviewEvent['type'], 'request_created'>
 

@@ -1,5 +1,6 @@
 import { sha256, stringToBytes } from 'viem'
-import type { Network, Token } from '@/lib/chains/network'
+import { familyOf } from '@/lib/chains/families'
+import type { ChainId, EvmNetwork, Token } from '@/lib/chains/network'
 import type { Payload } from '@/lib/chains/request'
 import type { Capability } from '@/lib/identity/certificate'
 import type { Fee, Intent } from '@/lib/intent/effect'
@@ -52,7 +53,7 @@ export type Subject =
   | Trusting
   /** A bridge client shows `code` too, for the owner to compare. */
   | { kind: 'connect'; code?: string }
-  | { kind: 'add-network'; proposed: Network }
+  | { kind: 'add-network'; proposed: EvmNetwork }
   | { kind: 'add-token'; token: Token }
 
 export type Question<About extends Subject = Subject> = {
@@ -62,7 +63,7 @@ export type Question<About extends Subject = Subject> = {
   site: Origin | undefined
   /** Absent until the site is connected. */
   accountId: string | undefined
-  chainId: number
+  chainId: ChainId
   /** The agent's pocket that would sign, if not its account. */
   pocket?: Pocket | undefined
   subject: About
@@ -125,10 +126,11 @@ export function likenessOf({ site, accountId, chainId, pocket, subject }: Questi
     subject.kind !== 'signing'
       ? subject
       : subject.steps.map(({ payload, intent }) => {
-          if (payload.kind === 'evm-transaction')
-            return [payload.transaction.to, payload.transaction.value, payload.transaction.data]
+          const essence = familyOf(chainId).essenceOf?.(payload)
+          if (essence) return essence
           const [only, ...others] = intent.effects
-          return only?.kind === 'authorization' && others.length === 0
+          return (only?.kind === 'authorization' || only?.kind === 'transfer') &&
+            others.length === 0
             ? [only.asset.id, only.amount, only.to]
             : payload
         })
@@ -140,16 +142,20 @@ export function wholeIntent(steps: readonly Pick<Step, 'intent'>[]): Intent {
   const intents = steps.map(({ intent }) => intent)
   const [first, second] = intents
   if (!first) throw new Error('A request has at least one step')
-  if (!second || !first.fee) return first
+  if (!second) return first
+  const effects = intents.flatMap((intent) => intent.effects)
+  // Where someone else pays for some of a batch, only the others have a fee.
+  const priced = intents.find(({ fee }) => fee)?.fee
+  if (!priced) return { ...first, effects }
   const sum = (part: (fee: Fee) => bigint | undefined) =>
     intents.reduce((total, { fee }) => total + ((fee && part(fee)) ?? 0n), 0n)
-  const l1 = first.fee.l1 && {
+  const l1 = priced.l1 && {
     amount: sum(({ l1 }) => l1?.amount),
     margin: sum(({ l1 }) => l1?.margin),
   }
   return {
     ...first,
-    effects: intents.flatMap(({ effects }) => effects),
-    fee: { asset: first.fee.asset, amount: sum(({ amount }) => amount), ...(l1 && { l1 }) },
+    effects,
+    fee: { asset: priced.asset, amount: sum(({ amount }) => amount), ...(l1 && { l1 }) },
   }
 }

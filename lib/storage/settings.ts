@@ -1,6 +1,8 @@
+import type { ChainId } from '@/lib/asset/chain-id'
+
 export type Settings = {
-  /** The network that the screens show, and that a newly connected site starts on. */
-  chainId: number
+  /** The network that the screens show. A newly connected site starts on it, or on an EVM one like it. */
+  chainId: ChainId
   /** The default for new policies. */
   timeZone: string
   /** Locks the wallet, which stops the agents, this long after the owner last used it. */

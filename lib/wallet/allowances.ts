@@ -1,5 +1,7 @@
 /** The allowances that an account has given through the allowances contract. */
+
 import type { Address } from 'viem'
+import type { ChainId } from '@/lib/chains/network'
 import type { EffectOf } from '@/lib/intent/effect'
 import type { Hold } from '@/lib/ledger/entry'
 import { standingIn } from '@/lib/ledger/standing'
@@ -13,7 +15,7 @@ export const USUAL_TERM = 365 * DAY
 type Allowance = EffectOf<'payee-allowance'>
 
 /** Those that are live or on their way to the chain. */
-export async function givenBy({ ledger }: Wallet, accountId: string, chainId?: number) {
+export async function givenBy({ ledger }: Wallet, accountId: string, chainId?: ChainId) {
   const open = await Promise.all([
     ledger.open('transaction', accountId, chainId),
     ledger.open('allowance', accountId, chainId),
@@ -49,7 +51,7 @@ export function stillNeeded(
  */
 export async function approvalNeeded(
   wallet: Wallet,
-  { accountId, chainId }: { accountId: string; chainId: number },
+  { accountId, chainId }: { accountId: string; chainId: ChainId },
   { contract, token, except }: { contract: Address; token: Address; except: string },
 ): Promise<bigint> {
   await wallet.follower.catchUp(accountId, chainId)

@@ -1,5 +1,7 @@
 /** Takes a network or a token off the owner's list, unless the ledger or a policy still needs it. */
+
 import { builtInNetwork } from '@/lib/chains/built-in'
+import type { ChainId } from '@/lib/chains/network'
 import { chainName, type Network, tokenId } from '@/lib/chains/network'
 import { WalletError } from '@/lib/errors/wallet-error'
 import { outflowPool } from '@/lib/ledger/shares'
@@ -24,7 +26,7 @@ function assertNoPolicy({ accounts }: Wallet, names: (asset: string) => boolean,
     )
 }
 
-export async function removeToken(wallet: Wallet, chainId: number, address: string) {
+export async function removeToken(wallet: Wallet, chainId: ChainId, address: string) {
   const id = tokenId(chainId, address)
   await wallet.journal.commit(() => {
     if (!wallet.tables.tokens.get(id))
@@ -35,7 +37,7 @@ export async function removeToken(wallet: Wallet, chainId: number, address: stri
 }
 
 /** Without its node, an open entry could never be settled, and would hold its budget for good. */
-export async function removeNetwork(wallet: Wallet, chainId: number): Promise<void> {
+export async function removeNetwork(wallet: Wallet, chainId: ChainId): Promise<void> {
   const { registry, ledger, accounts, queue } = wallet
   const network = registry.network(chainId)
   if (builtInNetwork(chainId))
@@ -56,7 +58,7 @@ export async function removeNetwork(wallet: Wallet, chainId: number): Promise<vo
   )
 }
 
-function isOn({ sites }: Wallet, id: string | undefined, chainId: number): boolean {
+function isOn({ sites }: Wallet, id: string | undefined, chainId: ChainId): boolean {
   return id !== undefined && sites.find({ id })?.chainId === chainId
 }
 

@@ -1,9 +1,12 @@
 /** Checks a network, its contracts or a token against the chain before the owner's word on it is stored. */
-import { type Address, keccak256 } from 'viem'
+
+import { keccak256 } from 'viem'
 import { builtInAssets } from '@/lib/asset/asset'
 import { askContract } from '@/lib/chains/evm/inspect'
 import { assertServesChain, connectNode, type Node } from '@/lib/chains/evm/node'
-import type { Contracts, Network, Token } from '@/lib/chains/network'
+import { familyOf } from '@/lib/chains/families'
+import type { ChainId, Contracts, EvmNetwork, Token } from '@/lib/chains/network'
+import { readAddress } from '@/lib/chains/payee'
 import { contractKinds, releases } from '@/lib/contracts/releases'
 import { invalidParams } from '@/lib/errors/wallet-error'
 import type { Wallet } from './wallet'
@@ -11,12 +14,12 @@ import type { Wallet } from './wallet'
 /** The depth at which an added network's outcomes are believed. Test chains often mine only on demand. */
 export const addedConfirmations = { real: 5, play: 0 }
 
-export function assertNewNetwork({ registry }: Wallet, chainId: number): void {
+export function assertNewNetwork({ registry }: Wallet, chainId: ChainId): void {
   const known = registry.find(chainId)
   if (known) throw invalidParams('chainId', `is already in the wallet, as ${known.name}.`)
 }
 
-export async function checkNetwork(network: Network): Promise<void> {
+export async function checkNetwork(network: EvmNetwork): Promise<void> {
   const node = connectNode(network)
   await assertServesChain(node)
   const claim = network.usdc && (await askContract(node, network.usdc))
@@ -47,11 +50,15 @@ export async function checkContracts(node: Node, contracts: Contracts): Promise<
 
 export async function readToken(
   { registry }: Wallet,
-  chainId: number,
-  address: Address,
+  chainId: ChainId,
+  written: string,
 ): Promise<Token> {
-  const claim = await askContract(registry.node(chainId), address)
-  if (claim?.standard !== 'erc20')
-    throw invalidParams('address', `is not an ERC-20 token on ${registry.network(chainId).name}.`)
+  const network = registry.network(chainId)
+  const address = readAddress(network, written, 'address')
+  const claim = await familyOf(chainId).askToken?.(network, address)
+  if (!claim || claim.standard === 'nft') {
+    const what = network.family === 'evm' ? 'an ERC-20 token' : 'a token'
+    throw invalidParams('address', `is not ${what} on ${network.name}.`)
+  }
   return { chainId, address, decimals: claim.decimals, symbol: claim.symbol ?? 'tokens' }
 }

@@ -1,4 +1,6 @@
-import { evmChain } from '@/lib/chains/evm/adapter'
+import { addressFor } from '@/lib/chains/built-in'
+import { familyOf } from '@/lib/chains/families'
+import type { ChainId } from '@/lib/chains/network'
 import { createRegistry } from '@/lib/chains/registry'
 import { createCommitments } from '@/lib/commitment/commitments'
 import { openGate } from '@/lib/gate/gate'
@@ -61,9 +63,16 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
   const registry = createRegistry(tables.networks, tables.tokens)
   const sites = createSites(tables.sites)
   const concessions = createConcessions(tables.concessions)
-  const chainAt = ({ accountId, chainId, pocket }: Place) =>
-    evmChain(registry, chainId, (pocket ?? accounts.get(accountId)).address)
-  const chainOf = (accountId: string, chainId: number) => chainAt({ accountId, chainId })
+  const addressAt = ({ accountId, chainId, pocket }: Place) =>
+    pocket?.address ?? addressFor(chainId, accounts.get(accountId).addresses)
+  function chainAt(place: Place) {
+    const { accountId, chainId } = place
+    return familyOf(chainId).chain(registry, registry.network(chainId), {
+      address: addressAt(place),
+      pockets: async () => (await pockets.watched(accountId, chainId)).map(({ pocket }) => pocket),
+    })
+  }
+  const chainOf = (accountId: string, chainId: ChainId) => chainAt({ accountId, chainId })
   const pockets = createPockets({ journal, counters: tables.pocketCounters, accounts, keyring })
   const queue = createQueue({
     journal,
@@ -109,6 +118,7 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
     clock,
     chainOf,
     chainAt,
+    addressAt,
     pockets,
     holdings: createHoldings(pockets, chainAt),
   }

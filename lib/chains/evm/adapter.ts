@@ -1,15 +1,15 @@
 import { type Address, type Hex, keccak256 } from 'viem'
-import type { Asset } from '@/lib/asset/asset'
 import type { Effect, Fee, Intent } from '@/lib/intent/effect'
 import type { DecodeContext } from '@/lib/intent/evm/context'
 import { decodeCall, decodeTypedData } from '@/lib/intent/evm/decode'
+import { withAmount } from '@/lib/intent/evm/lower'
 import { decodeMessage } from '@/lib/intent/evm/message'
-import type { Signable } from '@/lib/keys/messages'
+import type { Chain } from '../chain'
 import { chainName, coinOf } from '../network'
 import type { Registry } from '../registry'
 import type { Ask, Call, Payload } from '../request'
 import { balanceOf, view } from './contract'
-import { evmDeeds } from './deeds'
+import { evmDeeds, transferCall } from './deeds'
 import { NodeError } from './node'
 import { createNonceCounter } from './nonce'
 import { observe } from './observe'
@@ -21,12 +21,16 @@ import { vaultAt } from './vaults'
 
 const MAX_SIMULATED_TOKENS = 20
 
-export type Prepared = { payload: Payload; fee?: Fee | undefined }
+function callsOf(ask: Ask): Call[] | undefined {
+  if (ask.kind === 'evm-calls') return ask.calls
+  if (ask.kind !== 'transfers') return undefined
+  return ask.transfers.map(({ asset, to, amount }) => transferCall(asset, to, amount))
+}
 
-export type Chain = ReturnType<typeof evmChain>
+const nonceOf = (payload: Payload) =>
+  payload.kind === 'evm-transaction' ? payload.transaction.nonce : undefined
 
-/** One account on one chain: all that the gate and the ledger need of either. */
-export function evmChain(registry: Registry, chainId: number, account: Address) {
+export function evmChain(registry: Registry, chainId: number, account: Address): Chain {
   const network = registry.network(chainId)
   const node = () => registry.node(chainId)
   const coin = coinOf(network)
@@ -64,25 +68,31 @@ export function evmChain(registry: Registry, chainId: number, account: Address) 
         return decodeTypedData(payload.typedData, context)
       case 'evm-message':
         return [decodeMessage(payload.message, context)]
+      default:
+        throw new TypeError('Not an EVM payload')
     }
   }
 
   return {
-    async prepare({ chainId: _, pocket: __, ...ask }: Ask): Promise<Prepared[]> {
-      if (ask.kind !== 'evm-calls') return [{ payload: ask }]
-      const priced = await prepareCalls(node(), account, coin, ask.calls)
+    async prepare(ask) {
+      if (ask.kind === 'evm-message' || ask.kind === 'evm-typed-data') {
+        const { chainId: _, pocket: __, ...payload } = ask
+        return [{ payload }]
+      }
+      const calls = callsOf(ask)
+      if (!calls) throw new TypeError('Not an EVM request')
+      const priced = await prepareCalls(node(), account, coin, calls)
       return priced.map(({ transaction, fee }) => ({
         payload: { kind: 'evm-transaction', transaction },
         fee,
       }))
     },
 
-    async decode({ payload, fee }: Prepared, origin: string | undefined): Promise<Intent> {
+    async decode({ payload, fee }, origin) {
       return intentOf(await effectsOf(payload, contextFor(origin)), fee)
     },
 
-    /** The transfer of a listed token that a transaction submits for another address, its signer. */
-    async decodeRelay(payload: Payload) {
+    async decodeRelay(payload) {
       const terms = payload.kind === 'evm-transaction' && relayedBy(payload.transaction)
       if (!terms) return undefined
       const asset = await registry.token(network, terms.token)
@@ -90,34 +100,35 @@ export function evmChain(registry: Registry, chainId: number, account: Address) 
       return asset.listed ? { from: terms.from, effect } : undefined
     },
 
-    /** What calls would do, fees aside, for when they cannot be prepared. */
-    async decodeUnprepared(calls: readonly Call[], origin: string | undefined): Promise<Intent> {
+    async decodeUnprepared(ask, origin) {
+      const calls = callsOf(ask)
+      if (!calls) return undefined
       const bare = calls.map((call) => ({ ...call, value: call.value === 'all' ? 0n : call.value }))
       const effects = await Promise.all(bare.map((call) => decodeCall(call, contextFor(origin))))
       return intentOf(effects.flat())
     },
 
-    /** Gives transactions their nonces. The caller keeps the account to itself until they are sent. */
-    async sequence(payloads: readonly Payload[], taken: ReadonlySet<number>): Promise<Signable[]> {
+    async sequence(prepared, open) {
+      // A transaction that the wallet will not send again gives up its nonce, should the node lose it.
+      const taken = new Set(
+        open.flatMap(({ payload, isPushed }) => (isPushed ? (nonceOf(payload) ?? []) : [])),
+      )
       const countAt = async (block: 'pending' | 'latest') =>
         Number(
           await node().request({ method: 'eth_getTransactionCount', params: [account, block] }),
         )
       const [pending, mined] = await Promise.all([countAt('pending'), countAt('latest')])
       const take = createNonceCounter({ pending, mined, taken })
-      return payloads.map((payload) =>
-        payload.kind === 'evm-transaction'
-          ? {
-              ...payload,
-              transaction: { ...payload.transaction, nonce: take(payload.transaction.nonce) },
-            }
-          : payload,
-      )
+      return prepared.map(({ payload }) => {
+        if (payload.kind !== 'evm-transaction') return { payload }
+        const transaction = { ...payload.transaction, nonce: take(payload.transaction.nonce) }
+        return { payload: { ...payload, transaction } }
+      })
     },
 
-    hashOf: (raw: Hex): Hex => keccak256(raw),
+    turnOf: nonceOf,
+    hashOf: (raw: Hex) => keccak256(raw),
 
-    /** Throws only if the node plainly refused. Silence proves nothing, so it counts as sent. */
     async broadcast(raw: Hex): Promise<void> {
       await node()
         .request({ method: 'eth_sendRawTransaction', params: [raw] })
@@ -135,8 +146,7 @@ export function evmChain(registry: Registry, chainId: number, account: Address) 
         })
     },
 
-    /** What the account would gain and lose, 'reverts', or undefined if the node cannot say. */
-    async simulate(payloads: readonly Payload[]) {
+    async simulate(payloads) {
       const calls = payloads.flatMap((each) =>
         each.kind === 'evm-transaction' ? each.transaction : [],
       )
@@ -154,7 +164,18 @@ export function evmChain(registry: Registry, chainId: number, account: Address) 
       )
     },
 
-    balance: (asset: Asset) => balanceOf(node(), account, asset),
+    async lower({ payload, fee }, amount) {
+      if (payload.kind !== 'evm-transaction') return undefined
+      const lowered = withAmount(payload.transaction, amount)
+      return (
+        lowered && {
+          payload: { ...payload, transaction: { ...payload.transaction, ...lowered } },
+          fee,
+        }
+      )
+    },
+
+    balance: (asset) => balanceOf(node(), account, asset),
     deeds: () => evmDeeds(node(), account),
     observe: () => observe(node(), account, network.confirmations),
   }

@@ -1,13 +1,16 @@
 import { type Address, encodeFunctionData, type Hex, size } from 'viem'
 import type { Asset } from '@/lib/asset/asset'
 import { hasReason } from '@/lib/errors/wallet-error'
+import type { EvmPermission } from '@/lib/intent/effect'
 import { erc20Calls } from '@/lib/intent/evm/erc20'
-import type { Deed } from '../deed'
-import type { Call, Draft, Payload } from '../request'
+import type { Deed, Deeds, Grant, Revocation } from '../deed'
+import type { Call, Draft } from '../request'
 import { feeFor, outbid, priceFor, readMarket } from './fees'
+import { costOfGas } from './fuel'
 import { estimateGas } from './gas'
 import type { Node } from './node'
-import { type Grant, type Move, moveFor, revocationsOf } from './revoke'
+import { relayFor } from './relay'
+import { type Move, moveFor, revocationsOf } from './revoke'
 import { redeemCall } from './vaults'
 
 /** For a call that cannot be tried yet. A permit or a cancellation takes about half of this. */
@@ -15,14 +18,16 @@ const UNTRIED_GAS = 150_000n
 /** Well formed, and with no zero bytes, so that a rollup prices it like a real one. */
 const STAND_IN_SIGNATURE: Hex = `0x${'17'.repeat(64)}1b`
 
-export function transferCall(asset: Asset, to: Address, amount: bigint): Call {
+export function transferCall(asset: Asset, payee: string, amount: Call['value']): Call {
+  const to = payee as Address
   if (!asset.contract) return { to, value: amount, data: '0x' }
+  if (amount === 'all') throw new TypeError('Only the coin is sent less its fee')
   const data = encodeFunctionData({ abi: erc20Calls, functionName: 'transfer', args: [to, amount] })
   return { to: asset.contract as Address, value: 0n, data }
 }
 
 /** Outbids a waiting transaction under its own nonce: with itself, or with one that does nothing. */
-export async function replacementCall(
+async function replacementCall(
   node: Node,
   account: Address,
   stuck: Draft,
@@ -36,8 +41,7 @@ export async function replacementCall(
   return { ...what, nonce, ...outbid(stuck, await readMarket(node)) }
 }
 
-/** What a recall does with one account. */
-export function evmDeeds(node: Node, account: Address) {
+export function evmDeeds(node: Node, account: Address): Deeds {
   const { chainId } = node.network
 
   async function quote(call: Call, mayRevert: boolean): Promise<bigint> {
@@ -60,25 +64,27 @@ export function evmDeeds(node: Node, account: Address) {
       return { transaction: () => asking(move), quote: ({ mayRevert }) => quote(move, mayRevert) }
     return {
       signature: { kind: 'evm-typed-data', chainId, typedData: move.typedData },
-      transaction: (signature = STAND_IN_SIGNATURE) => asking(move.submit(signature)),
+      transaction: (signature: Hex = STAND_IN_SIGNATURE) => asking(move.submit(signature)),
       quote: () => quote({ ...move.submit(STAND_IN_SIGNATURE), gas: UNTRIED_GAS }, false),
     }
   }
 
   return {
-    send: (asset: Asset, to: Address, amount: bigint) => deed(transferCall(asset, to, amount)),
+    send: (asset, to, amount) => deed(transferCall(asset, to, amount)),
     redeem: (vault: Address, shares: bigint, to: Address) =>
       deed(redeemCall(vault, shares, to, account)),
-    /** All of the coin that its own fee leaves. */
     drain: (to: Address) => deed({ to, value: 'all', data: '0x' }),
-    revocationsOf: (grant: Grant) => revocationsOf(node, account, grant),
-    async revoke(grant: Grant): Promise<Deed | undefined> {
+    revocationsOf: (grant: Grant<EvmPermission>) => revocationsOf(node, account, grant),
+    async revoke(grant: Revocation<EvmPermission>) {
       const move = await moveFor(node, account, grant)
       return move && deed(move)
     },
-    async cancel(payload: Payload | undefined): Promise<Deed | undefined> {
-      if (payload?.kind !== 'evm-transaction') return undefined
-      return deed(await replacementCall(node, account, payload.transaction, 'cancel'))
+    async replace(payload, purpose) {
+      if (payload.kind !== 'evm-transaction') return undefined
+      return deed(await replacementCall(node, account, payload.transaction, purpose))
     },
+    relay: ({ contract }, to: Address, value, deadline) =>
+      relayFor(node, { token: contract as Address, from: account, to, value }, deadline),
+    costOfGas: (gas) => costOfGas(node, gas),
   }
 }

@@ -1,13 +1,13 @@
 /** How much a used x402 `upto` payment took. Permit2 logs nothing, so the token's logs must tell. */
 import { type Address, type Hex, pad, parseAbi, toHex } from 'viem'
 import { sameAddress } from '@/lib/asset/address'
-import type { Permission } from '@/lib/intent/effect'
+import type { EvmPermission } from '@/lib/intent/effect'
 import { readCall } from '@/lib/intent/evm/calldata'
 import { type Node, NodeError } from './node'
 import { isPermit2NonceUsed } from './permission-state'
 import { TRANSFER_TOPIC } from './simulate'
 
-type Payment = Permission & { nonce: bigint }
+type Payment = EvmPermission & { nonce: bigint }
 
 /** Past this many in one block, the transactions are not told apart. */
 const MAX_TRANSACTIONS = 50

@@ -1,12 +1,12 @@
 /** What an escrow says of a commitment. */
 import { type Address, type Hex, toHex } from 'viem'
 import { escrowStates } from '@/lib/contracts/escrow'
-import type { Permission } from '@/lib/intent/effect'
+import type { EvmPermission } from '@/lib/intent/effect'
 import type { PermissionState } from '../observer'
 import { view } from './contract'
 import type { Node } from './node'
 
-type Signed = Extract<Permission, { standard: 'commitment' }>
+type Signed = Extract<EvmPermission, { standard: 'commitment' }>
 
 export async function escrowStateAt(node: Node, escrow: Address, digest: Hex, block: bigint) {
   const index = await view(node, escrow, 'stateOf', [digest], toHex(block))

@@ -1,14 +1,12 @@
 import type { Address } from 'viem'
 import { inline } from '@/lib/text/visible'
+import type { Claim } from '../chain'
 import { view } from './contract'
 import type { Node } from './node'
 
 const ERC721 = '0x80ac58cd'
 const ERC1155 = '0xd9b67a26'
 const MAX_DECIMALS = 36
-
-export type Claim =
-  { standard: 'erc20'; symbol: string | undefined; decimals: number } | { standard: 'nft' }
 
 /** What a contract says that it is, if it says anything. */
 export async function askContract(node: Node, address: Address): Promise<Claim | undefined> {

@@ -9,13 +9,13 @@ import { z } from 'zod'
 import { WalletError } from '@/lib/errors/wallet-error'
 import { inline } from '@/lib/text/visible'
 import { SECOND } from '@/lib/time/duration'
-import type { Network } from '../network'
+import type { EvmNetwork } from '../network'
 
 const TIMEOUT = 15 * SECOND
 
 /** A network's JSON-RPC node. It fails with a `NodeError` or with NODE_UNAVAILABLE. */
 export type Node = {
-  network: Pick<Network, 'chainId' | 'name'>
+  network: Pick<EvmNetwork, 'chainId' | 'name'>
   request: EIP1193RequestFn<PublicRpcSchema>
 }
 
@@ -36,7 +36,7 @@ export class NodeError extends WalletError {
 
 const answerSchema = z.object({ code: z.int(), message: z.string(), data: z.unknown().optional() })
 
-export function connectNode(network: Pick<Network, 'chainId' | 'name' | 'rpcUrl'>): Node {
+export function connectNode(network: Pick<EvmNetwork, 'chainId' | 'name' | 'rpcUrl'>): Node {
   const transport = http(network.rpcUrl, {
     timeout: TIMEOUT,
     retryCount: 0,

@@ -1,5 +1,6 @@
 import { type Address, type Hex, pad, toHex } from 'viem'
 import { WalletError } from '@/lib/errors/wallet-error'
+import type { EvmPermission } from '@/lib/intent/effect'
 import { isUpTo } from '@/lib/intent/evm/x402'
 import { fromUnixSeconds } from '@/lib/time/duration'
 import type { Observer } from '../observer'
@@ -37,12 +38,14 @@ export async function observe(
   let count: Promise<Hex> | undefined
 
   return {
-    async transaction(nonce, hash) {
+    async transaction({ payload, hash: id }) {
+      if (payload.kind !== 'evm-transaction') throw new TypeError('Not an EVM transaction')
+      const hash = id as Hex
       count ??= node.request({
         method: 'eth_getTransactionCount',
         params: [account, toHex(settled.number)],
       })
-      if (Number(await count) <= nonce) return { state: 'waiting' }
+      if (Number(await count) <= payload.transaction.nonce) return { state: 'waiting' }
       const receipt = await node.request({ method: 'eth_getTransactionReceipt', params: [hash] })
       if (!receipt?.blockNumber) return { state: 'displaced' }
       const { number, timestamp } = await readBlock(node, BigInt(receipt.blockNumber))
@@ -58,16 +61,16 @@ export async function observe(
       }
     },
 
-    async permission(permission) {
+    async permission(permission: EvmPermission) {
       const now = await permissionState(node, account, permission, settled)
       if (now.state !== 'used' || !isUpTo(permission)) return now
       return { ...now, drawn: await drawnBy(node, account, permission, settled.number) }
     },
 
-    after: async (block, permission) =>
+    after: async (block, permission: EvmPermission) =>
       permissionState(node, account, permission, await readBlock(node, block)),
 
-    async before(block, permission, accountedFor) {
+    async before(block, permission: EvmPermission, accountedFor) {
       const range = { fromBlock: toHex(block), toBlock: toHex(block) }
       const [state, logs] = await Promise.all([
         readBlock(node, block - 1n).then((parent) =>

@@ -1,5 +1,5 @@
 import { type Address, toHex } from 'viem'
-import type { Permission } from '@/lib/intent/effect'
+import type { EvmPermission } from '@/lib/intent/effect'
 import { PERMIT2 } from '@/lib/intent/evm/context'
 import type { PermissionState } from '../observer'
 import { type BlockName, view } from './contract'
@@ -20,7 +20,7 @@ export async function isPermit2NonceUsed(node: Node, owner: Address, nonce: bigi
 export async function permissionState(
   node: Node,
   owner: Address,
-  permission: Permission,
+  permission: EvmPermission,
   block: Block,
 ): Promise<PermissionState> {
   const { token, spender } = permission

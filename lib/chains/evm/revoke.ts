@@ -10,13 +10,14 @@ import {
 } from 'viem'
 import { escrowAbi } from '@/lib/contracts/escrow'
 import { WalletError } from '@/lib/errors/wallet-error'
-import type { Permission } from '@/lib/intent/effect'
+import type { EvmPermission } from '@/lib/intent/effect'
 import { termsIn } from '@/lib/intent/evm/commitment'
 import { PERMIT2 } from '@/lib/intent/evm/context'
 import { nftCalls } from '@/lib/intent/evm/nft'
 import { permit2Calls } from '@/lib/intent/evm/permit2'
 import { noncesOf, permit2VoidingCalls, tokenVoidingCalls } from '@/lib/intent/evm/voiding'
 import type { TypedData } from '@/lib/keys/messages'
+import type { Grant, Revocation } from '../deed'
 import { slotOf } from '../observer'
 import type { Call, Payload } from '../request'
 import { view } from './contract'
@@ -28,23 +29,13 @@ import { permissionState } from './permission-state'
 /** A token's permits are used in order, so each nonce up to the permit's costs a transaction. */
 const MAX_NONCES_AHEAD = 5n
 
-/** A permission, and the payload that gave it, whose domain a cancelling signature must share. */
-export type Grant = { permission: Permission; payload: Payload | undefined }
-
-/** One transaction's worth of revoking. Two with the same `name` do the same. */
-export type Revocation = Grant & {
-  name: string
-  /** Whether it can be sent only once those before it are mined. */
-  waits: boolean
-}
-
 /** A call, or a signature and the call that submits it. */
 export type Move = Call | { typedData: TypedData; submit(signature: Hex): Call }
 
 const cannot = (why: string) => new WalletError('UNSUPPORTED_METHOD', why)
 const call = (to: Address, data: Hex): Call => ({ to, value: 0n, data })
 
-async function stateNow(node: Node, owner: Address, permission: Permission) {
+async function stateNow(node: Node, owner: Address, permission: EvmPermission) {
   return (await permissionState(node, owner, permission, await latestBlock(node))).state
 }
 
@@ -52,11 +43,11 @@ async function stateNow(node: Node, owner: Address, permission: Permission) {
 export async function revocationsOf(
   node: Node,
   owner: Address,
-  { permission, payload }: Grant,
-): Promise<Revocation[]> {
+  { permission, payload }: Grant<EvmPermission>,
+): Promise<Revocation<EvmPermission>[]> {
   const state = await stateNow(node, owner, permission)
   if (state === 'used' || state === 'expired') return []
-  const clearing = (each: Permission) => ({
+  const clearing = (each: EvmPermission) => ({
     permission: each,
     payload,
     name: slotOf(each),
@@ -92,7 +83,7 @@ export async function revocationsOf(
 export async function moveFor(
   node: Node,
   owner: Address,
-  { permission, payload }: Grant,
+  { permission, payload }: Grant<EvmPermission>,
 ): Promise<Move | undefined> {
   const state = await stateNow(node, owner, permission)
   if (state === 'used' || state === 'expired') return undefined
@@ -142,14 +133,14 @@ function cancelCommitment(escrow: Address | undefined, signed: TypedData): Call 
   return call(escrow, encodeFunctionData({ abi: escrowAbi, functionName: 'cancel', args: [terms] }))
 }
 
-const approveNothing = ({ token, spender }: Permission) => approveCall(token, spender, 0n)
+const approveNothing = ({ token, spender }: EvmPermission) => approveCall(token, spender, 0n)
 
-function lockdown({ token, spender }: Permission): Call {
+function lockdown({ token, spender }: EvmPermission): Call {
   const args = [[{ token, spender }]] as const
   return call(PERMIT2, encodeFunctionData({ abi: permit2Calls, functionName: 'lockdown', args }))
 }
 
-function invalidateNonce({ token, spender, nonce }: Permission & { nonce: bigint }): Call {
+function invalidateNonce({ token, spender, nonce }: EvmPermission & { nonce: bigint }): Call {
   const [functionName, args] = ['invalidateNonces', [token, spender, Number(nonce) + 1]] as const
   return call(PERMIT2, encodeFunctionData({ abi: permit2VoidingCalls, functionName, args }))
 }
@@ -162,7 +153,7 @@ function partsOf(signature: Hex) {
 /** A permit for nothing, under the same nonce. It need not expire, since it grants nothing. */
 function emptyPermit(
   owner: Address,
-  { token, spender, nonce }: Permission & { nonce: bigint },
+  { token, spender, nonce }: EvmPermission & { nonce: bigint },
   signed: TypedData,
 ): Move {
   const isDai = 'allowed' in signed.message
@@ -183,7 +174,7 @@ function emptyPermit(
 
 function cancelAuthorization(
   authorizer: Address,
-  { token, nonce }: Permission & { nonce: Hex },
+  { token, nonce }: EvmPermission & { nonce: Hex },
   { domain, types }: TypedData,
 ): Move {
   const CancelAuthorization = [

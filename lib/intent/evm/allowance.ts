@@ -1,6 +1,6 @@
 import { sameAddress } from '@/lib/asset/address'
 import type { Asset } from '@/lib/asset/asset'
-import type { Effect, EffectOf, Permission } from '../effect'
+import type { Effect, EffectOf, EvmPermission } from '../effect'
 import { PERMIT2 } from './context'
 
 // The smallest "infinite" value in use: UNI and COMP keep allowances in 96 bits.
@@ -13,7 +13,7 @@ export function isUnlimited(amount: bigint): boolean {
 type Grant = {
   asset: Asset
   amount: bigint
-  permission: Permission
+  permission: EvmPermission
   validUntil?: number
   mode?: 'set' | 'increase'
   via?: EffectOf<'allowance'>['via']

@@ -1,6 +1,6 @@
 import type { Address } from 'viem'
 import { z } from 'zod'
-import type { Permission } from '../effect'
+import type { EvmPermission, Permission } from '../effect'
 import { type ContractData, field, typeOf } from './struct'
 
 export const X402_EXACT_PROXY: Address = '0x402085c248EeA27D92E8b30b2C58ed07f9E20001'
@@ -26,6 +26,6 @@ export function x402Payee(data: ContractData, spender: Address): Address | undef
 }
 
 /** Whether it is an x402 `upto` payment, whose amount is only a maximum. */
-export function isUpTo(permission: Permission): permission is Permission & { nonce: bigint } {
+export function isUpTo(permission: Permission): permission is EvmPermission & { nonce: bigint } {
   return permission.standard === 'permit2-transfer' && permission.spender === X402_UPTO_PROXY
 }

@@ -1,13 +1,17 @@
 /** What the schemas of the owner's commands are made of. */
 
 import { z } from 'zod'
+import { chainIdSchema } from '@/lib/chains/network'
 import { labelSchema } from '@/lib/identity/agent'
 
 export const none = z.strictObject({})
 export const id = z.string().max(4000)
 export const secret = z.string().max(4000)
 export const label = labelSchema
-export const chainId = z.int('must be a whole number.').positive()
+export const chainId = chainIdSchema
+export const evmChainId = z.int('must be a whole number.').positive()
+/** The handler reads it, for the network at hand. */
+export const address = z.string('must be an address').max(4000)
 /** In whole units, as the owner typed it. */
 export const amount = z.string()
 

@@ -1,7 +1,6 @@
 import { z } from 'zod'
-import { typedAddressSchema } from '@/lib/asset/address'
 import type { BalanceView } from '../views'
-import { amount, chainId, id, query } from './fields'
+import { address, amount, chainId, id, query } from './fields'
 
 export const fundsCommands = {
   'account.balances': query(z.strictObject({ accountId: id, chainId })),
@@ -12,7 +11,7 @@ export const fundsCommands = {
   'account.send': z.strictObject({
     accountId: id,
     chainId,
-    to: typedAddressSchema,
+    to: address,
     items: z
       .array(z.strictObject({ assetId: id, amount: amount.nullable() }))
       .min(1)

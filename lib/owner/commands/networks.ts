@@ -1,13 +1,14 @@
 import { z } from 'zod'
 import { typedAddressSchema } from '@/lib/asset/address'
+import { anyAddressSchema } from '@/lib/asset/any-address'
 import { webAddressSchema } from '@/lib/chains/network'
 import { privateHostsSchema } from '@/lib/sites/private-hosts'
-import { chainId, id, label } from './fields'
+import { address, chainId, evmChainId, id, label } from './fields'
 
 export const networkCommands = {
   /** The node is asked for its chain id, and the USDC contract for its decimals. */
   'network.add': z.strictObject({
-    chainId,
+    chainId: evmChainId,
     name: label,
     rpcUrl: webAddressSchema,
     coin: z.string().trim().toUpperCase().min(1).max(11),
@@ -18,15 +19,15 @@ export const networkCommands = {
   'network.setNode': z.strictObject({ chainId, rpcUrl: webAddressSchema }),
   /** Replaces both: one that is left out is unset. Each is checked against the chain. */
   'network.setContracts': z.strictObject({
-    chainId,
+    chainId: evmChainId,
     escrow: typedAddressSchema.optional(),
     allowances: typedAddressSchema.optional(),
   }),
   /** Only one that the owner added, with nothing open on it. Its sites are disconnected. */
   'network.remove': z.strictObject({ chainId }),
   /** Symbol and decimals are read from the contract. */
-  'token.add': z.strictObject({ chainId, address: typedAddressSchema }),
-  'token.remove': z.strictObject({ chainId, address: typedAddressSchema }),
+  'token.add': z.strictObject({ chainId, address }),
+  'token.remove': z.strictObject({ chainId, address: anyAddressSchema }),
   /** Cancels whatever the site has waiting for the owner. */
   'site.move': z.strictObject({ siteId: id, accountId: id }),
   /** Replaces the loopback or private origins that a paired program's fetches may reach. */

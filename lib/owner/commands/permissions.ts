@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import type { Asset } from '@/lib/asset/asset'
+import type { ChainId } from '@/lib/chains/network'
 import type { AccountView } from '../views'
 import { id, query } from './fields'
 import type { PlanView } from './recall'
@@ -24,7 +25,7 @@ export type PermissionView = {
   index: number
   at: number
   account: AccountView
-  network: { chainId: number; name: string }
+  network: { chainId: ChainId; name: string }
   origin?: string | undefined
   /** The standard, in the words that a person would search for. */
   kind: string

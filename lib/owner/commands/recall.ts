@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import type { Asset } from '@/lib/asset/asset'
+import type { ChainId } from '@/lib/chains/network'
 import type { Step } from '@/lib/wallet/recall/recall'
 import type { AccountView } from '../views'
 import { chainId, id, none, query } from './fields'
@@ -26,7 +27,7 @@ export type LegView = {
   account: AccountView
   /** Whether the account's address here is one of the agent's pockets. */
   isPocket: boolean
-  network: { chainId: number; name: string }
+  network: { chainId: ChainId; name: string }
   steps: StepView[]
   /** What cannot be done, and why. */
   obstacles: string[]
@@ -40,7 +41,7 @@ export type PlanView = {
   startedAt?: number | undefined
   running: boolean
   legs: LegView[]
-  networks: { chainId: number; name: string; problem?: string | undefined }[]
+  networks: { chainId: ChainId; name: string; problem?: string | undefined }[]
 }
 
 export type RecallOutputs = { 'recall.plan': PlanView; 'recall.list': PlanView[] }

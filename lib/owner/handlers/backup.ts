@@ -1,4 +1,4 @@
-import { evmProbe } from '@/lib/backup/evm-probe'
+import { networkProbe } from '@/lib/backup/probe'
 import { createReader, type Reader } from '@/lib/backup/reader'
 import { previewRestore, restoreBackup } from '@/lib/backup/restore'
 import { beginBackup, continueBackup } from '@/lib/backup/save'
@@ -44,7 +44,7 @@ export const backupHandlers: HandlersOf<typeof backupCommands> = {
   },
 
   async 'backup.scan'({ wallet, confirm }, { chainIds, ...cursor }) {
-    const probes = [...new Set(chainIds)].map((chainId) => evmProbe(wallet.registry, chainId))
+    const probes = [...new Set(chainIds)].map((chainId) => networkProbe(wallet.registry, chainId))
     await confirm('review')
     const step = await scanStep(wallet, probes, cursor)
     if (step.unused >= SCAN_GAP)

@@ -1,8 +1,7 @@
-import type { Address } from 'viem'
 import { formatAmount, readAmount } from '@/lib/asset/amount'
 import type { Asset } from '@/lib/asset/asset'
-import { replacementCall, transferCall } from '@/lib/chains/evm/deeds'
-import type { Call } from '@/lib/chains/request'
+import { readPayee } from '@/lib/chains/payee'
+import type { Transfer } from '@/lib/chains/request'
 import { hasReason, invalidParams, WalletError } from '@/lib/errors/wallet-error'
 import type { Purpose } from '@/lib/ledger/entry'
 import type { Wallet } from '@/lib/wallet/wallet'
@@ -10,13 +9,13 @@ import { isReplaceable } from '../activity'
 import type { fundsCommands } from '../commands/funds'
 import type { HandlersOf } from '../handler'
 
-/** The call that sends `typed` of an asset, or all of it. There is none for all of nothing. */
-function sendingCall(
+/** The transfer of `typed` of an asset, or all of it. There is none for all of nothing. */
+function transferOf(
   asset: Asset,
-  to: Address,
+  to: string,
   typed: string | null,
   balance: bigint,
-): Call | undefined {
+): Transfer | undefined {
   const amount = typed === null ? balance : readAmount(typed, asset.decimals ?? 0)
   if (amount === 0n && typed !== null) throw invalidParams('amount', 'must be above 0.')
   if (amount > balance)
@@ -25,21 +24,17 @@ function sendingCall(
       `is more than the ${formatAmount(balance, asset)} that the account holds.`,
     )
   if (amount === 0n) return undefined
-  const call = transferCall(asset, to, amount)
-  return typed === null && !asset.contract ? { ...call, value: 'all' } : call
+  return { asset, to, amount: typed === null && !asset.contract ? 'all' : amount }
 }
 
-async function replace(
-  { ledger, registry, accounts, gate }: Wallet,
-  entryId: number,
-  purpose: Purpose,
-) {
+async function replace({ ledger, chainAt, gate }: Wallet, entryId: number, purpose: Purpose) {
   const entry = await ledger.get(entryId)
-  if (!entry || !isReplaceable(entry) || entry.payload?.kind !== 'evm-transaction')
-    throw new WalletError('NOT_FOUND', 'This transaction is no longer waiting.')
-  const { accountId, chainId, pocket, payers, payload, key, memo, intent } = entry
-  const { address } = pocket ?? accounts.get(accountId)
-  const call = await replacementCall(registry.node(chainId), address, payload.transaction, purpose)
+  const deed =
+    entry?.payload &&
+    isReplaceable(entry) &&
+    (await chainAt(entry).deeds().replace?.(entry.payload, purpose))
+  if (!entry || !deed) throw new WalletError('NOT_FOUND', 'This transaction is no longer waiting.')
+  const { accountId, pocket, payers, key, memo, intent } = entry
   const charged = purpose === 'speed-up' && payers.length > 0
   // A speed-up is the same payment, and whoever asks about that by its id must hear of it.
   const sameRequest = purpose === 'speed-up' && memo && { key, memo }
@@ -47,7 +42,7 @@ async function replace(
   return {
     reviewId: await gate.propose(
       { accountId, charged, purpose, movesWith, ...sameRequest },
-      { kind: 'evm-calls', chainId, pocket, calls: [call] },
+      { ...deed.transaction(), pocket },
     ),
   }
 }
@@ -67,11 +62,12 @@ export const fundsHandlers: HandlersOf<typeof fundsCommands> = {
 
   async 'account.send'({ wallet }, { accountId, chainId, to, items }) {
     const { registry, chainOf, holdings, moves, gate } = wallet
-    const assets = registry.assets(registry.network(chainId))
+    const network = registry.network(chainId)
+    const assets = registry.assets(network)
     const wanted = items.map(({ assetId, amount }) => {
       const asset = assets.find(({ id }) => id === assetId)
       if (!asset) throw invalidParams('assetId', 'is not an asset on this network.')
-      return { asset, amount }
+      return { asset, amount, payee: readPayee(network, to, asset) }
     })
     const inAccount = (asset: Asset) => chainOf(accountId, chainId).balance(asset)
     // The balance that the owner sees includes the pockets, so they are emptied if this needs them.
@@ -81,28 +77,24 @@ export const fundsHandlers: HandlersOf<typeof fundsCommands> = {
       if (own < units && units <= all) await moves.gather(accountId, chainId)
     }
     const planned = await Promise.all(
-      wanted.map(async ({ asset, amount }) =>
-        sendingCall(asset, to, amount, await inAccount(asset)),
+      wanted.map(async ({ asset, amount, payee }) =>
+        transferOf(asset, payee, amount, await inAccount(asset)),
       ),
     )
     // The coin goes last, since it pays for the rest.
-    const tokens = planned
-      .filter((call) => call !== undefined)
-      .filter(({ value }) => value !== 'all')
-    const calls = [
-      ...tokens,
-      ...planned.filter((call) => call !== undefined).filter(({ value }) => value === 'all'),
-    ]
-    if (calls.length === 0)
+    const some = planned.filter((transfer) => transfer !== undefined)
+    const tokens = some.filter(({ amount }) => amount !== 'all')
+    const transfers = [...tokens, ...some.filter(({ amount }) => amount === 'all')]
+    if (transfers.length === 0)
       throw new WalletError('INSUFFICIENT_FUNDS', 'The account holds nothing to send.')
-    const propose = (chosen: Call[]) =>
-      gate.propose({ accountId, charged: false }, { kind: 'evm-calls', chainId, calls: chosen })
-    const reviewId = await propose(calls).catch((error: unknown) => {
+    const propose = (chosen: Transfer[]) =>
+      gate.propose({ accountId, charged: false }, { kind: 'transfers', chainId, transfers: chosen })
+    const reviewId = await propose(transfers).catch((error: unknown) => {
       // The coin may cover the tokens' fees and still not be worth sending.
       if (
         hasReason(error, 'INSUFFICIENT_FUNDS') &&
         tokens.length > 0 &&
-        tokens.length < calls.length
+        tokens.length < transfers.length
       )
         return propose(tokens)
       throw error

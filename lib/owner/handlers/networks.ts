@@ -1,4 +1,4 @@
-import { assertServesChain, connectNode } from '@/lib/chains/evm/node'
+import { familyOf } from '@/lib/chains/families'
 import { disconnect, moveSite, pairedProgram } from '@/lib/wallet/connections'
 import { removeNetwork, removeToken } from '@/lib/wallet/delisting'
 import {
@@ -15,6 +15,7 @@ export const networkHandlers: HandlersOf<typeof networkCommands> = {
   async 'network.add'({ wallet, confirm }, input) {
     const network = {
       ...input,
+      family: 'evm' as const,
       coinIsEther: input.coin === 'ETH',
       confirmations: addedConfirmations[input.money],
     }
@@ -31,7 +32,7 @@ export const networkHandlers: HandlersOf<typeof networkCommands> = {
     const network = { ...registry.network(chainId), rpcUrl }
     // A node that lies about receipts can free budget.
     await confirm('biometric')
-    await assertServesChain(connectNode(network))
+    await familyOf(chainId).assertServes(network)
     await journal.commit(() => registry.saveNetwork({ ...registry.network(chainId), rpcUrl }))
   },
 

@@ -23,6 +23,7 @@ const kinds: Record<Permission['standard'], string> = {
   'permit2-transfer': 'Permit2 payment',
   commitment: 'Commitment',
   allowances: 'One-time allowance',
+  'spl-delegate': 'Delegate',
   erc721: 'NFT approval',
   operator: 'NFT approval',
 }
@@ -42,7 +43,7 @@ function permissionView(wallet: Wallet, standing: Standing): PermissionView {
     entryId: entry.id,
     index,
     at: entry.at,
-    account: accountView(wallet, entry.accountId, entry.pocket),
+    account: accountView(wallet, entry.accountId, entry),
     network: { chainId, name },
     origin: entry.origin,
     kind: 'period' in effect ? 'Recurring allowance' : kinds[permission.standard],

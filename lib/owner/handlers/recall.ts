@@ -1,3 +1,4 @@
+import type { ChainId } from '@/lib/chains/network'
 import { chainName, coinOf } from '@/lib/chains/network'
 import { OWNER } from '@/lib/identity/agent'
 import { listsOf } from '@/lib/policy/lists'
@@ -10,7 +11,7 @@ import type { HandlersOf } from '../handler'
 
 export function planView(wallet: Wallet, recall: Recall): PlanView {
   const { id, purpose, startedAt, legs, networks } = recall
-  const named = (chainId: number) => ({ chainId, name: wallet.registry.network(chainId).name })
+  const named = (chainId: ChainId) => ({ chainId, name: wallet.registry.network(chainId).name })
   return {
     id,
     purpose,
@@ -18,7 +19,7 @@ export function planView(wallet: Wallet, recall: Recall): PlanView {
     running: isRunning(recall),
     networks: networks.map(({ chainId, problem }) => ({ ...named(chainId), problem })),
     legs: legs.map(({ accountId, chainId, pocket, steps, obstacles }) => ({
-      account: accountView(wallet, accountId, pocket),
+      account: accountView(wallet, accountId, { chainId, pocket }),
       isPocket: pocket !== undefined,
       network: named(chainId),
       steps: steps.map(({ sentence, state, note }) => ({ sentence, state, note })),

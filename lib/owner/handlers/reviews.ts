@@ -32,7 +32,12 @@ async function grantFor(
   if (!site || accountId === undefined)
     throw invalidParams('accountId', 'is missing. Pick an account for this site.')
   return () =>
-    sites.save({ ...site, accountId: accounts.get(accountId).id, chainId, connectedAt: clock() })
+    sites.save({
+      ...site,
+      accountId: accounts.get(accountId).id,
+      chainId: registry.evmLike(chainId),
+      connectedAt: clock(),
+    })
 }
 
 /** However many of an agent's requests one click rejects, it counts once against the agent. */

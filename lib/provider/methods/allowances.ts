@@ -10,8 +10,8 @@ import {
   drawCall,
   readAllowance,
 } from '@/lib/chains/evm/payee-allowances'
-import { readPayee } from '@/lib/chains/evm/payment'
 import { findAsset } from '@/lib/chains/naming'
+import { readPayee } from '@/lib/chains/payee'
 import { parse } from '@/lib/errors/parse'
 import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
 import { didOf } from '@/lib/identity/did'
@@ -79,7 +79,7 @@ async function planAllowance(invocation: Invocation, asked: NewAllowance, id: He
       'asset',
       `must be a token: nobody can draw ${asset.symbol} from an account.`,
     )
-  const payee = readPayee(payeeAddress(actor, asked.to), asset)
+  const payee = readPayee(network, payeeAddress(actor, asked.to), asset)
   if (payee === actor.address) throw invalidParams('to', 'is the payer itself.')
   const amount = readUnits(asked.amount, asset)
 

@@ -1,6 +1,6 @@
 /** EIP-5792. A batch is judged and reserved as a whole, then sent as separate transactions. */
 
-import { keccak256, stringToHex, toHex } from 'viem'
+import { type Hex, keccak256, stringToHex, toHex } from 'viem'
 import { z } from 'zod'
 import { addressSchema } from '@/lib/asset/address'
 import type { Ask } from '@/lib/chains/request'
@@ -81,10 +81,10 @@ const sendCalls: Method = async (invocation, params) => {
 
 async function receiptOf({ wallet }: Invocation, { chainId, signed }: Entry) {
   const receipt =
-    signed &&
+    signed?.hash &&
     (await wallet.registry
       .node(chainId)
-      .request({ method: 'eth_getTransactionReceipt', params: [signed.hash] }))
+      .request({ method: 'eth_getTransactionReceipt', params: [signed.hash as Hex] }))
   if (!receipt) return undefined
   const { status, blockHash, blockNumber, gasUsed, transactionHash } = receipt
   const logs = receipt.logs.map(({ address, data, topics }) => ({ address, data, topics }))
@@ -130,6 +130,7 @@ export const batchMethods: Record<string, Method> = {
       siteOf(invocation, from)
       const asked = invocation.wallet.registry
         .all()
+        .filter((network) => network.family === 'evm')
         .filter(({ chainId }) => chainIds?.includes(chainId) ?? true)
       return Object.fromEntries(
         asked.map(({ chainId }) => [toHex(chainId), { atomic: { status: 'unsupported' } }]),

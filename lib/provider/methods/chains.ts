@@ -1,7 +1,7 @@
 import { toHex } from 'viem'
 import { z } from 'zod'
 import { addressSchema } from '@/lib/asset/address'
-import { type Network, webAddressSchema } from '@/lib/chains/network'
+import { type EvmNetwork, webAddressSchema } from '@/lib/chains/network'
 import { invalidParams } from '@/lib/errors/wallet-error'
 import type { Warning } from '@/lib/review/terms'
 import { inline } from '@/lib/text/visible'
@@ -53,7 +53,8 @@ function sameName(a: string, b: string): boolean {
 
 const proposeNetwork = method(positional(proposalSchema), (invocation, [proposal]) => {
   const { chainId, chainName, rpcUrls, blockExplorerUrls, nativeCurrency } = proposal
-  const proposed: Network = {
+  const proposed: EvmNetwork = {
+    family: 'evm',
     chainId,
     name: inline(chainName),
     rpcUrl: rpcUrls[0],

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { findNetwork } from '@/lib/chains/naming'
+import { findEvmNetwork } from '@/lib/chains/naming'
 import { invalidParams } from '@/lib/errors/wallet-error'
 import type { Checked } from '@/lib/gate/check'
 import { sentenceFor } from '@/lib/intent/sentence'
@@ -49,7 +49,7 @@ export const checkMethods: Record<string, Method> = {
     const read = readers.get(request.method)
     if (!read)
       throw invalidParams('params[0].method', `must be one of ${[...readers.keys()].join(', ')}.`)
-    const { chainId } = findNetwork(
+    const { chainId } = findEvmNetwork(
       invocation.wallet.registry,
       request.chain ?? siteOf(invocation).chainId,
     )

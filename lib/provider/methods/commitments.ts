@@ -1,7 +1,7 @@
 /** From an accepted offer to a settled deal. Each method can be called again, and never signs twice. */
 import { type Hex, sha256, stringToBytes } from 'viem'
 import type { z } from 'zod'
-import { findNetwork } from '@/lib/chains/naming'
+import { findEvmNetwork } from '@/lib/chains/naming'
 import type { Move } from '@/lib/commitment/calls'
 import type { Asker } from '@/lib/commitment/commitments'
 import type { Step } from '@/lib/commitment/lifecycle'
@@ -123,7 +123,7 @@ export const commitmentMethods: Record<string, Method> = {
   aesp_rule: method(sole(ruleSchema), async (invocation, [asked]) => {
     const { registry, accounts } = invocation.wallet
     const site = actorOf(invocation, asked.agent)
-    const ask = await rulingAsk(registry, findNetwork(registry, asked.chain ?? site.chainId), {
+    const ask = await rulingAsk(registry, findEvmNetwork(registry, asked.chain ?? site.chainId), {
       arbitrator: accounts.get(site.accountId).address,
       digest: asHash(asked.digest),
       toSeller: asText(asked.toSeller, 'toSeller'),

@@ -1,8 +1,8 @@
 /** Reads `aesp_pay` and `aesp_submit` into what the gate takes. */
 import type { z } from 'zod'
 import { readAmount } from '@/lib/asset/amount'
-import { paymentAsk } from '@/lib/chains/evm/payment'
-import { findAsset, findNetwork, networkFor } from '@/lib/chains/naming'
+import { findAsset, findEvmNetwork, findNetwork, networkFor } from '@/lib/chains/naming'
+import { paymentAsk } from '@/lib/chains/payee'
 import { invalidParams } from '@/lib/errors/wallet-error'
 import type { Site } from '@/lib/sites/site'
 import type { Wallet } from '@/lib/wallet/wallet'
@@ -60,6 +60,9 @@ export function readSubmission(
   const read = readers.get(method)
   if (!read)
     throw invalidParams('params[0].method', `must be one of ${[...readers.keys()].join(', ')}.`)
-  const { chainId } = findNetwork(invocation.wallet.registry, chain ?? siteOf(invocation).chainId)
+  const { chainId } = findEvmNetwork(
+    invocation.wallet.registry,
+    chain ?? siteOf(invocation).chainId,
+  )
   return read({ ...invocation, chainId }, params)
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import type { ChainId } from '@/lib/chains/network'
 import { WalletError } from '@/lib/errors/wallet-error'
 import { type Agent, OWNER } from '@/lib/identity/agent'
 import { completeDraft, type Terms } from '@/lib/policy/complete'
@@ -15,7 +16,7 @@ import { proposalId, proposalReceipt } from '../proposal-receipt'
 function complete(
   { registry, profile }: Wallet,
   { policies }: Agent,
-  chainId: number,
+  chainId: ChainId,
   draft: PolicyDraft,
 ): Terms {
   const edited = policies.find(({ id }) => id === draft.id)?.extensions

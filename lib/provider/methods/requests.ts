@@ -2,12 +2,12 @@
 
 import { sha256, stringToBytes } from 'viem'
 import type { z } from 'zod'
+import { familyOf } from '@/lib/chains/families'
 import type { Ask } from '@/lib/chains/request'
 import { createLanes } from '@/lib/concurrency/lanes'
 import { fromFailure, invalidParams, WalletError } from '@/lib/errors/wallet-error'
 import { holdsKey, type Tracked } from '@/lib/gate/tracking'
 import { OWNER } from '@/lib/identity/agent'
-import { withDeadline } from '@/lib/intent/evm/deadline'
 import { type Memo, openKindOf } from '@/lib/ledger/entry'
 import { encodeJson } from '@/lib/text/json'
 import {
@@ -48,8 +48,7 @@ function readResource(written: string): string {
 
 /** A deadline that the wallet may move is not one of the terms. */
 function termsOf(ask: Ask, restamp: boolean | undefined): Ask {
-  if (!restamp || ask.kind !== 'evm-typed-data') return ask
-  return { ...ask, typedData: withDeadline(ask.typedData, 0n) }
+  return (restamp && familyOf(ask.chainId).withDeadline?.(ask, 0n)) || ask
 }
 
 function memoOf({ site, ask }: Reading, { reason, resource, restamp }: Options): Memo {

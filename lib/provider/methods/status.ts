@@ -47,7 +47,7 @@ const getStatus: Method<WalletStatus> = (invocation) => {
 }
 
 const getBalance = method(sole(getBalanceSchema), async (invocation, [asked]): Promise<Balance> => {
-  const { registry, accounts, holdings } = invocation.wallet
+  const { registry, addressAt, holdings } = invocation.wallet
   const accountId = subjectOf(invocation, asked.agent)
   const network = networkFor(registry, asked, siteOf(invocation).chainId)
   const assets = asked.asset
@@ -60,7 +60,7 @@ const getBalance = method(sole(getBalanceSchema), async (invocation, [asked]): P
   })
   return {
     agentId: accountId === OWNER ? null : accountId,
-    address: accounts.get(accountId).address,
+    address: addressAt({ accountId, chainId: network.chainId }),
     chain: chainName(network.chainId),
     network: network.name,
     balances: await Promise.all(balances),

@@ -3,8 +3,8 @@ import { addressSchema, typedAddressSchema } from '@/lib/asset/address'
 import { formatAmount } from '@/lib/asset/amount'
 import { view } from '@/lib/chains/evm/contract'
 import { approveCall } from '@/lib/chains/evm/payee-allowances'
-import { readPayee } from '@/lib/chains/evm/payment'
 import { depositCall, redeemCall, vaultAt } from '@/lib/chains/evm/vaults'
+import { readPayee } from '@/lib/chains/payee'
 import { parse } from '@/lib/errors/parse'
 import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
 import { isUnlimited } from '@/lib/intent/evm/allowance'
@@ -48,9 +48,13 @@ async function findVault(actor: Actor, written: string | undefined): Promise<Vau
   throw invalidParams('vault', `is not an ERC-4626 vault on ${network.name}.`)
 }
 
-function receiverOf({ address }: Actor, vault: Vault, written: string | undefined): Address {
+function receiverOf(
+  { address, network }: Actor,
+  vault: Vault,
+  written: string | undefined,
+): Address {
   if (written === undefined) return address
-  const receiver = readPayee(written, vault.asset, 'receiver')
+  const receiver = readPayee(network, written, vault.asset, 'receiver')
   if (receiver !== vault.address) return receiver
   throw invalidParams('receiver', 'is the vault itself, where funds are lost.')
 }

@@ -1,5 +1,4 @@
 /** Takes one step as far as it can go. The ledger, not the step, says whether it was sent. */
-import type { Address } from 'viem'
 import type { Deed } from '@/lib/chains/deed'
 import { coinOf } from '@/lib/chains/network'
 import { hasReason, toFailure } from '@/lib/errors/wallet-error'
@@ -22,6 +21,8 @@ function outcomeOf({ status, purpose, failure }: Entry): Progress {
       return { state: 'done' }
     case 'reverted':
       return { state: 'failed', note: 'It failed on chain.' }
+    case 'dropped':
+      return { state: 'failed', note: 'Its time ran out before it was mined.' }
     case 'unsent':
       return { state: 'failed', note: failure?.message }
     case 'replaced': {
@@ -35,28 +36,31 @@ function outcomeOf({ status, purpose, failure }: Entry): Progress {
 
 /** What to send as things stand now, or why there is no longer anything to send. */
 async function deedFor(parts: Parts, leg: Leg, { task }: Step): Promise<Deed | Progress> {
-  const { ledger, accounts, registry, chainOf, chainAt } = parts
+  const { ledger, addressAt, registry, chainOf, chainAt } = parts
   const chain = chainAt(leg)
-  const home = accounts.get(OWNER).address
+  const home = addressAt({ accountId: OWNER, chainId: leg.chainId })
   switch (task.kind) {
     case 'gas': {
       const coin = coinOf(registry.network(leg.chainId))
-      const { address } = leg.pocket ?? accounts.get(leg.accountId)
-      return chainOf(OWNER, leg.chainId).deeds().send(coin, address, task.amount)
+      return chainOf(OWNER, leg.chainId).deeds().send(coin, addressAt(leg), task.amount)
     }
     case 'cancel': {
       const entry = await ledger.get(task.entryId)
-      const deed = entry && isWaiting(entry) ? await chain.deeds().cancel(entry.payload) : undefined
+      const deed =
+        entry?.payload && isWaiting(entry)
+          ? await chain.deeds().replace?.(entry.payload, 'cancel')
+          : undefined
       return deed ?? { state: 'failed', note: 'It was no longer waiting. See Activity.' }
     }
     case 'revoke': {
-      const deed = await chain.deeds().revoke(task.revocation)
+      const deed = await chain.deeds().revoke?.(task.revocation)
       return deed ?? { state: 'skipped', note: 'It was already used, revoked or expired.' }
     }
     case 'redeem': {
       const amount = await chain.balance(task.shares)
       if (amount === 0n) return { state: 'skipped', note: 'Nothing was left.' }
-      return chain.deeds().redeem(task.shares.contract as Address, amount, home)
+      const deed = chain.deeds().redeem?.(task.shares.contract ?? '', amount, home)
+      return deed ?? { state: 'failed', note: 'This network has no vaults.' }
     }
     case 'sweep': {
       const amount = await chain.balance(task.asset)

@@ -1,15 +1,15 @@
 /** Works out, from the ledger and the chain, what a recall would do. It signs nothing. */
 
-import type { Address } from 'viem'
 import { formatAmount } from '@/lib/asset/amount'
 import type { Asset } from '@/lib/asset/asset'
 import type { Deed } from '@/lib/chains/deed'
+import type { ChainId } from '@/lib/chains/network'
 import { chainName, coinOf } from '@/lib/chains/network'
 import { hasReason, toFailure, WalletError } from '@/lib/errors/wallet-error'
 import { OWNER } from '@/lib/identity/agent'
 import { sentenceFor } from '@/lib/intent/sentence'
 import type { Place } from '@/lib/keys/pocket'
-import { type Entry, nonceOf } from '@/lib/ledger/entry'
+import { type Entry, rivalsAmong } from '@/lib/ledger/entry'
 import { vaultPool } from '@/lib/ledger/shares'
 import { type Standing, standingIn } from '@/lib/ledger/standing'
 import type { Leg, Parts, Recall, Step, Task } from './recall'
@@ -28,7 +28,7 @@ function roundUp(amount: bigint): bigint {
   return ((amount + unit - 1n) / unit) * unit
 }
 
-export const isWaiting = ({ status }: Entry) => status === 'pending' || status === 'unsent'
+export const isWaiting = ({ status }: Entry) => ['pending', 'handed', 'unsent'].includes(status)
 
 function createPlanner(parts: Parts, { accountId, chainId, pocket }: Place) {
   const place = { accountId, chainId, pocket }
@@ -36,7 +36,7 @@ function createPlanner(parts: Parts, { accountId, chainId, pocket }: Place) {
   const chain = parts.chainAt(place)
   const deeds = chain.deeds()
   const coin = coinOf(registry.network(chainId))
-  const home = accounts.get(OWNER).address
+  const home = parts.addressAt({ accountId: OWNER, chainId })
   const obstacles: string[] = []
   const quoted = (effects: Entry['intent']['effects']) =>
     `“${sentenceFor(effects, accounts.nameOf)}”`
@@ -59,12 +59,11 @@ function createPlanner(parts: Parts, { accountId, chainId, pocket }: Place) {
 
   async function cancels(): Promise<Step[]> {
     const open = (await ledger.openAt('transaction', place)).filter(isWaiting)
-    const newest = [...new Map(open.map((entry) => [nonceOf(entry) ?? 0, entry]))]
     const steps: Step[] = []
-    for (const [, entry] of newest.sort(([a], [b]) => a - b)) {
+    for (const entry of rivalsAmong(chain, open).flatMap((rivals) => rivals.slice(-1))) {
       mayRevert = true
       const isOwners = entry.origin === undefined && entry.payers.length === 0
-      const deed = isOwners ? undefined : await deeds.cancel(entry.payload)
+      const deed = !isOwners && entry.payload && (await deeds.replace?.(entry.payload, 'cancel'))
       const sentence = `Cancel the waiting ${quoted(entry.intent.effects)}`
       if (deed) steps.push(await step({ kind: 'cancel', entryId: entry.id }, sentence, deed))
     }
@@ -91,8 +90,8 @@ function createPlanner(parts: Parts, { accountId, chainId, pocket }: Place) {
         const amount = await chain.balance(shares)
         if (amount === 0n) return []
         const sentence = `Redeem ${formatAmount(amount, shares)} to your account`
-        const deed = deeds.redeem(shares.contract as Address, amount, home)
-        return [await step({ kind: 'redeem', shares }, sentence, deed, waits)]
+        const deed = deeds.redeem?.(shares.contract ?? '', amount, home)
+        return deed ? [await step({ kind: 'redeem', shares }, sentence, deed, waits)] : []
       })
       return steps.length > 0 ? steps : sweeps([shares], waits)
     })
@@ -107,10 +106,10 @@ function createPlanner(parts: Parts, { accountId, chainId, pocket }: Place) {
       const added = await unless(`revoke ${what}`, async () => {
         if ('asset' in effect && effect.asset.decimals === undefined)
           throw new WalletError('UNSUPPORTED_METHOD', 'Its contract does not answer as a token.')
-        const needed = await deeds.revocationsOf({ permission, payload: entry.payload })
+        const needed = (await deeds.revocationsOf?.({ permission, payload: entry.payload })) ?? []
         const made: Step[] = []
         for (const revocation of needed.filter(({ name }) => !planned.has(name))) {
-          const deed = await deeds.revoke(revocation)
+          const deed = await deeds.revoke?.(revocation)
           const sentence = `${revocation === needed.at(-1) ? 'Revoke' : 'Prepare to revoke'} ${what}`
           if (deed)
             made.push(await step({ kind: 'revoke', revocation }, sentence, deed, revocation.waits))
@@ -125,13 +124,12 @@ function createPlanner(parts: Parts, { accountId, chainId, pocket }: Place) {
 
   /** Puts gas from the owner before the first step that the account may not be able to pay for. */
   async function fuelled(steps: Step[], balance: bigint, purse: Purse): Promise<Step[]> {
-    const costOf = (some: Step[]) => some.reduce((sum, { maxFee }) => sum + maxFee, 0n)
-    if (costOf(steps) <= balance || accountId === OWNER) return steps
+    const costOf = (some: Step[]) =>
+      some.reduce((sum, { maxFee }) => sum + maxFee, chain.minimumBalance ?? 0n)
+    if (steps.length === 0 || costOf(steps) <= balance || accountId === OWNER) return steps
     const amount = roundUp(costOf(steps) - balance)
     const sum = formatAmount(amount, coin)
-    const deed = chainOf(OWNER, chainId)
-      .deeds()
-      .send(coin, (pocket ?? accounts.get(accountId)).address, amount)
+    const deed = chainOf(OWNER, chainId).deeds().send(coin, parts.addressAt(place), amount)
     const gas = await step(
       { kind: 'gas', amount },
       `Supply ${sum} from your account for fees`,
@@ -173,7 +171,7 @@ function createPlanner(parts: Parts, { accountId, chainId, pocket }: Place) {
     const vaults = await Promise.all(
       ledger.totals
         .holding(accountId, vaultPool(chainName(chainId)))
-        .map((vault) => registry.token(registry.network(chainId), vault as Address)),
+        .map((vault) => registry.token(registry.network(chainId), vault)),
     )
     for (const { id } of vaults) tokens.delete(id)
 
@@ -201,14 +199,14 @@ function createPlanner(parts: Parts, { accountId, chainId, pocket }: Place) {
   return { recall, revoke }
 }
 
-async function purseOn({ registry, chainOf }: Parts, chainId: number): Promise<Purse> {
+async function purseOn({ registry, chainOf }: Parts, chainId: ChainId): Promise<Purse> {
   return { left: await chainOf(OWNER, chainId).balance(coinOf(registry.network(chainId))) }
 }
 
 type Findings = Pick<Recall, 'legs' | 'networks'>
 
 /** A network that fails keeps the agents planned so far, and says what went wrong. */
-async function planNetwork(parts: Parts, agentIds: readonly string[], chainId: number) {
+async function planNetwork(parts: Parts, agentIds: readonly string[], chainId: ChainId) {
   const legs: Leg[] = []
   try {
     const purse = await purseOn(parts, chainId)
@@ -233,7 +231,7 @@ async function planNetwork(parts: Parts, agentIds: readonly string[], chainId: n
 export async function planRecall(
   parts: Parts,
   agentIds: readonly string[],
-  chainIds: readonly number[],
+  chainIds: readonly ChainId[],
 ): Promise<Findings> {
   const found = await Promise.all(chainIds.map((chainId) => planNetwork(parts, agentIds, chainId)))
   return {

@@ -1,7 +1,8 @@
 /** A plan that the owner confirms once: to empty frozen agents, or to revoke one permission. */
 
 import type { Asset } from '@/lib/asset/asset'
-import type { Revocation } from '@/lib/chains/evm/revoke'
+import type { Revocation } from '@/lib/chains/deed'
+import type { ChainId } from '@/lib/chains/network'
 import type { Registry } from '@/lib/chains/registry'
 import type { Gate } from '@/lib/gate/gate'
 import type { Parts as GateParts } from '@/lib/gate/order'
@@ -43,7 +44,7 @@ export type Recall = {
   startedAt?: number | undefined
   legs: Leg[]
   /** The networks that were looked at, each with what kept it out of the plan, if anything did. */
-  networks: { chainId: number; problem?: string | undefined }[]
+  networks: { chainId: ChainId; problem?: string | undefined }[]
 }
 
 export type Parts = Omit<GateParts, 'signer'> & {

@@ -1,3 +1,4 @@
+import type { ChainId } from '@/lib/chains/network'
 import { report } from '@/lib/errors/report'
 import { hasReason, WalletError } from '@/lib/errors/wallet-error'
 import { placeKey } from '@/lib/keys/pocket'
@@ -16,7 +17,7 @@ export type Recalls = ReturnType<typeof createRecalls>
 /** Keeps plans, and runs those that the owner confirmed. Each network goes at its own pace. */
 export function createRecalls(parts: Parts, createTimer: CreateTimer) {
   const { journal, table, keyring, freezes, clock } = parts
-  const timers = new Map<number, Timer>()
+  const timers = new Map<ChainId, Timer>()
   const running = () => table.all().filter(isRunning)
 
   function get(id: string): Recall {
@@ -25,7 +26,7 @@ export function createRecalls(parts: Parts, createTimer: CreateTimer) {
     throw outOfDate()
   }
 
-  function timerFor(chainId: number): Timer {
+  function timerFor(chainId: ChainId): Timer {
     const timer = timers.get(chainId) ?? createTimer(`recall ${chainId}`, () => advanceOn(chainId))
     timers.set(chainId, timer)
     return timer
@@ -72,7 +73,7 @@ export function createRecalls(parts: Parts, createTimer: CreateTimer) {
     }
   }
 
-  async function advanceOn(chainId: number): Promise<void> {
+  async function advanceOn(chainId: ChainId): Promise<void> {
     try {
       for (const recall of running())
         for (const [legAt, leg] of recall.legs.entries())

@@ -1,0 +1,86 @@
+/** All that the wallet knows of any chain. Each family implements it in a folder of its own. */
+import type { Asset } from '@/lib/asset/asset'
+import type { Effect, Fee, Intent } from '@/lib/intent/effect'
+import type { Signable } from '@/lib/keys/messages'
+import type { Pocket } from '@/lib/keys/pocket'
+import type { Deeds } from './deed'
+import type { Network } from './network'
+import type { Observer } from './observer'
+import type { Registry } from './registry'
+import type { Ask, Payload, Sent } from './request'
+
+/** `fee` is the most that the network can charge this account. */
+export type Prepared = { payload: Payload; fee?: Fee | undefined }
+
+/** `fee` is given only if it has changed. It is then judged anew, and a rise is shown to the owner. */
+export type Sequenced = { payload: Signable; fee?: Fee | undefined }
+
+export type BalanceChange = { asset: Asset; amount: bigint }
+
+/** One address on one network. What is optional, a family may lack. */
+export type Chain = {
+  /** Step 2. Requests are prepared side by side, so this may not count on having the account alone. */
+  prepare(ask: Ask): Promise<Prepared[]>
+  /** Step 3. It goes by the payload alone, not by what was asked for. */
+  decode(prepared: Prepared, origin: string | undefined): Promise<Intent>
+  /** What a request that cannot be prepared would have done, so that a denial can come first. */
+  decodeUnprepared?(ask: Ask, origin: string | undefined): Promise<Intent | undefined>
+  /** The transfer of a listed token that a transaction submits for another address, its signer. */
+  decodeRelay?(payload: Payload): Promise<{ from: string; effect: Effect } | undefined>
+  /**
+   * Settles what must not collide with the `open` transactions, or go stale in a review: a nonce,
+   * coins, a blockhash. It runs just before signing, with the account to itself until the
+   * transactions are sent. It must leave every effect as it was, or throw.
+   */
+  sequence(prepared: readonly Prepared[], open: readonly Sent[]): Promise<Sequenced[]>
+  /** Transactions are mined in the order of this number, and of two with the same, only one. */
+  turnOf?(payload: Payload): number | undefined
+  /** Undefined if the id depends on a signature that someone else has yet to add. */
+  hashOf(raw: string, payload: Signable): string | undefined
+  /** Throws only if the node plainly refused. Silence proves nothing, so it counts as sent. */
+  broadcast(raw: string): Promise<void>
+  observe(): Promise<Observer>
+
+  /** Of this address alone. */
+  balance(asset: Asset): Promise<bigint>
+  /** The coin that an address must keep, unless it is emptied. */
+  minimumBalance?: bigint
+  deeds(): Deeds
+
+  /** What the account would gain and lose, or undefined if the node cannot say. */
+  simulate?(payloads: readonly Payload[]): Promise<BalanceChange[] | 'reverts' | undefined>
+  /** The same transaction for a lower amount, if the wallet can rewrite it. */
+  lower?(prepared: Prepared, amount: bigint): Promise<Prepared | undefined>
+}
+
+/** Whose chain it is. */
+export type Holder = {
+  address: string
+  /** The agent's other addresses that may hold funds here, for a chain that can spend from several. */
+  pockets(): Promise<Pocket[]>
+}
+
+/** What a contract or mint says that it is. */
+export type Claim =
+  { standard: 'erc20' | 'spl'; symbol: string | undefined; decimals: number } | { standard: 'nft' }
+
+/** `isPartial` tells that part of the history could not be searched. */
+export type Traces = { used: string[]; isPartial: boolean }
+
+/** A kind of chain. It is only ever handed its own networks and payloads. */
+export type Family<Own extends Network = Network> = {
+  chain(registry: Registry, network: Own, holder: Holder): Chain
+  /** Throws INVALID_PARAMS, on `rpcUrl`, if the node serves another network. */
+  assertServes(network: Own): Promise<void>
+  /** Which addresses were ever used. When it cannot tell, it throws: silence is never "unused". */
+  traces(registry: Registry, network: Own, addresses: readonly string[]): Promise<Traces>
+  /** Whether a waiting transaction can be sped up or cancelled, by `Deeds.replace`. */
+  canReplace: boolean
+  askToken?(network: Own, address: string): Promise<Claim | undefined>
+  /** What is equal in two transactions that ask the same thing, whatever their fees and turns. */
+  essenceOf?(payload: Payload): unknown
+  /** The end, in Unix seconds, that a signature names for itself. */
+  deadlineOf?(payload: Payload): bigint | undefined
+  /** The same request with another end. One that names none is left as it is. */
+  withDeadline?<Request extends Ask | Payload>(request: Request, deadline: bigint): Request
+}

@@ -1,0 +1,30 @@
+import type { Address } from 'viem'
+import { deadlineOf, withDeadline } from '@/lib/intent/evm/deadline'
+import type { Family } from '../chain'
+import type { EvmNetwork } from '../network'
+import { evmChain } from './adapter'
+import { askContract } from './inspect'
+import { assertServesChain, connectNode } from './node'
+import { tracesOf } from './traces'
+
+export const evm: Family<EvmNetwork> = {
+  chain: (registry, { chainId }, { address }) => evmChain(registry, chainId, address as Address),
+  assertServes: (network) => assertServesChain(connectNode(network)),
+  traces: (registry, network, addresses) => tracesOf(registry, network, addresses as Address[]),
+  canReplace: true,
+  askToken: (network, address) => askContract(connectNode(network), address as Address),
+
+  essenceOf(payload) {
+    if (payload.kind !== 'evm-transaction') return undefined
+    const { to, value, data } = payload.transaction
+    return [to, value, data]
+  },
+
+  deadlineOf: (payload) =>
+    payload.kind === 'evm-typed-data' ? deadlineOf(payload.typedData) : undefined,
+
+  withDeadline: (request, deadline) =>
+    request.kind === 'evm-typed-data'
+      ? { ...request, typedData: withDeadline(request.typedData, deadline) }
+      : request,
+}

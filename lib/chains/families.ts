@@ -1,0 +1,14 @@
+import { WalletError } from '@/lib/errors/wallet-error'
+import type { Family } from './chain'
+import { evm } from './evm/family'
+import { type ChainId, type FamilyName, familyNameOf } from './network'
+
+const families: Partial<Record<FamilyName, Family>> = {
+  evm,
+}
+
+export function familyOf(chainId: ChainId): Family {
+  const family = families[familyNameOf(chainId)]
+  if (!family) throw new WalletError('UNKNOWN_CHAIN', `Reins cannot sign on ${chainId}.`)
+  return family
+}
