@@ -4,7 +4,14 @@ import { type Asset, isAssetName } from '@/lib/asset/asset'
 import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
 import { inline } from '@/lib/text/visible'
 import { networkOfChain, resolveChain } from './built-in'
-import { type ChainId, coinOf, type EvmNetwork, evmOnly, type Network } from './network'
+import {
+  type ChainId,
+  coinOf,
+  type EvmNetwork,
+  evmOnly,
+  type FamilyName,
+  type Network,
+} from './network'
 import { readAddress } from './payee'
 import type { Registry } from './registry'
 
@@ -56,14 +63,36 @@ function splitId(written: string): { chain?: string | undefined; local: string }
   return { chain, local }
 }
 
-/** The network that a request means: the one that it names, else its asset's, else `usual`. */
-export function networkFor(
-  registry: Registry,
-  { chain, asset }: { chain?: string | number | undefined; asset?: string | undefined },
-  usual: ChainId,
-): Network {
+type Hints = Partial<Record<'asset' | 'to', string | undefined>> & {
+  chain?: string | number | undefined
+}
+
+const coinFamilies = new Map<string, FamilyName>([
+  ['SOL', 'solana'],
+  ['BTC', 'bitcoin'],
+])
+
+/**
+ * The network that the payee's address, or else the asset, leaves no doubt about. It is never real
+ * unless `usual` is: a mainnet address from a test network is an error, not a reason to pay for real.
+ */
+function evident(registry: Registry, { asset = '', to = '' }: Hints, usual: Network): Network {
+  const address = identifyAddress(to) ?? identifyAddress(asset.replace(/^token:/i, ''))
+  const family = address?.family ?? coinFamilies.get(asset.toUpperCase()) ?? usual.family
+  if (family === usual.family) return usual
+  const money = address?.money === 'play' ? 'play' : usual.money
+  return registry.all().find((each) => each.family === family && each.money === money) ?? usual
+}
+
+/** The network that a request means: the one that it names, else its asset's or payee's, else `usual`. */
+export function networkFor(registry: Registry, hints: Hints, usual: ChainId): Network {
+  const { chain, asset } = hints
   const implied = asset === undefined ? undefined : splitId(asset).chain
-  const network = findNetwork(registry, chain ?? implied ?? usual)
+  const named = chain ?? implied
+  const network =
+    named === undefined
+      ? evident(registry, hints, findNetwork(registry, usual))
+      : findNetwork(registry, named)
   if (implied && findNetwork(registry, implied).chainId !== network.chainId)
     throw invalidParams('asset', `${inline(asset ?? '', 100)} is not on ${network.name}.`)
   return network
@@ -102,10 +131,11 @@ function listedAs(registry: Registry, network: Network, written: string): Asset 
     : listed.filter(({ id, symbol }) => [id, symbol].some((each) => each.toUpperCase() === wanted))
   if (found && !other) return found
   const symbols = listed.map(({ symbol }) => inline(symbol)).join(', ')
+  const choices = network.family === 'bitcoin' ? symbols : `one of ${symbols}, or a token’s address`
   throw invalidParams(
     'asset',
     found
       ? `is the symbol of more than one asset on ${network.name}. Give the token’s address.`
-      : `"${inline(written)}" is not listed on ${network.name}. Give one of ${symbols}, or a token’s address.`,
+      : `"${inline(written)}" is not listed on ${network.name}. Give ${choices}.`,
   )
 }

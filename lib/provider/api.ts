@@ -203,6 +203,8 @@ const networkSchema = z.object({
   money: z.enum(['real', 'play']),
   coin: z.string(),
   usdc: z.string().optional(),
+  /** The account's address there. */
+  address: z.string(),
 })
 
 export const statusSchema = z.object({

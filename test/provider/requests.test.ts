@@ -196,6 +196,10 @@ describe('a request that needs review', () => {
     await rig.travel(600)
     expect((await look(page, plain, { waitSeconds: 5 })).status).toBe('expired')
 
+    // Two reviews also showed earlier, when the plain one was among them.
+    await expect
+      .poll(() => rig.view.reviews.map(({ validFor }) => validFor > 0))
+      .toEqual([true, true])
     for (const [index, review] of (await rig.reviews(2)).entries()) {
       expect(review.said).toEqual({ resource: 'https://api.example/report?id=1' })
       expect(await reasonOf(rig.approve({ ...review, digest: '0x00' }))).toBe('REVIEW_CHANGED')

@@ -35,6 +35,12 @@ function addresses(root: Root, context: Context) {
   )
 }
 
+function spendable({ evm, solana, bitcoin }: Record<'evm' | 'solana' | 'bitcoin', string>) {
+  // The same witness program, under another prefix and so another checksum.
+  const bitcoinTest = expect.stringMatching(`^tb${bitcoin.slice(2, -6)}.{6}$`)
+  return { evm, solana, bitcoin, bitcoinTest }
+}
+
 function expectAgent(root: Root, agent: typeof vectors.steps.highestAgent) {
   expect(agentIdentity(root, agent.index)).toEqual({
     index: agent.index,
@@ -42,6 +48,7 @@ function expectAgent(root: Root, agent: typeof vectors.steps.highestAgent) {
     publicKey: agent.publicKey,
     xidentity: agent.xidentity,
     address: agent.accounts.evm,
+    addresses: spendable(agent.accounts),
   })
   expect(addresses(root, accountContext(agent.index))).toMatchObject(agent.accounts)
 }
@@ -64,6 +71,7 @@ describe.each(vectors.wallets)('wallet $name', (wallet) => {
       signingKey: wallet.ownerSigningKey,
       xidentity: wallet.base.xidentity,
       address: wallet.base.evm,
+      addresses: spendable(wallet.base),
     })
   })
 

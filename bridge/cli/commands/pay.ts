@@ -60,10 +60,13 @@ async function pay(context: Context, wallet: Connection, payment: Payment, waitS
 export function define(command: Command, context: Context): void {
   command
     .description('Pay an address. What the policy does not allow is refused, or goes to the owner.')
-    .argument('<to>', 'the payee’s address')
+    .argument('<to>', 'the payee’s EVM, Solana or Bitcoin address')
     .argument('<amount>', 'in whole units, such as 12.5')
     .option('--asset <asset>', 'a symbol, "native" or a token’s address (default: USDC)')
-    .option('--chain <network>', 'a name or chain id (default: the connection’s)')
+    .option(
+      '--chain <network>',
+      'a name or chain id (default: the payee’s chain, or the connection’s)',
+    )
     .option('--reason <text>', 'shown to the owner, as the agent’s unverified words')
     .option('--idempotency-key <key>', 'the same key gives the first result, and never pays twice')
     .option('--wait <seconds>', 'how long to wait for the owner', parseWait, 30)

@@ -36,23 +36,32 @@ function budgetRows(report: BudgetReport | string): string[][] {
   ])
 }
 
-async function showAgent({ print, endAs }: Context, wallet: Connection): Promise<void> {
+async function showAgent(
+  { print, endAs }: Context,
+  wallet: Connection,
+  chain?: string,
+): Promise<void> {
   const status = statusSchema.parse(await wallet.request('aesp_getStatus'))
+  const reading = wallet
+    .request('aesp_getBalance', [{ chain }])
+    .then((found) => balanceSchema.parse(found))
   const [balance, budget] = await Promise.all([
-    wallet.request('aesp_getBalance', [{}]).then((found) => balanceSchema.parse(found), orWhyNot),
+    chain === undefined ? reading.catch(orWhyNot) : reading,
     wallet.request('aesp_getBudget', [{}]).then((found) => budgetSchema.parse(found), orWhyNot),
   ])
-  const network = status.networks.find(({ chain }) => chain === status.chain)
+  const shown = typeof balance === 'string' ? status : balance
+  const network = status.networks.find((each) => each.chain === shown.chain)
   print(
     {
       ...status,
+      ...(network && { chain: network.chain, chainId: network.chainId, address: network.address }),
       balances: typeof balance === 'string' ? null : balance.balances,
       budgets: typeof budget === 'string' ? null : budget.budgets,
     },
     columns([
       ['Wallet', status.wallet],
       ['Agent', `${status.agent?.label} (${status.frozen ? 'frozen' : status.agent?.status})`],
-      ['Address', status.address],
+      ['Address', shown.address],
       ['Network', network ? `${network.name} (${network.money} money)` : status.chain],
       ...balanceRows(balance),
       ...budgetRows(budget),
@@ -68,17 +77,20 @@ export function define(command: Command, context: Context): void {
       'Show the agent, its balance and its budget. Given an id, show that request, or finish that fetch.',
     )
     .argument('[requestId]')
+    .option('--chain <network>', 'whose address and balance to show (default: the connection’s)')
     .option('--wait <seconds>', 'how long to wait, if the request is pending', parseWait)
-    .action(async (requestId: string | undefined, { wait }: { wait?: number }) => {
-      if (requestId === undefined && wait !== undefined)
-        throw refusal('INVALID_PARAMS', '--wait needs the id of a request.')
-      const wallet = await context.connect()
-      if (requestId === undefined) return showAgent(context, wallet)
-      const { resumeFetch } = await import('../../x402')
-      const { home } = context
-      const fetched = await resumeFetch(wallet, requestId, { home, waitSeconds: wait })
-      if (fetched) return showFetched(context, fetched)
-      const receipt = await wallet.request('aesp_getRequest', [{ requestId, waitSeconds: wait }])
-      showReceipt(context, receiptSchema.parse(receipt))
-    })
+    .action(
+      async (requestId: string | undefined, { wait, chain }: { wait?: number; chain?: string }) => {
+        if (requestId === undefined && wait !== undefined)
+          throw refusal('INVALID_PARAMS', '--wait needs the id of a request.')
+        const wallet = await context.connect()
+        if (requestId === undefined) return showAgent(context, wallet, chain)
+        const { resumeFetch } = await import('../../x402')
+        const { home } = context
+        const fetched = await resumeFetch(wallet, requestId, { home, waitSeconds: wait })
+        if (fetched) return showFetched(context, fetched)
+        const receipt = await wallet.request('aesp_getRequest', [{ requestId, waitSeconds: wait }])
+        showReceipt(context, receiptSchema.parse(receipt))
+      },
+    )
 }

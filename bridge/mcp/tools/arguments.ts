@@ -5,7 +5,9 @@ export const assetArgument = fields.asset.optional()
 
 export const chainArgument = fields.chain
   .optional()
-  .describe('A network’s name, chain id or CAIP-2 name, such as "base". Default: the connection’s.')
+  .describe(
+    'A network’s name, chain id or CAIP-2 name, such as "base", "solana" or "bitcoin". Default: the connection’s.',
+  )
 
 export const reasonArgument = fields.reason
   .optional()

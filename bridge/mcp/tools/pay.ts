@@ -6,14 +6,16 @@ import { waitOrWithdraw } from '../waiting'
 import { assetArgument, chainArgument, keyArgument, reasonArgument } from './arguments'
 
 const paymentSchema = z.strictObject({
-  to: fields.to.describe('The payee’s address.'),
+  to: fields.to.describe('The payee’s EVM, Solana or Bitcoin address.'),
   amount: fields.amount.describe(
     'A decimal string in whole units: "12.5" is 12.5 USDC. Never wei or other base units.',
   ),
   asset: assetArgument.describe(
-    'A symbol such as "USDC" or "ETH", "native", or a token’s address. Default: the asset of your policies if they name only one, or else USDC.',
+    'A symbol such as "USDC", "ETH", "SOL" or "BTC", "native", or a token’s address. Default: the asset of your policies if they name only one, or else USDC.',
   ),
-  chain: chainArgument,
+  chain: chainArgument.describe(
+    'A network’s name, chain id or CAIP-2 name. Default: Solana or Bitcoin for an address of theirs, or else the connection’s. The default is a test network if the connection’s is.',
+  ),
   reason: reasonArgument,
   idempotencyKey: keyArgument,
 })

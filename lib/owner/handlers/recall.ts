@@ -34,7 +34,7 @@ export function planView(wallet: Wallet, recall: Recall): PlanView {
 
 /**
  * Asking a node tells it which addresses belong together, so only these are asked unbidden: the
- * current network, those that a policy names, and those where the agents or their owner have spent.
+ * current network, those that a policy names, by itself or by its coin, and those where the agents or their owner have spent.
  */
 function networksInUse({ registry, accounts, tables, profile }: Wallet, agentIds: string[]) {
   const pools = [OWNER, ...agentIds].flatMap((id) =>
@@ -45,7 +45,13 @@ function networksInUse({ registry, accounts, tables, profile }: Wallet, agentIds
     ...pools.flatMap((pool) => /^(?:outflow|uncapped):([^/]+)/.exec(pool)?.[1] ?? []),
     ...agentIds
       .flatMap((id) => accounts.agent(id).policies)
-      .flatMap(({ conditions }) => [...listsOf(conditions).chains]),
+      .flatMap(({ conditions, extensions: { asset, money } }) => [
+        ...listsOf(conditions).chains,
+        ...registry
+          .all()
+          .filter((each) => each.family !== 'evm' && each.money === money && each.coin === asset)
+          .map(({ chainId }) => chainName(chainId)),
+      ]),
   ])
   return registry.all().flatMap(({ chainId }) => (used.has(chainName(chainId)) ? chainId : []))
 }

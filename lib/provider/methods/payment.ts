@@ -2,7 +2,7 @@
 import type { z } from 'zod'
 import { readAmount } from '@/lib/asset/amount'
 import { findAsset, findEvmNetwork, findNetwork, networkFor } from '@/lib/chains/naming'
-import { paymentAsk } from '@/lib/chains/payee'
+import { paymentAsk, readAddress } from '@/lib/chains/payee'
 import { invalidParams } from '@/lib/errors/wallet-error'
 import type { Site } from '@/lib/sites/site'
 import type { Wallet } from '@/lib/wallet/wallet'
@@ -46,7 +46,9 @@ export async function readPayment(
   const { wallet } = invocation
   const site = siteOf(invocation)
   const name = written ?? usualAsset(wallet, site, chain)
-  const network = networkFor(wallet.registry, { chain, asset: name }, site.chainId)
+  const network = networkFor(wallet.registry, { chain, asset: name, to }, site.chainId)
+  // First, since an address for the wrong chain explains an asset that is not there.
+  readAddress(network, to, 'to')
   const asset = await findAsset(wallet.registry, network, name)
   const units = readAmount(asText(amount), asset.decimals)
   if (units === 0n) throw invalidParams('amount', 'must be above 0.')

@@ -41,6 +41,7 @@ const getStatus: Method<WalletStatus> = (invocation) => {
       money,
       coin,
       ...(usdc && { usdc }),
+      address: wallet.addressAt({ accountId, chainId }),
     })),
     privateHosts,
   }
