@@ -41,6 +41,7 @@ export function createBank(state?: Uint8Array) {
   // Its own history is short, and would take every unsigned simulation for the same transaction.
   svm.withTransactionHistory(0n)
 
+  const listeners = new Set<() => void>()
   const slot = () => Number(svm.getClock().slot)
   const height = () => slot() - SKIPPED_SLOTS
 
@@ -55,6 +56,7 @@ export function createBank(state?: Uint8Array) {
     const now = height()
     recent.set(svm.latestBlockhash(), now + BLOCKHASH_LIFETIME)
     for (const [hash, last] of recent) if (last < now) recent.delete(hash)
+    for (const listener of listeners) listener()
   }
 
   /** litesvm's own check knows one blockhash, so it is left only the old ones and durable nonces. */
@@ -75,6 +77,10 @@ export function createBank(state?: Uint8Array) {
     slot,
     height,
     advance,
+    onSlot(listener: () => void): () => void {
+      listeners.add(listener)
+      return () => listeners.delete(listener)
+    },
     isRecent: (blockhash: string) => recent.has(blockhash),
     latest: () => ({
       blockhash: svm.latestBlockhash(),

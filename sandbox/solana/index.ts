@@ -6,10 +6,11 @@ import { address, createSolanaRpc, getAddressDecoder } from '@solana/kit'
 import { parseUnits } from 'viem'
 import { writeAtomically } from '../files.mjs'
 import { accountMethods } from './accounts'
-import { BLOCKHASH_LIFETIME, createBank } from './bank'
+import { type Bank, BLOCKHASH_LIFETIME, createBank } from './bank'
 import { clusterMethods, credit, GENESIS_HASH } from './cluster'
 import { historyMethods } from './history'
-import { serveRpc } from './rpc'
+import { type Methods, serveRpc } from './rpc'
+import { serveSubscriptions } from './subscriptions'
 import { type MintOptions, mintTo, placeMint, tokenAccountOf, tokenIn } from './tokens'
 import { createSender, transactionMethods } from './transactions'
 
@@ -33,7 +34,8 @@ export type Solana = Awaited<ReturnType<typeof startSolana>>
 export async function startSolana({ port, stateFile, ticking }: SolanaOptions = {}) {
   const bank = await openBank(stateFile)
   const { svm } = bank
-  if (!svm.getAccount(SOLANA_USDC).exists) placeMint(svm, SOLANA_USDC, { decimals: 6 })
+  const isNew = !svm.getAccount(SOLANA_USDC).exists
+  if (isNew) placeMint(svm, SOLANA_USDC, { decimals: 6 })
 
   const send = createSender(bank, () => ticking || bank.advance())
   const methods = {
@@ -42,7 +44,7 @@ export async function startSolana({ port, stateFile, ticking }: SolanaOptions = 
     ...transactionMethods(bank, send),
     ...historyMethods(bank),
   }
-  const server = await serveRpc(methods, port)
+  const server = await serveBoth(bank, methods, port)
 
   let saving = Promise.resolve()
   function save(file: string): Promise<void> {
@@ -59,6 +61,9 @@ export async function startSolana({ port, stateFile, ticking }: SolanaOptions = 
     /** CAIP-2. */
     chain: SOLANA_CHAIN,
     rpcUrl: server.url,
+    wsUrl: server.wsUrl,
+    /** Whether it began empty, with no saved state. */
+    isNew,
     usdc: SOLANA_USDC,
     rpc: createSolanaRpc(server.url),
     svm,
@@ -92,6 +97,17 @@ export async function startSolana({ port, stateFile, ticking }: SolanaOptions = 
       await server.stop()
       if (stateFile) await save(stateFile)
     },
+  }
+}
+
+/** web3.js looks for the WebSocket one port above, so only a pair of free ports will do. */
+async function serveBoth(bank: Bank, methods: Methods, port: number | undefined) {
+  for (let wanted = port; ; wanted = undefined) {
+    const http = await serveRpc(methods, wanted)
+    const sockets = await serveSubscriptions(bank, http.port + 1)
+    const stop = () => Promise.all([http.stop(), sockets.stop()])
+    if (sockets.port === http.port + 1) return { url: http.url, wsUrl: sockets.url, stop }
+    await stop()
   }
 }
 

@@ -49,7 +49,7 @@ const HEADERS = {
   'access-control-allow-headers': '*',
 }
 
-async function answer(methods: Methods, call: unknown) {
+export async function answer(methods: Methods, call: unknown) {
   const { id = null, method: name, params } = Object(call)
   try {
     if (typeof name !== 'string') throw new RpcError(-32600, 'Invalid request')
@@ -75,8 +75,10 @@ export async function serveRpc(methods: Methods, port?: number) {
     )
     response.writeHead(200, HEADERS).end(JSON.stringify(body))
   })
+  const taken = await listen(server, port)
   return {
-    url: `http://127.0.0.1:${await listen(server, port)}`,
+    port: taken,
+    url: `http://127.0.0.1:${taken}`,
     async stop() {
       server.close().closeAllConnections()
       await once(server, 'close')

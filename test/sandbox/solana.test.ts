@@ -1,6 +1,7 @@
 import { mkdtemp, rm, writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import * as kit from '@solana/kit'
 import * as web3 from '@solana/web3.js'
 import { expect, onTestFinished, test } from 'vitest'
 import { startSolana } from '@/sandbox/solana'
@@ -136,4 +137,19 @@ test('tokens and history are kept in the state file, and a damaged one is named'
 
   await writeFile(stateFile, 'x')
   await expect(startSolana({ stateFile })).rejects.toThrow('is damaged')
+})
+
+test('web3.js and @solana/kit hear of a confirmation by their own subscriptions', async () => {
+  const { solana, node, sign, pay, payer, payee } = await start({ ticking: true })
+  onTestFinished(solana.stop)
+  await web3.sendAndConfirmTransaction(node, new web3.Transaction().add(pay(SOL)), [payer])
+
+  const { value: lifetimeConstraint } = await solana.rpc.getLatestBlockhash().send()
+  const signed = kit.getTransactionDecoder().decode((await sign([pay(2 * SOL)])).serialize())
+  const rpcSubscriptions = kit.createSolanaRpcSubscriptions(solana.wsUrl)
+  const send = kit.sendAndConfirmTransactionFactory({ rpc: solana.rpc, rpcSubscriptions })
+  await send({ ...signed, lifetimeConstraint }, { commitment: 'confirmed' })
+  expect(await node.getBalance(payee)).toBe(3 * SOL)
+  // Left alone, web3.js would go on dialling the stopped server.
+  node._rpcWebSocket.setAutoReconnect(false)
 })
