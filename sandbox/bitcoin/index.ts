@@ -1,0 +1,115 @@
+/** A local stand-in for Bitcoin Testnet behind Esplora's HTTP API. It is not a Bitcoin node. */
+import { randomBytes } from 'node:crypto'
+import { once } from 'node:events'
+import { existsSync } from 'node:fs'
+import { readFile } from 'node:fs/promises'
+import { createServer } from 'node:http'
+import { text } from 'node:stream/consumers'
+import { Transaction } from 'bitcoinjs-lib'
+import { parseUnits } from 'viem'
+import { writeAtomically } from '../files.mjs'
+import { listen } from '../port'
+import { accept, Rejection } from './accept'
+import { GENESIS_HASH, routesOf, scriptFor, unspentAt } from './api'
+import { createLedger } from './ledger'
+
+export const BITCOIN_CHAIN = `bip122:${GENESIS_HASH.slice(0, 32)}` as const
+
+export type BitcoinOptions = {
+  /** Used if it is free. */
+  port?: number
+  /** The network is loaded from this file if it exists, and saved to it. */
+  stateFile?: string
+}
+
+export type Bitcoin = Awaited<ReturnType<typeof startBitcoin>>
+
+export async function startBitcoin({ port, stateFile }: BitcoinOptions = {}) {
+  const ledger = await openLedger(stateFile)
+  /** With `automine`, each transaction gets a block at once. The fee rate is in sat/vB. */
+  const settings = { automine: true, feeRate: 2 }
+  const routes = routesOf(ledger, () => settings.feeRate)
+
+  let saving = Promise.resolve()
+  function save(): void {
+    if (!stateFile) return
+    saving = saving.catch(() => {}).then(() => writeAtomically(stateFile, ledger.save()))
+    // A lasting fault is reported by `stop`.
+    saving.catch(() => {})
+  }
+
+  function send(hex: string): string {
+    const txid = accept(ledger, hex.trim())
+    if (settings.automine) ledger.mine()
+    save()
+    return txid
+  }
+
+  function answer(method: string | undefined, path: string, body: string): [number, string] {
+    try {
+      if (method === 'POST' && path === '/tx') return [200, send(body)]
+      for (const [pattern, read] of method === 'GET' ? routes : []) {
+        const [matched, first = '', second = ''] = pattern.exec(path) ?? []
+        const found = matched && read(first, second)
+        if (found !== undefined)
+          return [200, typeof found === 'string' ? found : JSON.stringify(found)]
+      }
+      return [404, 'Not found']
+    } catch (error) {
+      return error instanceof Rejection ? [400, error.message] : [500, String(error)]
+    }
+  }
+
+  // Like anvil, it holds only play money and so lets any page call it.
+  const server = createServer(async (request, response) => {
+    const [path = ''] = (request.url ?? '').split('?')
+    const [code, body] = answer(request.method, path, await text(request).catch(() => ''))
+    response.writeHead(code, { 'access-control-allow-origin': '*' }).end(body)
+  })
+
+  return {
+    /** CAIP-2. */
+    chain: BITCOIN_CHAIN,
+    rpcUrl: `http://127.0.0.1:${await listen(server, port)}`,
+    settings,
+    /** Takes a signed transaction in hex, after the same checks as `POST /tx`. */
+    send,
+    transaction: ledger.get,
+    coinsOf: (owner: string) => unspentAt(ledger, owner),
+    /** In satoshis, counting what waits. */
+    balanceOf: (owner: string) =>
+      unspentAt(ledger, owner).reduce((sum, { value }) => sum + BigInt(value), 0n),
+
+    mine(): void {
+      ledger.mine()
+      save()
+    },
+
+    /** Gives an address one confirmed coin for each amount, in whole bitcoin. */
+    fund(owner: string, ...amounts: string[]): string {
+      const minted = new Transaction()
+      minted.addInput(randomBytes(32), 0)
+      for (const amount of amounts) minted.addOutput(scriptFor(owner), parseUnits(amount, 8))
+      const txid = ledger.add(minted, 0n)
+      ledger.mine(ledger.all().slice(-1))
+      save()
+      return txid
+    },
+
+    async stop(): Promise<void> {
+      server.close().closeAllConnections()
+      await once(server, 'close')
+      await saving
+    },
+  }
+}
+
+async function openLedger(stateFile: string | undefined) {
+  if (!stateFile || !existsSync(stateFile)) return createLedger()
+  const state = await readFile(stateFile, 'utf8')
+  try {
+    return createLedger(state)
+  } catch (cause) {
+    throw new Error(`${stateFile} is damaged. Delete it to start Bitcoin afresh.`, { cause })
+  }
+}
