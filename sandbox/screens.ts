@@ -24,6 +24,7 @@ type Scope = Page | Locator
 
 const button = (scope: Scope, name: string) => scope.getByRole('button', { name, exact: true })
 const field = (scope: Scope, label: string) => scope.getByLabel(label, { exact: true })
+const endpointField = (page: Page) => page.getByLabel(/^(RPC|Esplora) address$/)
 const heading = (page: Page, name: string) => page.getByRole('heading', { name, exact: true })
 
 /** Creates or restores the wallet, with agent 0 on a play-money network under exactly `policies`. */
@@ -73,6 +74,39 @@ export function reopenWallet(
     await setNode(page, network, password)
     await setContracts(page, network, password)
   })
+}
+
+/** A network that the wallet lists, by its id or CAIP-2 name, and the endpoint to use for it. */
+export type Endpoint = { chainId: number | string; rpcUrl: string }
+
+/** Points listed networks of an unlocked wallet, such as Solana Devnet, at other endpoints. */
+export function setEndpoints(
+  context: BrowserContext,
+  extensionId: string,
+  { password, endpoints }: { password: string; endpoints: Endpoint[] },
+): Promise<void> {
+  return onDashboard(context, extensionId, async (page) => {
+    await page.getByRole('link', { name: 'Networks' }).click()
+    for (const endpoint of endpoints) await setNode(page, endpoint, password)
+  })
+}
+
+type TestNetwork = { kind: 'Solana' | 'Bitcoin'; name: string; rpcUrl: string; usdc?: string }
+
+/** Adds a Solana or Bitcoin test network that the wallet does not list. `page` shows the dashboard. */
+export async function addTestNetwork(
+  page: Page,
+  { kind, name, rpcUrl, usdc }: TestNetwork,
+  password: string,
+): Promise<void> {
+  await page.getByRole('link', { name: 'Networks' }).click()
+  await button(page, 'Add network').click()
+  await field(page, 'Network name').fill(name)
+  await field(page, 'Kind of chain').selectOption({ label: kind })
+  await endpointField(page).fill(rpcUrl)
+  if (usdc) await field(page, 'USDC mint').fill(usdc)
+  await button(page, 'Save network').click()
+  await confirmUntil(page, heading(page, name), password)
 }
 
 /** Approves a site's request to connect, or the pairing that shows `code`, as agent 0. */
@@ -192,19 +226,16 @@ async function addNetwork(page: Page, network: Network): Promise<void> {
   await see(page, button(page, 'Create agent'))
 }
 
-function networkRow(page: Page, chainId: number): Locator {
+function networkRow(page: Page, chainId: Endpoint['chainId']): Locator {
   return page.getByRole('listitem').filter({ hasText: `Chain ${chainId} ·` })
 }
 
-async function setNode(
-  page: Page,
-  { chainId, rpcUrl }: Pick<Network, 'chainId' | 'rpcUrl'>,
-  password: string,
-): Promise<void> {
-  await button(networkRow(page, chainId), 'Change RPC').click()
-  if ((await field(page, 'RPC address').inputValue()) === rpcUrl)
-    return page.keyboard.press('Escape')
-  await field(page, 'RPC address').fill(rpcUrl)
+async function setNode(page: Page, { chainId, rpcUrl }: Endpoint, password: string): Promise<void> {
+  await networkRow(page, chainId)
+    .getByRole('button', { name: /^Change (RPC|server)$/ })
+    .click()
+  if ((await endpointField(page).inputValue()) === rpcUrl) return page.keyboard.press('Escape')
+  await endpointField(page).fill(rpcUrl)
   await button(page, 'Save address').click()
   await confirmUntil(page, heading(page, 'Networks'), password)
 }

@@ -1,5 +1,6 @@
 import { Plus } from 'lucide-react'
 import { type ChangeEvent, type ReactNode, useState } from 'react'
+import { chainIdIn } from '@/lib/chains/network'
 import type { Proof } from '@/lib/owner/commands'
 import { AddNetworkForm } from '../network/add-network-form'
 import { NetworkOptions } from '../network/network-picker'
@@ -62,7 +63,7 @@ export function NewAgentForm({ proof, parentId, notice = <RestoredNotice />, onC
           label="Network"
           name="network"
           value={network.chainId}
-          onChange={(event) => setChainId(Number(event.target.value))}
+          onChange={(event) => setChainId(chainIdIn(event.target.value))}
         >
           <NetworkOptions />
         </Select>
@@ -93,7 +94,7 @@ export function NewAgentForm({ proof, parentId, notice = <RestoredNotice />, onC
       ) : (
         <Notice>
           Reins knows no USDC on this network, so the agent starts without a policy. You are asked
-          about every payment until you import one.
+          about every payment until you give it one.
         </Notice>
       )}
     </Form>

@@ -43,7 +43,7 @@ export function ContactForm({ contact, onSaved }: Props) {
         <TextField
           label="Address"
           name="address"
-          placeholder="0x"
+          placeholder="An EVM, Solana or Bitcoin address"
           hint="Get it from the payee, not from a list of past transactions."
           onChange={() => setTwin(undefined)}
         />

@@ -1,11 +1,18 @@
 import { useState } from 'react'
+import { fits, identifyAddress } from '@/lib/asset/any-address'
 import { shortAddress } from '@/lib/text/visible'
+import { families } from '../network/families'
 import { Select, TextField } from '../ui/field'
+import { useNetwork } from '../wallet/context'
 import { useContactAt, useContacts } from './use-contacts'
 
 /** An address, typed or picked from the address book. What is sent is always the address shown. */
 export function PayeeField({ name }: { name: string }) {
-  const contacts = useContacts()
+  const network = useNetwork()
+  const contacts = useContacts().filter((contact) => {
+    const known = identifyAddress(contact.address)
+    return known && fits(known, network)
+  })
   const [address, setAddress] = useState('')
   const picked = useContactAt(address.trim())
   return (
@@ -14,7 +21,7 @@ export function PayeeField({ name }: { name: string }) {
         <Select
           label="Contact"
           name="contact"
-          value={picked?.address ?? ''}
+          value={picked && contacts.includes(picked) ? picked.address : ''}
           onChange={({ target }) => setAddress(target.value)}
         >
           <option value="">Someone else</option>
@@ -28,7 +35,7 @@ export function PayeeField({ name }: { name: string }) {
       <TextField
         label="Payee address"
         name={name}
-        placeholder="0x"
+        placeholder={families[network.family].placeholder}
         value={address}
         onChange={({ target }) => setAddress(target.value)}
       />

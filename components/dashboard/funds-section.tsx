@@ -1,12 +1,12 @@
 import { useState } from 'react'
-import type { AccountView } from '@/lib/owner/views'
 import type { Errand } from '../funds/errand'
 import { ErrandDialog } from '../funds/errand-dialog'
 import { FundsCard } from '../funds/funds-card'
 import { NetworkPicker } from '../network/network-picker'
 import { Section } from '../ui/layout'
+import type { OwnAccount } from '../wallet/context'
 
-export function FundsSection({ account }: { account: AccountView }) {
+export function FundsSection({ account }: { account: OwnAccount }) {
   const [errand, setErrand] = useState<Errand>()
   return (
     <Section title="Funds" actions={<NetworkPicker />}>

@@ -1,5 +1,6 @@
 import { Undo2 } from 'lucide-react'
 import { useCallback, useState } from 'react'
+import { type ChainId, chainIdIn } from '@/lib/chains/network'
 import type { AccountView } from '@/lib/owner/views'
 import { NetworkOptions } from '../network/network-picker'
 import { Button, type ButtonProps } from '../ui/button'
@@ -26,7 +27,7 @@ export function RecallButton({ agent, children, ...button }: Subject & ButtonPro
 
 function RecallDialog({ agent, onClose }: Subject & { onClose(): void }) {
   const { call } = useWallet()
-  const [alsoOn, setAlsoOn] = useState<number[]>([])
+  const [alsoOn, setAlsoOn] = useState<ChainId[]>([])
   const agentId = agent?.id
   const makePlan = useCallback(
     () => call('recall.plan', { agentId, alsoOn }),
@@ -65,7 +66,9 @@ function RecallDialog({ agent, onClose }: Subject & { onClose(): void }) {
               className="picker"
               aria-label="Also look at"
               value=""
-              onChange={({ target }) => setAlsoOn([...new Set([...alsoOn, Number(target.value)])])}
+              onChange={({ target }) =>
+                setAlsoOn([...new Set([...alsoOn, chainIdIn(target.value)])])
+              }
             >
               <option value="">Also look at…</option>
               <NetworkOptions />

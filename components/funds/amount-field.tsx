@@ -1,10 +1,12 @@
 import { readAmount, toDecimal } from '@/lib/asset/amount'
 import type { Asset } from '@/lib/asset/asset'
 import type { BalanceView } from '@/lib/owner/views'
+import { families } from '../network/families'
 import { Button } from '../ui/button'
 import { TextField } from '../ui/field'
 import { attempt } from '../ui/problem'
 import { Amount, Foreign } from '../ui/text'
+import { useNetwork } from '../wallet/context'
 
 /** What the owner typed, or null for everything. */
 export type Typed = string | null
@@ -26,13 +28,14 @@ type Props = {
 
 /** Says how it read the amount, since "2,450.75" and "2.450,75" are both in use. */
 export function AmountField({ label, name, balance, typed, onChange, offersMax }: Props) {
+  const { lessFees } = families[useNetwork().family]
   const { asset, amount: held } = balance
   const { value, problem } = typed?.trim()
     ? attempt(() => readAmount(typed, asset.decimals ?? 0))
     : {}
   const hint = (
     <>
-      {typed === null && <strong>Everything{!asset.contract && ', less the network fee'}. </strong>}
+      {typed === null && <strong>Everything{!asset.contract && `, ${lessFees}`}. </strong>}
       {value !== undefined && (
         <strong>
           Sends <Amount amount={value} asset={asset} />.{' '}

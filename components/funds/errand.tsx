@@ -1,7 +1,6 @@
 import { ArrowDownLeft, ArrowUpRight, type LucideIcon, Plus, Undo2 } from 'lucide-react'
 import { OWNER } from '@/lib/identity/agent'
-import type { AccountView } from '@/lib/owner/views'
-import { useUnlocked } from '../wallet/context'
+import { type OwnAccount, useUnlocked } from '../wallet/context'
 import { FundForm } from './fund-form'
 import { Receive } from './receive'
 import { SendForm } from './send-form'
@@ -9,7 +8,7 @@ import { TakeBackForm } from './take-back-form'
 import { Transfer } from './transfer'
 
 /** Something to do with an account's funds. The popup gives it a screen, the dashboard a dialog. */
-export type Errand = { kind: 'send' | 'receive' | 'fund' | 'take-back'; account: AccountView }
+export type Errand = { kind: 'send' | 'receive' | 'fund' | 'take-back'; account: OwnAccount }
 
 export const errands: Record<Errand['kind'], { label: string; icon: LucideIcon }> = {
   send: { label: 'Send', icon: ArrowUpRight },

@@ -1,10 +1,9 @@
 import { useState } from 'react'
-import { coinOf } from '@/lib/chains/network'
+import { coinOf, type FamilyName } from '@/lib/chains/network'
 import { invalidParams } from '@/lib/errors/wallet-error'
-import type { AccountView } from '@/lib/owner/views'
 import { Form } from '../ui/form'
 import { Foreign } from '../ui/text'
-import { useNetwork } from '../wallet/context'
+import { type OwnAccount, useAddressOf, useNetwork } from '../wallet/context'
 import { AmountField, itemOf, type Typed } from './amount-field'
 import type { TransferFormProps } from './transfer'
 
@@ -12,9 +11,18 @@ const isBlank = (typed: Typed) => typed !== null && /^[\s0.]*$/.test(typed)
 
 const usualFuel: Record<string, string> = { ETH: '0.001', SOL: '0.02', BTC: '' }
 
+const advice: Record<FamilyName, string> = {
+  evm: 'Leave a field empty to send none.',
+  solana:
+    'Leave a field empty to send none. SOL pays fees, and about 0.002 in rent for each payee who has never held the token.',
+  bitcoin: 'The agent pays miners’ fees out of the same bitcoin.',
+}
+
 /** USDC to spend, and a little of the network's coin to pay the fees with, in one review. */
-export function FundForm({ balances, onOrder, agent }: TransferFormProps & { agent: AccountView }) {
+export function FundForm({ balances, onOrder, agent }: TransferFormProps & { agent: OwnAccount }) {
   const network = useNetwork()
+  const to = useAddressOf(agent)
+  const isCoinAlone = network.family === 'bitcoin'
   const usdc = balances.find(({ asset }) => asset.name === 'USDC')
   const coin = balances.find(({ asset }) => !asset.contract)
   const [spending, setSpending] = useState<Typed>('')
@@ -26,13 +34,13 @@ export function FundForm({ balances, onOrder, agent }: TransferFormProps & { age
       ...(coin && !isBlank(gas) ? [itemOf(coin.asset, gas, 'gas')] : []),
     ]
     if (items.length === 0) throw invalidParams(usdc ? 'spending' : 'gas', 'Enter an amount.')
-    return onOrder({ to: agent.address, items })
+    return onOrder({ to, items })
   }
 
   return (
     <Form submit="Review" onSubmit={order}>
       <p className="lead">
-        From your account, on <Foreign text={network.name} />. Leave a field empty to send none.
+        From your account, on <Foreign text={network.name} />. {advice[network.family]}
       </p>
       {usdc && (
         <AmountField
@@ -46,11 +54,12 @@ export function FundForm({ balances, onOrder, agent }: TransferFormProps & { age
       )}
       {coin && (
         <AmountField
-          label="Amount for network fees"
+          label={isCoinAlone ? 'Amount to spend' : 'Amount for network fees'}
           name="gas"
           balance={coin}
           typed={gas}
           onChange={setGas}
+          offersMax={isCoinAlone}
         />
       )}
     </Form>

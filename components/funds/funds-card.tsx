@@ -1,12 +1,11 @@
 import { OWNER } from '@/lib/identity/agent'
-import type { AccountView } from '@/lib/owner/views'
 import { MoneyBadge } from '../network/money-badge'
 import { Button } from '../ui/button'
-import { useNetwork } from '../wallet/context'
+import { type OwnAccount, useNetwork } from '../wallet/context'
 import { Balances } from './balances'
 import { type Errand, errands } from './errand'
 
-type Props = { account: AccountView; onErrand(errand: Errand): void }
+type Props = { account: OwnAccount; onErrand(errand: Errand): void }
 
 /** An account's balances on the chosen network, and what can be done with them. */
 export function FundsCard({ account, onErrand }: Props) {

@@ -1,28 +1,48 @@
-import type { AccountView } from '@/lib/owner/views'
 import { MoneyBadge } from '../network/money-badge'
 import { CopyButton } from '../ui/copy'
 import { Foreign, FullAddress } from '../ui/text'
-import { useNetwork } from '../wallet/context'
+import { type OwnAccount, useAddressOf, useNetwork, useUnlocked } from '../wallet/context'
 import { QrCode } from './qr-code'
 
-export function Receive({ account }: { account: AccountView }) {
+const either = new Intl.ListFormat('en-GB', { type: 'disjunction' })
+
+const cautions = {
+  evm: 'Other tokens stay hidden until you add them.',
+  solana:
+    'This is the wallet’s address, not a token account’s. Other tokens stay hidden until you add them.',
+  bitcoin:
+    'This is a Taproot address. Send no inscriptions or runes: Reins would spend them as plain bitcoin.',
+}
+
+export function Receive({ account }: { account: OwnAccount }) {
   const network = useNetwork()
+  const address = useAddressOf(account)
+  const added = useUnlocked().tokens.filter(({ chainId }) => chainId === network.chainId)
+  const symbols = [
+    network.usdc ? 'USDC' : [],
+    added.map(({ symbol }) => symbol),
+    network.coin,
+  ].flat()
   return (
     <div className="receive stack">
-      <QrCode text={account.address} label="QR code of the address" />
+      <QrCode text={address} label="QR code of the address" />
       <div className="receive stack tight">
-        <FullAddress address={account.address} />
-        <CopyButton text={account.address} small>
+        <FullAddress address={address} />
+        <CopyButton text={address} small>
           Copy address
         </CopyButton>
       </div>
-      <p className="note">
-        Send on{' '}
-        <strong>
-          <Foreign text={network.name} />
-        </strong>{' '}
-        (chain {network.chainId}) <MoneyBadge money={network.money} />
-      </p>
+      <div className="receive stack tight">
+        <p>
+          Send <Foreign text={either.format(new Set(symbols))} /> on{' '}
+          <strong>
+            <Foreign text={network.name} />
+          </strong>
+          {network.family === 'evm' && ` (chain ${network.chainId})`}{' '}
+          <MoneyBadge money={network.money} />
+        </p>
+        <p className="note">{cautions[network.family]}</p>
+      </div>
     </div>
   )
 }

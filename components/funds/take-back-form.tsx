@@ -1,9 +1,10 @@
 import { useState } from 'react'
+import { families } from '../network/families'
 import { Choices } from '../ui/choices'
 import { Form } from '../ui/form'
 import { Notice } from '../ui/notice'
 import { Amount, Foreign } from '../ui/text'
-import { useNetwork, useUnlocked } from '../wallet/context'
+import { useAddressOf, useNetwork, useUnlocked } from '../wallet/context'
 import { itemOf } from './amount-field'
 import { SendForm } from './send-form'
 import type { TransferFormProps } from './transfer'
@@ -14,7 +15,7 @@ const extents = [
 ] as const
 
 export function TakeBackForm({ balances, onOrder }: TransferFormProps) {
-  const to = useUnlocked().owner.address
+  const to = useAddressOf(useUnlocked().owner)
   const network = useNetwork()
   const [extent, setExtent] = useState<'all' | 'some'>('all')
   const held = balances.flatMap(({ asset, amount }) => (amount ? [{ asset, amount }] : []))
@@ -37,7 +38,9 @@ export function TakeBackForm({ balances, onOrder }: TransferFormProps) {
               {held.map((balance) => (
                 <p key={balance.asset.id}>
                   <Amount {...balance} />
-                  {!balance.asset.contract && <span className="note">, less network fees</span>}
+                  {!balance.asset.contract && (
+                    <span className="note">, {families[network.family].lessFees}</span>
+                  )}
                 </p>
               ))}
             </div>

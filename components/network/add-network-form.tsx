@@ -1,58 +1,79 @@
+import { useState } from 'react'
+import type { ChainId, FamilyName } from '@/lib/chains/network'
 import type { Proof } from '@/lib/owner/commands'
 import { Select, TextField } from '../ui/field'
 import { Form, type Values } from '../ui/form'
 import { readWholeNumber } from '../ui/whole-number'
 import { useWallet } from '../wallet/context'
+import { EndpointField } from './endpoint-field'
+import { families, familyNames } from './families'
 
-export const nodeHint = 'Reins believes this node about balances and receipts. Use one you trust.'
-
-type Props = { proof?: Proof | undefined; onAdded(chainId: number): void }
+type Props = { proof?: Proof | undefined; onAdded(chainId: ChainId): void }
 
 export function AddNetworkForm({ proof, onAdded }: Props) {
   const { call } = useWallet()
+  const [family, setFamily] = useState<FamilyName>('evm')
+  const { name, token, placeholder } = families[family]
 
-  async function add(values: Values) {
-    const chainId = readWholeNumber(values('chainId'), 'chainId')
+  async function add(values: Values): Promise<ChainId> {
     const [usdc, explorerUrl] = [values('usdc').trim(), values('explorerUrl').trim()]
-    const network = {
-      chainId,
+    const common = {
       name: values('name'),
       rpcUrl: values('rpcUrl'),
-      coin: values('coin'),
-      money: values('money') === 'play' ? ('play' as const) : ('real' as const),
       ...(usdc && { usdc }),
       ...(explorerUrl && { explorerUrl }),
     }
-    await call('network.add', network, proof)
-    onAdded(chainId)
+    if (family !== 'evm')
+      return (await call('network.discover', { family, ...common }, proof)).chainId
+    const chainId = readWholeNumber(values('chainId'), 'chainId')
+    const money = values('money') === 'play' ? 'play' : 'real'
+    await call('network.add', { ...common, chainId, coin: values('coin'), money }, proof)
+    return chainId
   }
 
   return (
-    <Form submit="Save network" onSubmit={add}>
+    <Form submit="Save network" onSubmit={(values) => add(values).then(onAdded)}>
       <div className="columns">
         <TextField label="Network name" name="name" />
-        <TextField label="Chain ID" name="chainId" inputMode="numeric" />
-      </div>
-      <TextField
-        label="RPC address"
-        name="rpcUrl"
-        type="url"
-        placeholder="https://"
-        hint={nodeHint}
-      />
-      <div className="columns">
-        <TextField label="Coin symbol" name="coin" defaultValue="ETH" />
-        <Select label="Kind of money" name="money">
-          <option value="real">Real money</option>
-          <option value="play">Play money</option>
+        <Select
+          label="Kind of chain"
+          name="family"
+          value={family}
+          onChange={({ target }) => setFamily(familyNames[target.selectedIndex] ?? 'evm')}
+        >
+          {familyNames.map((each) => (
+            <option key={each} value={each}>
+              {families[each].name}
+            </option>
+          ))}
         </Select>
       </div>
-      <TextField
-        label="USDC contract"
-        name="usdc"
-        placeholder="0x"
-        hint="Optional. Policies that name USDC will cover this contract."
-      />
+      {family === 'evm' ? (
+        <TextField label="Chain ID" name="chainId" inputMode="numeric" />
+      ) : (
+        <p className="note">
+          This adds a test network, with play money. For {name} itself, or a test network that is
+          already listed, change its address under Networks.
+        </p>
+      )}
+      <EndpointField family={family} />
+      {family === 'evm' && (
+        <div className="columns">
+          <TextField label="Coin symbol" name="coin" defaultValue="ETH" />
+          <Select label="Kind of money" name="money">
+            <option value="real">Real money</option>
+            <option value="play">Play money</option>
+          </Select>
+        </div>
+      )}
+      {token && (
+        <TextField
+          label={`USDC ${token}`}
+          name="usdc"
+          placeholder={placeholder}
+          hint={`Optional. Policies that name USDC will cover this ${token}.`}
+        />
+      )}
       <TextField
         label="Block explorer"
         name="explorerUrl"

@@ -1,23 +1,32 @@
 import { chainIdIn } from '@/lib/chains/network'
+import type { NetworkView } from '@/lib/owner/views'
 import { visible } from '@/lib/text/visible'
 import { useAction } from '../ui/use-action'
 import { useNetwork, useUnlocked, useWallet } from '../wallet/context'
+import { families, familyNames } from './families'
 
-const groups = [
-  { money: 'real', label: 'Real money' },
-  { money: 'play', label: 'Play money' },
-]
+const groups = familyNames.flatMap((family) =>
+  ['real', 'play'].map((money) => ({
+    family,
+    money,
+    label: `${families[family].name}, ${money} money`,
+  })),
+)
+
+/** A page may have chosen an added network's name, and could copy a built-in one. */
+function labelOf({ name, builtIn, family, chainId }: NetworkView): string {
+  return builtIn ? name : `${visible(name)} (${family === 'evm' ? chainId : 'added'})`
+}
 
 export function NetworkOptions() {
   const { networks } = useUnlocked()
-  return groups.map(({ money, label }) => (
-    <optgroup key={money} label={label}>
+  return groups.map(({ family, money, label }) => (
+    <optgroup key={label} label={label}>
       {networks
-        .filter((network) => network.money === money)
-        .map(({ chainId, name, builtIn }) => (
-          <option key={chainId} value={chainId}>
-            {/* A page may have chosen an added network's name, and could copy a built-in one. */}
-            {builtIn ? name : `${visible(name)} (${chainId})`}
+        .filter((network) => network.family === family && network.money === money)
+        .map((network) => (
+          <option key={network.chainId} value={network.chainId}>
+            {labelOf(network)}
           </option>
         ))}
     </optgroup>

@@ -6,8 +6,9 @@ import { Form } from '../ui/form'
 import { RemoveButton } from '../ui/remove-button'
 import { count, Foreign, FullAddress } from '../ui/text'
 import { useUnlocked, useWallet } from '../wallet/context'
-import { nodeHint } from './add-network-form'
 import { ContractsForm } from './contracts-form'
+import { EndpointField } from './endpoint-field'
+import { families } from './families'
 import { MoneyBadge } from './money-badge'
 
 export function NetworkRow({ network }: { network: NetworkView }) {
@@ -15,6 +16,7 @@ export function NetworkRow({ network }: { network: NetworkView }) {
   const { chainId, rpcUrl, usdc, contracts } = network
   const named = { USDC: usdc, Escrow: contracts?.escrow, Allowances: contracts?.allowances }
   const name = visible(network.name)
+  const { token: tokenTerm, placeholder, changeEndpoint } = families[network.family]
   const view = useUnlocked()
   const tokens = view.tokens.filter((token) => token.chainId === chainId)
   const sites = view.sites.filter((site) => site.chainId === chainId)
@@ -40,29 +42,31 @@ export function NetworkRow({ network }: { network: NetworkView }) {
             Its activity stays. Funds stay on the chain, and show again if you add it back.
           </RemoveButton>
         )}
-        <DialogButton label="Add token" title={`Add a token on ${name}`} variant="quiet" small>
-          {(close) => (
-            <Form
-              submit="Save token"
-              onSubmit={(values) =>
-                call('token.add', { chainId, address: values('address') }).then(close)
-              }
-            >
-              <TextField
-                label="Token contract"
-                name="address"
-                placeholder="0x"
-                hint="Its symbol and decimals are read from the contract."
-              />
-            </Form>
-          )}
-        </DialogButton>
+        {tokenTerm && (
+          <DialogButton label="Add token" title={`Add a token on ${name}`} variant="quiet" small>
+            {(close) => (
+              <Form
+                submit="Save token"
+                onSubmit={(values) =>
+                  call('token.add', { chainId, address: values('address') }).then(close)
+                }
+              >
+                <TextField
+                  label={`Token ${tokenTerm}`}
+                  name="address"
+                  placeholder={placeholder}
+                  hint="Its symbol and decimals are read from the chain."
+                />
+              </Form>
+            )}
+          </DialogButton>
+        )}
         {network.family === 'evm' && (
           <DialogButton label="Contracts" title={`Contracts on ${name}`} variant="quiet" small>
             {(close) => <ContractsForm network={network} onSaved={close} />}
           </DialogButton>
         )}
-        <DialogButton label="Change RPC" title={`The node for ${name}`} small>
+        <DialogButton label={changeEndpoint} title={`The node for ${name}`} small>
           {(close) => (
             <Form
               submit="Save address"
@@ -70,13 +74,7 @@ export function NetworkRow({ network }: { network: NetworkView }) {
                 call('network.setNode', { chainId, rpcUrl: values('rpcUrl') }).then(close)
               }
             >
-              <TextField
-                label="RPC address"
-                name="rpcUrl"
-                type="url"
-                defaultValue={rpcUrl}
-                hint={nodeHint}
-              />
+              <EndpointField family={network.family} defaultValue={rpcUrl} />
             </Form>
           )}
         </DialogButton>

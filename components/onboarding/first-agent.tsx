@@ -50,7 +50,7 @@ export function FirstAgent({ proof, isRestored, onProofSpent, onDone }: Props) {
 }
 
 function Funding({ agent, onDone }: { agent: AgentView; onDone(): void }) {
-  const { coin, usdc } = useNetwork()
+  const { coin, usdc, family } = useNetwork()
   const [funding, setFunding] = useState(false)
   return (
     <Panel
@@ -58,7 +58,8 @@ function Funding({ agent, onDone }: { agent: AgentView; onDone(): void }) {
       lead={
         <>
           Send it {usdc && 'USDC to spend, and a little '}
-          <Foreign text={coin} /> for network fees. You can also do this later.
+          <Foreign text={coin} /> {family === 'bitcoin' ? 'to spend' : 'for network fees'}. You can
+          also do this later.
         </>
       }
       above={<Steps current="Funds" />}

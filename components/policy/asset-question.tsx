@@ -1,7 +1,10 @@
+import { builtInAssets } from '@/lib/asset/asset'
 import { coinOf, tokenId } from '@/lib/chains/network'
 import { shortAddress, visible } from '@/lib/text/visible'
 import { Select } from '../ui/field'
 import { useUnlocked } from '../wallet/context'
+
+const names = Object.keys(builtInAssets)
 
 type Props = { asset: string; hint?: string; onChange(id: string): void }
 
@@ -19,7 +22,7 @@ export function AssetQuestion({ asset, hint, onChange }: Props) {
         label: `${symbol} (${shortAddress(address)}) on ${network.name}`,
       })),
   ])
-  const isOffered = ['', 'USDC', 'ETH', ...others.map(({ id }) => id)].includes(asset)
+  const isOffered = ['', ...names, ...others.map(({ id }) => id)].includes(asset)
   return (
     <Select
       label="Asset"
@@ -31,8 +34,9 @@ export function AssetQuestion({ asset, hint, onChange }: Props) {
       <option value="" disabled>
         Choose what it spends
       </option>
-      <option>USDC</option>
-      <option>ETH</option>
+      {names.map((name) => (
+        <option key={name}>{name}</option>
+      ))}
       {!isOffered && <option>{asset}</option>}
       {others.map(({ id, label }) => (
         <option key={id} value={id}>

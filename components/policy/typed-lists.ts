@@ -1,6 +1,6 @@
 /** Lists as people paste them: from a spreadsheet, a message, JSON or Solidity source. */
 import { toFunctionSignature } from 'viem'
-import { typedAddressSchema } from '@/lib/asset/address'
+import { addressProblem, identifyAddress } from '@/lib/asset/any-address'
 import { parse } from '@/lib/errors/parse'
 import { invalidParams } from '@/lib/errors/wallet-error'
 import { listOf, methodSchema, payeeSchema, selectorOf } from '@/lib/policy/fields'
@@ -33,11 +33,10 @@ export function readAddresses(typed: string, field: string): string[] {
 }
 
 function readAddress(word: string, refuse: (problem: string) => Error): string {
-  // Hex with a damaged "0x" would otherwise pass for an address of another chain.
-  const isEvm = /^0x|[0-9a-f]{36}/i.test(word)
-  const { data, error } = (isEvm ? typedAddressSchema : payeeSchema).safeParse(word)
-  if (data === undefined) throw refuse(error?.issues[0]?.message ?? 'must be an address')
-  return data
+  const known = identifyAddress(word)
+  if (known) return known.address
+  // Hex with a damaged "0x" is best explained as an EVM address.
+  throw refuse(addressProblem(word, /[0-9a-f]{36}/i.test(word) ? 'evm' : undefined))
 }
 
 /** One function a line: a selector, a signature, or a declaration with its parameters' names. */

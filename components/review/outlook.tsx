@@ -13,7 +13,7 @@ export function Outlook({ fee, simulation }: Props) {
   return (
     <Facts>
       {fee && (
-        <Fact label="Highest fee">
+        <Fact label={fee.asset.name === 'SOL' ? 'Highest fee, with any rent' : 'Highest fee'}>
           <FeeAmount {...fee} />
         </Fact>
       )}

@@ -9,7 +9,7 @@ export function Foreign({ text }: { text: string }) {
 
 /** Like `Foreign`, and no line ends in the middle of a shortened address. */
 export function Sentence({ text }: { text: string }) {
-  const parts = visible(text).split(/(0x\w{6}…\w{6})/)
+  const parts = visible(text).split(/(\w{8}…\w{6})/)
   return (
     <bdi dir="ltr">
       {parts.map((part, index) =>

@@ -1,7 +1,14 @@
 import { createContext, use, useRef } from 'react'
 import { useStore } from 'zustand'
 import { sameAddress } from '@/lib/asset/address'
-import type { AccountView, NetworkView, UnlockedView, WalletView } from '@/lib/owner/views'
+import { addressOn } from '@/lib/chains/network'
+import type {
+  AccountView,
+  AgentView,
+  NetworkView,
+  UnlockedView,
+  WalletView,
+} from '@/lib/owner/views'
 import type { Wallet } from './store'
 
 export const WalletContext = createContext<Wallet | undefined>(undefined)
@@ -33,12 +40,22 @@ export function useNetwork(): NetworkView {
   return network
 }
 
+/** The owner's account or an agent's. */
+export type OwnAccount = AccountView & Pick<AgentView, 'addresses'>
+
+/** An account's address on the network that the screens show. */
+export function useAddressOf({ addresses }: OwnAccount): string {
+  return addressOn(useNetwork(), addresses)
+}
+
 /** The owner's account, then each agent's. */
-export function useAccounts(): AccountView[] {
+export function useAccounts(): OwnAccount[] {
   const { owner, agents } = useUnlocked()
   return [owner, ...agents]
 }
 
-export function useAccountAt(address: string): AccountView | undefined {
-  return useAccounts().find((account) => sameAddress(account.address, address))
+export function useAccountAt(address: string): OwnAccount | undefined {
+  return useAccounts().find(({ addresses }) =>
+    Object.values(addresses).some((own) => sameAddress(own, address)),
+  )
 }

@@ -64,6 +64,10 @@ export function identifyAddress(written: string): KnownAddress | undefined {
   return decoded(base58, text)?.length === 32 ? { family: 'solana', address: text } : undefined
 }
 
+export function fits(known: KnownAddress, network: { family: FamilyName; money: Money }): boolean {
+  return known.family === network.family && (known.money ?? network.money) === network.money
+}
+
 /** Whether it is a sound address, of a chain on which the wallet cannot pay, such as Cosmos or Polkadot. */
 function isForeign(text: string): boolean {
   if (text.length > LONGEST) return false

@@ -1,6 +1,6 @@
 import type { Money } from '@/lib/asset/asset'
 import type { Addresses } from '@/lib/keys/messages'
-import { addressOn, type ChainId, chainName, type Network } from './network'
+import { addressOn, type ChainId, chainName, familyNameOf, type Network } from './network'
 
 const ether = { family: 'evm', coin: 'ETH', coinIsEther: true } as const
 /** Solana's nodes say themselves when a block is final. */
@@ -132,10 +132,10 @@ export function builtInNetwork(chainId: ChainId): Network | undefined {
   return [...byName.values()].find((network) => network.chainId === chainId)
 }
 
-/** It needs no registry, since every network that can be added, or removed, is an EVM one. */
+/** It needs no registry, since a Bitcoin network that is not built in is a test one. */
 export function addressFor(chainId: ChainId, addresses: Addresses): string {
-  const network = builtInNetwork(chainId)
-  return network ? addressOn(network, addresses) : addresses.evm
+  const money = builtInNetwork(chainId)?.money ?? 'play'
+  return addressOn({ family: familyNameOf(chainId), money }, addresses)
 }
 
 /**

@@ -39,7 +39,7 @@ export type SolanaNetwork = Common & {
   chainId: `solana:${string}`
   genesisHash: string
   /** As the Wallet Standard and explorers name it. */
-  cluster: 'mainnet' | 'devnet'
+  cluster: 'mainnet' | 'devnet' | 'testnet' | 'localnet'
 }
 
 export type BitcoinNetwork = Common & {

@@ -1,7 +1,7 @@
 /** An address as a person or a model gives it, checked against the network that it is meant for. */
 import { type Address, maxUint64, maxUint256, zeroAddress } from 'viem'
 import { sameAddress } from '@/lib/asset/address'
-import { addressProblem, identifyAddress, type KnownAddress } from '@/lib/asset/any-address'
+import { addressProblem, fits, identifyAddress, type KnownAddress } from '@/lib/asset/any-address'
 import type { Asset } from '@/lib/asset/asset'
 import { invalidParams } from '@/lib/errors/wallet-error'
 import type { EvmNetwork, Network } from './network'
@@ -14,10 +14,6 @@ function kindOf({ family, money }: KnownAddress): string {
   if (family === 'evm') return 'an EVM address'
   if (family === 'solana') return 'a Solana address'
   return money === 'play' ? 'a Bitcoin test address' : 'a Bitcoin mainnet address'
-}
-
-export function fits({ family, money }: KnownAddress, network: Network): boolean {
-  return family === network.family && (money ?? network.money) === network.money
 }
 
 export function readAddress(network: EvmNetwork, written: string, field: string): Address

@@ -1,10 +1,9 @@
-import type { Address } from 'viem'
 import { addressKey } from '@/lib/asset/address'
 import type { Table } from '@/lib/storage/table'
 import { shortAddress } from '@/lib/text/visible'
 
 /** The owner's name for someone else's address. It allows nothing: only policies do. */
-export type Contact = { address: Address; name: string }
+export type Contact = { address: string; name: string }
 
 export type Contacts = ReturnType<typeof createContacts>
 

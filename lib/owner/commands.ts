@@ -8,7 +8,7 @@ import { contactCommands } from './commands/contacts'
 import { type DealOutputs, dealCommands } from './commands/deals'
 import { type FundsOutputs, fundsCommands } from './commands/funds'
 import { type IdentityOutputs, identityCommands } from './commands/identity'
-import { networkCommands } from './commands/networks'
+import { type NetworkOutputs, networkCommands } from './commands/networks'
 import { type PasskeyOutputs, passkeyCommands } from './commands/passkeys'
 import { type PermissionOutputs, permissionCommands } from './commands/permissions'
 import { type PolicyOutputs, policyCommands } from './commands/policies'
@@ -41,6 +41,7 @@ type Outputs = ActivityOutputs &
   DealOutputs &
   FundsOutputs &
   IdentityOutputs &
+  NetworkOutputs &
   PasskeyOutputs &
   PermissionOutputs &
   PolicyOutputs &

@@ -28,13 +28,16 @@ export function matcherFor(text: string): (row: ActivityView) => boolean {
 
 function testFor(word: string): Test {
   // Folding has turned the ellipsis of a shortened address into three dots.
-  const [, head, tail = ''] = /^(0x[0-9a-f]*)(?:\.{2,}([0-9a-f]*))?$/.exec(word) ?? []
+  const [, head, tail = ''] =
+    /^(0x[0-9a-f]*)(?:\.{2,}([0-9a-f]*))?$/.exec(word) ??
+    /^(\w{4,})\.{2,}(\w{4,})$/.exec(word) ??
+    []
   if (head) return ({ hex }) => hex.some((each) => each.startsWith(head) && each.endsWith(tail))
 
   if (/^https?:\/\//.test(word) && URL.canParse(word)) {
     const { origin, pathname } = new URL(word)
     // A link from a block explorer stands for the address or hash in it.
-    const [inPath] = /0x[0-9a-f]{40,}/.exec(pathname) ?? []
+    const [inPath] = /0x[0-9a-f]{40,}|(?<=\/(tx|address|account)\/)\w{26,}/.exec(pathname) ?? []
     const inRow: Test = inPath ? testFor(inPath) : ({ names }) => names.includes(origin)
     return (facts) => facts.resource.startsWith(fold(origin + pathname)) || inRow(facts)
   }

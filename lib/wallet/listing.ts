@@ -2,10 +2,9 @@
 
 import { keccak256 } from 'viem'
 import { builtInAssets } from '@/lib/asset/asset'
-import { askContract } from '@/lib/chains/evm/inspect'
 import { assertServesChain, connectNode, type Node } from '@/lib/chains/evm/node'
 import { familyOf } from '@/lib/chains/families'
-import type { ChainId, Contracts, EvmNetwork, Token } from '@/lib/chains/network'
+import type { ChainId, Contracts, EvmNetwork, Network, Token } from '@/lib/chains/network'
 import { readAddress } from '@/lib/chains/payee'
 import { contractKinds, releases } from '@/lib/contracts/releases'
 import { invalidParams } from '@/lib/errors/wallet-error'
@@ -19,15 +18,27 @@ export function assertNewNetwork({ registry }: Wallet, chainId: ChainId): void {
   if (known) throw invalidParams('chainId', `is already in the wallet, as ${known.name}.`)
 }
 
-export async function checkNetwork(network: EvmNetwork): Promise<void> {
-  const node = connectNode(network)
-  await assertServesChain(node)
-  const claim = network.usdc && (await askContract(node, network.usdc))
-  if (network.usdc && (claim?.standard !== 'erc20' || claim.decimals !== builtInAssets.USDC))
+export function assertNewGenesis({ registry }: Wallet, chainId: ChainId): void {
+  const known = registry.find(chainId)
+  if (known)
     throw invalidParams(
-      'usdc',
-      `is not a token with ${builtInAssets.USDC} decimals on this network.`,
+      'rpcUrl',
+      `serves ${known.name}, which is already in the wallet. To use it, change that network’s address under Networks.`,
     )
+}
+
+/** The token that the owner calls USDC on a network, once the chain shows that it could be. */
+export async function readUsdc(network: Network): Promise<string | undefined> {
+  if (!network.usdc) return undefined
+  const address = readAddress(network, network.usdc, 'usdc')
+  const claim = await familyOf(network.chainId).askToken?.(network, address)
+  if (claim && claim.standard !== 'nft' && claim.decimals === builtInAssets.USDC) return address
+  throw invalidParams('usdc', `is not a token with ${builtInAssets.USDC} decimals on this network.`)
+}
+
+export async function checkNetwork(network: EvmNetwork): Promise<void> {
+  await assertServesChain(connectNode(network))
+  await readUsdc(network)
 }
 
 export async function checkContracts(node: Node, contracts: Contracts): Promise<void> {

@@ -134,7 +134,7 @@ describe('a pasted list', () => {
     [`${A}\n${B.slice(0, -1)}`, /Line 2.*40 hex digits/],
     [`${A} ${B.replace('fCD', 'fcD')}`, /checksum/],
     [`${A} ${B.slice(1)}`, /40 hex digits/],
-    [`${A}, shop.eth`, /"shop.eth" must be an address/],
+    [`${A}, shop.eth`, /"shop.eth" must be an EVM, Solana or Bitcoin address/],
     [`${A}\nAcme`, /Line 2: "Acme"/],
     [`https://basescan.org/token/${B}?a=${A}`, /Line 1/],
     ['x'.repeat(200_001), /too long/],

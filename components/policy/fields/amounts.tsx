@@ -1,11 +1,12 @@
 import type { Money } from '@/lib/asset/asset'
-import { moneyOfChain } from '@/lib/chains/built-in'
+import { moneyOfChain, networkOfChain, resolveChain } from '@/lib/chains/built-in'
 import type { amountConditions } from '@/lib/policy/complete'
 import { describeAsset } from '@/lib/policy/describe'
 import { Select, TextField } from '../../ui/field'
 import { Foreign } from '../../ui/text'
 import { useUnlocked } from '../../wallet/context'
 import { AssetQuestion } from '../asset-question'
+import { mayCarry } from '../carriers'
 import { bind, type Editing, Group } from './group'
 
 export function AmountFields(editing: Editing) {
@@ -16,8 +17,11 @@ export function AmountFields(editing: Editing) {
 
   function chooseAsset(asset: string) {
     const money = moneyOf(asset)
+    const chains = entries.chains.filter((chain) =>
+      mayCarry(networkOfChain(resolveChain(chain), catalog.networks), asset),
+    )
     // A token lives on one network, which settles both questions.
-    change(money ? { asset, money, chains: [] } : { asset })
+    change(money ? { asset, money, chains: [] } : { asset, chains })
   }
 
   function chooseMoney(money: Money) {

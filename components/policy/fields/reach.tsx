@@ -4,6 +4,7 @@ import { type Method, methods } from '@/lib/policy/fields'
 import { TextArea } from '../../ui/field'
 import { Notice } from '../../ui/notice'
 import { useUnlocked } from '../../wallet/context'
+import { mayCarry } from '../carriers'
 import { Checklist } from '../checklist'
 import { bind, type Editing, Group } from './group'
 
@@ -27,7 +28,7 @@ export function ReachFields(editing: Editing) {
         label="Allowed addresses"
         rows={3}
         placeholder="Any address"
-        hint="Paste them in any layout. Names beside them are ignored. Empty allows any address."
+        hint="Paste EVM, Solana or Bitcoin addresses in any layout. Names beside them are ignored. Empty allows any address."
       />
       <Chains {...editing} />
       <Checklist
@@ -56,11 +57,11 @@ export function ReachFields(editing: Editing) {
   )
 }
 
-function Chains({ entries: { chains, money }, change }: Editing) {
+function Chains({ entries: { chains, money, asset }, change }: Editing) {
   const { networks } = useUnlocked()
   const listed = chains.map(resolveChain)
   const offered = networks
-    .filter((each) => each.money === money)
+    .filter((each) => each.money === money && mayCarry(each, asset))
     .map(({ chainId }) => chainName(chainId))
   // What an imported policy lists is shown even if the wallet has no such network.
   const options = [...new Set([...offered, ...listed])].map((value) => ({

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { typedAddressSchema } from '@/lib/asset/address'
+import { anyAddressSchema } from '@/lib/asset/any-address'
 import { visible } from '@/lib/text/visible'
 import { label } from './fields'
 
@@ -15,9 +15,9 @@ export const contactCommands = {
    * known address is refused with `details.twin` until that twin is sent back as `distinctFrom`.
    */
   'contact.save': z.strictObject({
-    address: typedAddressSchema,
+    address: anyAddressSchema,
     name,
     distinctFrom: z.string().max(100).optional(),
   }),
-  'contact.remove': z.strictObject({ address: typedAddressSchema }),
+  'contact.remove': z.strictObject({ address: anyAddressSchema }),
 }

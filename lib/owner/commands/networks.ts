@@ -1,21 +1,26 @@
 import { z } from 'zod'
 import { typedAddressSchema } from '@/lib/asset/address'
 import { anyAddressSchema } from '@/lib/asset/any-address'
-import { webAddressSchema } from '@/lib/chains/network'
+import { type ChainId, webAddressSchema } from '@/lib/chains/network'
 import { privateHostsSchema } from '@/lib/sites/private-hosts'
 import { address, chainId, evmChainId, id, label } from './fields'
+
+const endpoint = { name: label, rpcUrl: webAddressSchema, explorerUrl: webAddressSchema.optional() }
 
 export const networkCommands = {
   /** The node is asked for its chain id, and the USDC contract for its decimals. */
   'network.add': z.strictObject({
     chainId: evmChainId,
-    name: label,
-    rpcUrl: webAddressSchema,
+    ...endpoint,
     coin: z.string().trim().toUpperCase().min(1).max(11),
     money: z.enum(['real', 'play']),
     usdc: typedAddressSchema.optional(),
-    explorerUrl: webAddressSchema.optional(),
   }),
+  /** A Solana or Bitcoin test network. Its endpoint is asked which one it serves. */
+  'network.discover': z.discriminatedUnion('family', [
+    z.strictObject({ family: z.literal('solana'), ...endpoint, usdc: address.optional() }),
+    z.strictObject({ family: z.literal('bitcoin'), ...endpoint }),
+  ]),
   'network.setNode': z.strictObject({ chainId, rpcUrl: webAddressSchema }),
   /** Replaces both: one that is left out is unset. Each is checked against the chain. */
   'network.setContracts': z.strictObject({
@@ -34,3 +39,5 @@ export const networkCommands = {
   'site.setPrivateHosts': z.strictObject({ siteId: id, privateHosts: privateHostsSchema }),
   'site.disconnect': z.strictObject({ siteId: id }),
 }
+
+export type NetworkOutputs = { 'network.discover': { chainId: ChainId } }

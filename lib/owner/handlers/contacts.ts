@@ -1,5 +1,6 @@
 import { sameAddress } from '@/lib/asset/address'
 import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
+import { isAt } from '@/lib/identity/accounts'
 import type { Contact } from '@/lib/identity/contacts'
 import { endsOf } from '@/lib/ledger/payees'
 import { fold, skeleton } from '@/lib/text/fold'
@@ -8,11 +9,13 @@ import type { contactCommands } from '../commands/contacts'
 import type { HandlersOf } from '../handler'
 
 const MAX_CONTACTS = 500
+/** The start of an EVM or Bitcoin address, a shortened one, or a run that no word has. */
+const addressLike = /0x[0-9a-f]{4}|\b(bc|tb)1[pq]\w{2}|\w{4}(…|\.{3})\w{4}|[0-9a-z]{26}/
 const ownWords = ['Your account', 'Your own account', 'My account', 'In this wallet', 'Owner']
 
 function assertDistinct({ accounts }: Wallet, { address, name }: Contact): void {
   const own = accounts.all()
-  const holder = own.find((account) => sameAddress(account.address, address))
+  const holder = own.find((account) => isAt(account, address))
   if (holder) throw invalidParams('address', `is already in this wallet, as “${holder.label}”.`)
   const others = accounts.contacts.all().filter((each) => !sameAddress(each.address, address))
   if (others.length >= MAX_CONTACTS)
@@ -21,7 +24,7 @@ function assertDistinct({ accounts }: Wallet, { address, name }: Contact): void 
   const shape = skeleton(name)
   const readsAlike = (other: string) => skeleton(other) === shape
   if (shape === '') throw invalidParams('name', 'needs a letter or a digit.')
-  if (/0x[0-9a-f]{4}/.test(fold(name))) throw invalidParams('name', 'may not look like an address.')
+  if (addressLike.test(fold(name))) throw invalidParams('name', 'may not look like an address.')
   const account = [...own.map(({ label }) => label), ...ownWords].find(readsAlike)
   if (account)
     throw invalidParams('name', `could pass for “${account}”, one of this wallet’s own accounts.`)

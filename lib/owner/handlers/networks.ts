@@ -1,12 +1,15 @@
 import { familyOf } from '@/lib/chains/families'
+import { discoverNetwork } from '@/lib/chains/genesis'
 import { disconnect, moveSite, pairedProgram } from '@/lib/wallet/connections'
 import { removeNetwork, removeToken } from '@/lib/wallet/delisting'
 import {
   addedConfirmations,
+  assertNewGenesis,
   assertNewNetwork,
   checkContracts,
   checkNetwork,
   readToken,
+  readUsdc,
 } from '@/lib/wallet/listing'
 import type { networkCommands } from '../commands/networks'
 import type { HandlersOf } from '../handler'
@@ -26,6 +29,19 @@ export const networkHandlers: HandlersOf<typeof networkCommands> = {
       assertNewNetwork(wallet, network.chainId)
       wallet.registry.saveNetwork(network)
     })
+  },
+
+  async 'network.discover'({ wallet, confirm }, draft) {
+    const found = await discoverNetwork(draft)
+    assertNewGenesis(wallet, found.chainId)
+    const network = { ...found, usdc: await readUsdc(found) }
+    // These chains' signatures name no network, so an endpoint that lies can get real money signed away.
+    await confirm('biometric')
+    await wallet.journal.commit(() => {
+      assertNewGenesis(wallet, network.chainId)
+      wallet.registry.saveNetwork(network)
+    })
+    return { chainId: network.chainId }
   },
 
   async 'network.setNode'({ wallet: { registry, journal }, confirm }, { chainId, rpcUrl }) {
