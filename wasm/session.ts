@@ -8,8 +8,9 @@ import { KeyError } from './failure'
 import { agentIdentity, holderContext, ownerIdentity, pocketAddresses } from './identity'
 import { openMessage, signIntroduction, signMessage } from './message'
 import { drawRecovery, type Root, recoverRoot, wipeRoot } from './root'
+import { signSolana } from './solana'
 import { mlDsaPublicKey, signStatement, signStatementMlDsa } from './statement'
-import { deriveKey } from './tree'
+import { deriveKey, type KeyKind } from './tree'
 import { openVault, sealVault } from './vault'
 import { borrow } from './wipe'
 import { unwrapRoot, wrapRoot } from './wrap'
@@ -90,10 +91,17 @@ export function createSession(): Session {
 
     openBackup: (input) => openBackup(unlocked(), input),
 
-    sign: ({ holder, payload }) =>
-      borrow(deriveKey(unlocked(), 'evm', holderContext(unlocked(), holder)), (key) =>
-        signEvm(key, payload),
-      ),
+    sign({ holder, payload }) {
+      const keyFor = (kind: KeyKind) =>
+        deriveKey(unlocked(), kind, holderContext(unlocked(), holder))
+      switch (payload.kind) {
+        case 'solana-transaction':
+        case 'solana-message':
+          return borrow(keyFor('solana'), (key) => signSolana(key, payload))
+        default:
+          return borrow(keyFor('evm'), (key) => signEvm(key, payload))
+      }
+    },
 
     signStatement: (statement) => signStatement(unlocked(), statement),
 

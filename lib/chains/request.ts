@@ -21,6 +21,9 @@ export type Call = {
 /** A plain payment. 'all' is whatever is left of the coin once the request's fees are set aside. */
 export type Transfer = { asset: Asset; to: string; amount: bigint | 'all' }
 
+/** What the wallet does on Solana besides paying. A drain also closes empty token accounts. */
+export type Chore = { act: 'drain'; to: string } | { act: 'revoke'; tokenAccount: string }
+
 /** The kinds that can end up on chain, in any family. All others are bare signatures. */
 type Transactional = { kind: 'transfers' | `${string}-${'calls' | 'transaction'}` }
 
@@ -33,6 +36,8 @@ type Signature = Exclude<Signable, Transactional>
 export type Ask = { chainId: ChainId; pocket?: Pocket | undefined } & (
   | { kind: 'transfers'; transfers: Transfer[] }
   | { kind: 'evm-calls'; calls: Call[] }
+  | { kind: 'solana-transaction'; transaction: string; handBack?: boolean | undefined }
+  | { kind: 'solana-calls'; chore: Chore }
   | Signature
 )
 

@@ -25,6 +25,9 @@ export type Permission = EvmPermission | Delegation
 
 type Sum = { asset: Asset; amount: bigint }
 
+/** What a token's issuer has built into it. See `hazard.ts`. */
+export type Caveat = 'seizable' | 'hook' | 'scaled' | 'unknown'
+
 /** Those who have a part in a deal. `to` is the seller. */
 export type Parties = { buyer: string; to: string; arbitrator?: string }
 
@@ -43,8 +46,9 @@ type VaultTerms = Sum & {
 export type Effect = {
   /** The function that was called, when a call caused this effect. */
   selector?: Hex
-} & (
-  | ({ kind: 'transfer'; to: string } & Sum)
+} & /** `withheld` is the most of the amount that the token's issuer keeps. */
+(
+  | ({ kind: 'transfer'; to: string; withheld?: bigint; caveats?: Caveat[] } & Sum)
   /** A signature that lets `to` be paid once. */
   | ({ kind: 'authorization'; to: string; validUntil: number; permission: Permission } & Sum)
   | ({
@@ -55,6 +59,7 @@ export type Effect = {
       /** Whether it adds to the spender's allowance or takes its place. */
       mode: 'set' | 'increase'
       unlimited: boolean
+      caveats?: Caveat[]
       /** The spender moves nothing without a further, charged permission. */
       free: boolean
       /** Which of Reins's contracts a free spender is. Without it, it is Permit2. */
@@ -119,6 +124,14 @@ export type Effect = {
   /** A call that the wallet cannot read. Its sum is the coin that goes with it. */
   | ({ kind: 'call'; to: string; movesTokens: boolean } & Sum)
   | ({ kind: 'deploy' } & Sum)
+  /** Something done to `subject` that no budget can measure. `loss` is the part that one can. */
+  | {
+      kind: 'hazard'
+      act: 'authority' | 'assign' | 'close' | 'burn' | 'nonce' | 'program' | 'payee' | 'cosign'
+      subject: string
+      to?: string
+      loss?: Sum
+    }
   | { kind: 'sign-in'; domain: string; statement?: string }
   | { kind: 'message'; text: string; binary: boolean; signInFor?: string }
   | { kind: 'typed-data'; primaryType: string; domainName?: string; to?: string; order: boolean }
@@ -160,6 +173,8 @@ export function chargeOf(effect: Effect): Sum | undefined {
       return effect.unlimited || effect.free ? undefined : effect
     case 'commitment':
       return effect.role === 'buyer' ? effect : undefined
+    case 'hazard':
+      return effect.loss
     case 'call':
     case 'deploy':
       return effect.amount > 0n ? effect : undefined

@@ -4,6 +4,7 @@ import { everyPeriod } from '@/lib/time/duration'
 import { commitmentClause, escrowClause } from './deal-clauses'
 import type { Effect, EffectOf } from './effect'
 import { isUpTo } from './evm/x402'
+import { hazardClause } from './hazard'
 
 /** Gives the owner's name for an address, if there is one. */
 export type Names = (address: string) => string | undefined
@@ -35,8 +36,11 @@ function isMeansTo(next: Effect | undefined, effect: Effect): boolean {
 function clauseFor(effect: Effect, names: Names): string | undefined {
   const who = (address: string) => names(address) ?? shortAddress(address)
   switch (effect.kind) {
-    case 'transfer':
-      return `send ${formatAmount(effect.amount, effect.asset)} to ${who(effect.to)}`
+    case 'transfer': {
+      const { amount, asset, withheld } = effect
+      const kept = withheld ? ` (its issuer keeps up to ${formatAmount(withheld, asset)})` : ''
+      return `send ${formatAmount(amount, asset)} to ${who(effect.to)}${kept}`
+    }
     case 'authorization': {
       const bound = isUpTo(effect.permission) ? 'up to ' : ''
       return `authorize a payment of ${bound}${formatAmount(effect.amount, effect.asset)} to ${who(effect.to)}`
@@ -73,6 +77,8 @@ function clauseFor(effect: Effect, names: Names): string | undefined {
     }
     case 'call':
       return `call function ${effect.selector} of ${who(effect.to)}${along(effect)}`
+    case 'hazard':
+      return hazardClause(effect, who)
     case 'deploy':
       return `create a contract${along(effect)}`
     case 'sign-in':

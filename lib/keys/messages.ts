@@ -67,11 +67,29 @@ export type TypedData = {
   message: TypedStruct
 }
 
+/** A legacy or v0 transaction in base64, with the signatures that others have already given. */
+export type SolanaTransaction = {
+  kind: 'solana-transaction'
+  transaction: string
+  handBack?: boolean | undefined
+  /** The wallet built it, and so may rewrite it. */
+  isOwn?: boolean | undefined
+  /** The part of its fee that opens accounts. */
+  rent?: bigint | undefined
+  nonceAccount?: string | undefined
+  /** It lands after slot `since`, and no later than block `lastHeight` unless it is durable. */
+  lifetime?: { since: number; lastHeight?: number } | undefined
+}
+
+/** A message is in base64, and so is its signature. */
+export type SolanaSignable = SolanaTransaction | { kind: 'solana-message'; message: string }
+
 /** What can be signed. The worker hashes it; there is no way to hand it a digest. */
 export type Signable =
   | { kind: 'evm-transaction'; transaction: EvmTransaction }
   | { kind: 'evm-message'; message: Hex }
   | { kind: 'evm-typed-data'; typedData: TypedData }
+  | SolanaSignable
 
 /** What the owner's signing key vouches for. The worker prefixes the kind and hashes the rest. */
 export type Statement = { kind: 'policy' | 'certificate'; content: object }

@@ -1,5 +1,6 @@
 import type { Asset } from '@/lib/asset/asset'
 import { chargeOf, type Effect, type Intent, payeesOf } from '@/lib/intent/effect'
+import { caveatReason, hazardReason } from '@/lib/intent/hazard'
 import { poolOf } from './budget'
 import type { Method } from './fields'
 import type { Policy } from './policy'
@@ -78,7 +79,9 @@ export function covers({ extensions }: Policy, asset: Asset): boolean {
 export function reasonForOwner(effect: Effect, hasUncapped: boolean): string | undefined {
   switch (effect.kind) {
     case 'allowance':
-      return effect.unlimited ? 'An unlimited approval always needs the owner.' : undefined
+      return effect.unlimited
+        ? 'An unlimited approval always needs the owner.'
+        : caveatReason(effect.caveats)
     case 'payee-allowance':
       return effect.period ? 'A recurring allowance always needs the owner.' : undefined
     case 'deposit':
@@ -113,7 +116,10 @@ export function reasonForOwner(effect: Effect, hasUncapped: boolean): string | u
         : 'Data that Reins cannot read always needs the owner.'
     case 'any-chain':
       return 'The signature names no chain, so it could be used on others too.'
+    case 'hazard':
+      return hazardReason(effect)
     case 'transfer':
+      return caveatReason(effect.caveats)
     case 'authorization':
     case 'redeem':
     case 'draw':

@@ -1,5 +1,6 @@
 import { sameAddress } from '@/lib/asset/address'
 import { type Effect, payeesOf } from '@/lib/intent/effect'
+import { caveatWarnings, hazardWarning } from '@/lib/intent/hazard'
 import { endsOf } from '@/lib/ledger/payees'
 import { inline } from '@/lib/text/visible'
 import type { Simulation, Warning } from './terms'
@@ -22,7 +23,11 @@ export async function warningsFor(
 ): Promise<Warning[]> {
   const payees = new Set(effects.flatMap(payeesOf))
   const warnings = [
-    ...effects.flatMap((effect) => [aboutEffect(effect), aboutToken(effect)]),
+    ...effects.flatMap((effect) => [
+      aboutEffect(effect),
+      aboutToken(effect),
+      ...aboutIssuer(effect),
+    ]),
     ...(await Promise.all([...payees].map((payee) => aboutPayee(payee, knowledge)))),
     simulation?.outcome === 'reverts'
       ? caution('The node expects this to fail. Its fee would still be paid.')
@@ -79,6 +84,8 @@ function aboutEffect(effect: Effect): Warning | undefined {
       return effect.binary
         ? danger('These bytes are not text. They could be an order or a payment in disguise.')
         : undefined
+    case 'hazard':
+      return (effect.act === 'cosign' ? caution : danger)(hazardWarning(effect))
     case 'typed-data':
       return danger(
         'Reins cannot tell what this signature allows. It could give away funds outside any budget.',
@@ -90,6 +97,11 @@ function aboutEffect(effect: Effect): Warning | undefined {
     default:
       return undefined
   }
+}
+
+function aboutIssuer(effect: Effect): Warning[] {
+  const caveats = ('caveats' in effect && effect.caveats) || []
+  return caveats.map((caveat) => caution(caveatWarnings[caveat]))
 }
 
 function aboutToken(effect: Effect): Warning | undefined {

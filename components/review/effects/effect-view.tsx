@@ -1,6 +1,7 @@
 import type { Effect } from '@/lib/intent/effect'
 import { Draw, PayeeAllowance, VaultMove } from './allowances'
 import { Commitment, Escrow } from './deals'
+import { Hazard } from './hazard'
 import { AnyChain, Call, Deploy, TypedData } from './opaque'
 import { Authorization, NftTransfer, Transfer } from './payments'
 import { Allowance, NftApproval, Revoke } from './permissions'
@@ -40,6 +41,8 @@ export function EffectView({ effect, validFor }: Props): React.JSX.Element {
       return <Message {...effect} />
     case 'call':
       return <Call {...effect} />
+    case 'hazard':
+      return <Hazard {...effect} />
     case 'deploy':
       return <Deploy {...effect} />
     case 'typed-data':

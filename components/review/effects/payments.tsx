@@ -5,11 +5,16 @@ import { Fact } from '../../ui/layout'
 import { Amount, count } from '../../ui/text'
 import { EffectCard, Lasts, Party, TokenContract } from './parts'
 
-export function Transfer({ amount, asset, to }: EffectOf<'transfer'>) {
+export function Transfer({ amount, asset, to, withheld }: EffectOf<'transfer'>) {
   return (
     <EffectCard icon={ArrowUpRight} title="Leaves now" value={<Amount {...{ amount, asset }} />}>
       <Party label="To" address={to} />
       <TokenContract asset={asset} />
+      {withheld !== undefined && (
+        <Fact label="Issuer keeps">
+          Up to <Amount amount={withheld} asset={asset} />
+        </Fact>
+      )}
     </EffectCard>
   )
 }

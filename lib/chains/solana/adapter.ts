@@ -1,0 +1,157 @@
+import { z } from 'zod'
+import { hasReason, invalidParams, WalletError } from '@/lib/errors/wallet-error'
+import type { Effect, Fee, Intent } from '@/lib/intent/effect'
+import { decodeTransaction } from '@/lib/intent/solana/decode'
+import { decodeMessage } from '@/lib/intent/solana/message'
+import { parseTransaction } from '@/lib/intent/solana/wire'
+import type { SolanaTransaction } from '@/lib/keys/messages'
+import type { Chain, Prepared } from '../chain'
+import { coinOf, type SolanaNetwork } from '../network'
+import type { Registry } from '../registry'
+import type { Payload } from '../request'
+import { type Builder, buildChore, buildTransfers } from './build'
+import { solanaDeeds } from './deeds'
+import { balanceOf } from './holdings'
+import { withAmount } from './instructions'
+import { assertCurrent, stamp } from './lifetime'
+import { connectNode, createSnapshot, inContext } from './node'
+import { observe } from './observe'
+import { simulate } from './simulate'
+
+/** The rent of an account with no data. It is lowered now and then, and never raised. */
+const MINIMUM_BALANCE = 890_880n
+
+/** Preparing has to decode, to know the fee. This spares the node the same questions again. */
+const decoded = new WeakMap<Payload, Effect[]>()
+
+function transactionIn(payload: Payload): SolanaTransaction {
+  if (payload.kind !== 'solana-transaction') throw new Error('Not a Solana transaction')
+  return payload
+}
+
+/** One address on one Solana network. */
+export function solanaChain(registry: Registry, network: SolanaNetwork, account: string): Chain {
+  const node = connectNode(network)
+  const coin = coinOf(network)
+  const token = (mint: string) => registry.token(network, mint)
+
+  function builderNow(): Builder {
+    return { ...createSnapshot(node), node, account, coin, assets: registry.assets(network) }
+  }
+
+  function intentOf(effects: Effect[], fee?: Fee): Intent {
+    return { chain: network.chainId, money: network.money, effects, ...(fee && { fee }) }
+  }
+
+  const read = (wire: string, builder = builderNow()) =>
+    decodeTransaction(parseTransaction(wire), { ...builder, token })
+
+  async function priced(
+    given: Pick<SolanaTransaction, 'transaction' | 'handBack' | 'isOwn'>,
+    builder?: Builder,
+  ): Promise<Prepared & { payload: SolanaTransaction }> {
+    const { effects, fee, rent, nonceAccount } = await read(given.transaction, builder)
+    const payload = { kind: 'solana-transaction', ...given, rent, nonceAccount } as const
+    decoded.set(payload, effects)
+    return { payload, fee: fee > 0n ? { asset: coin, amount: fee } : undefined }
+  }
+
+  async function built(build: (builder: Builder) => Promise<string[]>): Promise<Prepared[]> {
+    const builder = builderNow()
+    const drafts = await build(builder)
+    return Promise.all(drafts.map((transaction) => priced({ transaction, isOwn: true }, builder)))
+  }
+
+  async function given(transaction: string, handBack: boolean): Promise<Prepared> {
+    const { signers, signatures } = parseTransaction(transaction)
+    const prepared = await priced({ transaction, handBack })
+    const missing = signers.find((signer, at) => signer !== account && !signatures[at])
+    if (missing && !handBack)
+      throw invalidParams('transaction', `cannot be sent without the signature of ${missing}.`)
+    await assertCurrent(node, prepared.payload)
+    return prepared
+  }
+
+  return {
+    async prepare(ask) {
+      switch (ask.kind) {
+        case 'transfers':
+          return built((builder) => buildTransfers(builder, ask.transfers))
+        case 'solana-calls':
+          return built((builder) => buildChore(builder, ask.chore))
+        case 'solana-transaction':
+          return [await given(ask.transaction, ask.handBack === true)]
+        case 'solana-message':
+          return [{ payload: { kind: ask.kind, message: ask.message } }]
+        default:
+          throw new WalletError('UNSUPPORTED_METHOD', `${network.name} cannot take this request.`)
+      }
+    },
+
+    async decode({ payload, fee }, origin) {
+      if (payload.kind === 'solana-message')
+        return intentOf([decodeMessage(payload.message, account, origin)])
+      const { transaction } = transactionIn(payload)
+      return intentOf(decoded.get(payload) ?? (await read(transaction)).effects, fee)
+    },
+
+    async decodeUnprepared(ask) {
+      if (ask.kind !== 'transfers') return undefined
+      return intentOf(
+        ask.transfers.map(({ asset, to, amount }) => ({
+          kind: 'transfer',
+          asset,
+          to,
+          amount: amount === 'all' ? 0n : amount,
+        })),
+      )
+    },
+
+    sequence: (prepared) =>
+      Promise.all(
+        prepared.map(async ({ payload }) => ({
+          payload: await stamp(node, transactionIn(payload)),
+        })),
+      ),
+
+    hashOf: (raw) => parseTransaction(raw).signatures[0],
+
+    async broadcast(raw) {
+      const options = { encoding: 'base64', preflightCommitment: 'confirmed' }
+      await node.call('sendTransaction', [raw, options], z.string()).catch(async (error) => {
+        if (!hasReason(error, 'NODE_REFUSED') || /already (been )?processed/i.test(error.message))
+          return
+        // Sent again after it has landed, a transaction can fail its trial run in any way.
+        const ids = parseTransaction(raw).signatures.slice(0, 1)
+        const seen = await node
+          .call('getSignatureStatuses', [ids], inContext(z.array(z.unknown())))
+          .catch(() => undefined)
+        if (!seen?.value[0]) throw error
+      })
+    },
+
+    observe: () => observe(node, account),
+    balance: (asset) => balanceOf(createSnapshot(node).read, account, asset),
+    minimumBalance: MINIMUM_BALANCE,
+    deeds: () => solanaDeeds(node, builderNow),
+
+    async simulate(payloads) {
+      // A node tries one transaction at a time, each on the chain as it is now.
+      const [payload, ...others] = payloads
+      if (payload?.kind !== 'solana-transaction' || others.length > 0) return undefined
+      const changes = await simulate(node, account, payload.transaction)
+      if (typeof changes !== 'object') return changes
+      return Promise.all(
+        [...changes]
+          .filter(([, amount]) => amount !== 0n)
+          .map(async ([mint, amount]) => ({ asset: mint ? await token(mint) : coin, amount })),
+      )
+    },
+
+    async lower({ payload }, amount) {
+      if (payload.kind !== 'solana-transaction' || !payload.isOwn) return undefined
+      const transaction = withAmount(parseTransaction(payload.transaction).message, amount)
+      return transaction === undefined ? undefined : priced({ transaction, isOwn: true })
+    },
+  }
+}

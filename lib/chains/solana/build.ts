@@ -1,0 +1,213 @@
+/** The transactions that the wallet makes up itself. */
+import { z } from 'zod'
+import { formatAmount } from '@/lib/asset/amount'
+import type { Asset } from '@/lib/asset/asset'
+import { hasReason, invalidParams, WalletError } from '@/lib/errors/wallet-error'
+import { feeFor } from '@/lib/intent/solana/compute-budget'
+import { associatedSize, caveatsOf } from '@/lib/intent/solana/extensions'
+import { isTokenProgram, TOKEN } from '@/lib/intent/solana/programs'
+import { tokenAccountOf } from '@/lib/intent/solana/state'
+import type { Chore, Transfer } from '../request'
+import { balanceOf, holdingOf, requireHolding } from './holdings'
+import {
+  closeAccount,
+  draft,
+  openAccount,
+  revokeDelegate,
+  sendCoin,
+  sendToken,
+  unitsOf,
+  type Work,
+} from './instructions'
+import { count, type Node, type Snapshot } from './node'
+
+/** A lamport for each compute unit, however dear the node says that blocks are. */
+const MAX_PRICE = 1_000_000
+const MAX_AMOUNT = 2n ** 64n - 1n
+/** As many as fit in one transaction, with room. */
+const MAX_CLOSED = 12
+
+/** `assets` is the coin and the listed tokens. */
+export type Builder = Snapshot & { node: Node; account: string; coin: Asset; assets: Asset[] }
+
+/** One transaction. `rent` is what it deposits, and `sent` the coin that it pays. */
+export type Plan = { works: Work[]; rent: bigint; sent: bigint }
+
+/** What three in four recent blocks would have taken, in millionths of a lamport for each unit. */
+export async function readPrice(node: Node): Promise<bigint> {
+  const schema = z.array(z.object({ prioritizationFee: count }))
+  const recent = await node.call('getRecentPrioritizationFees', [], schema).catch((error) => {
+    if (hasReason(error, 'NODE_REFUSED')) return []
+    throw error
+  })
+  const prices = recent.map((each) => each.prioritizationFee).sort((a, b) => a - b)
+  return BigInt(Math.min(prices[Math.floor(prices.length * 0.75)] ?? 0, MAX_PRICE))
+}
+
+export const costOf = ({ works, rent }: Plan, price: bigint) =>
+  feeFor(1, unitsOf(works), price) + rent
+
+const lacking = (message: string) => new WalletError('INSUFFICIENT_FUNDS', message)
+
+async function payeeAccount({ read }: Builder, to: string) {
+  const [found] = await read([to])
+  if (!found || !isTokenProgram(found.program)) return found
+  const owner = tokenAccountOf(found)?.owner
+  throw invalidParams(
+    'to',
+    owner
+      ? `is a token account. Give its owner’s address, ${owner}.`
+      : 'belongs to a token, and funds sent there are lost. Give the payee.',
+  )
+}
+
+async function planCoin(builder: Builder, to: string, amount: bigint): Promise<Plan> {
+  const [payee, least] = await Promise.all([payeeAccount(builder, to), builder.rentFor(0)])
+  if (!payee && amount > 0n && amount < least)
+    throw invalidParams(
+      'amount',
+      `must be at least ${formatAmount(least, builder.coin)}, which Solana asks of a new account.`,
+    )
+  return { works: [sendCoin(builder.account, to, amount)], rent: 0n, sent: amount }
+}
+
+async function planToken(builder: Builder, token: string, to: string, amount: bigint) {
+  const { account, read, rentFor } = builder
+  const [source, target] = await Promise.all([
+    requireHolding(read, account, token),
+    requireHolding(read, to, token),
+    payeeAccount(builder, to),
+  ])
+  if (caveatsOf(source.mint).includes('hook'))
+    throw new WalletError(
+      'UNSUPPORTED_METHOD',
+      'This token has a transfer hook, so Reins cannot build its payments. An app can build one for review.',
+    )
+  if (target.held && target.held.owner !== to)
+    throw invalidParams('to', 'has given its token account to someone else, who would be paid.')
+  if (source.held?.isFrozen || target.held?.isFrozen) {
+    const whose = source.held?.isFrozen ? 'this account' : 'the payee'
+    throw new WalletError('WOULD_REVERT', `The token’s issuer has frozen ${whose}.`)
+  }
+  const payment = sendToken({ ...source, owner: account, token }, target.address, amount)
+  if (target.held) return { works: [payment], rent: 0n, sent: 0n }
+  const opening = openAccount(account, { ...target, owner: to, token })
+  const rent = await rentFor(associatedSize(target.mint.program))
+  return { works: [opening, payment], rent, sent: 0n }
+}
+
+export function planTransfer(builder: Builder, asset: Asset, to: string, amount: bigint) {
+  if (amount > MAX_AMOUNT)
+    throw invalidParams('amount', 'is more than any Solana account can hold.')
+  return asset.contract
+    ? planToken(builder, asset.contract, to, amount)
+    : planCoin(builder, to, amount)
+}
+
+/** The account's empty token accounts, whose rent comes back when they are closed. */
+async function closable({ read, account, assets }: Builder) {
+  const holdings = await Promise.all(
+    assets.map(({ contract }) => (contract ? holdingOf(read, account, contract) : undefined)),
+  )
+  return holdings
+    .flatMap((holding) => {
+      const held = holding?.held
+      // Under Token-2022, a withheld fee or a hidden balance could make the close fail.
+      const isFree = held?.program === TOKEN && held.amount === 0n && !held.isFrozen
+      const isOurs = held?.owner === account && (held.closeAuthority ?? account) === account
+      return holding && held && isFree && isOurs ? { ...held, address: holding.address } : []
+    })
+    .slice(0, MAX_CLOSED)
+}
+
+/** For a drain, all but the payment itself. `sent` is then below zero by the rent that comes back. */
+export async function planChore(builder: Builder, chore: Chore): Promise<Plan> {
+  const { account, read } = builder
+  if (chore.act === 'drain') {
+    const empty = await closable(builder)
+    const works = empty.map(({ program, address }) => closeAccount(program, address, account))
+    return { works, rent: 0n, sent: -empty.reduce((sum, each) => sum + each.lamports, 0n) }
+  }
+  const held = tokenAccountOf((await read([chore.tokenAccount]))[0])
+  if (!held) throw new WalletError('WOULD_REVERT', 'The token account is closed.')
+  return { works: [revokeDelegate(held.program, chore.tokenAccount, account)], rent: 0n, sent: 0n }
+}
+
+const nothing: Plan = { works: [], rent: 0n, sent: 0n }
+
+/** Ends `plan` with a payment of all the coin that it and the `others` leave. */
+async function withRest(builder: Builder, plan: Plan, to: string, others: Plan[], price: bigint) {
+  const { read, account, coin } = builder
+  const trial = { ...plan, works: [...plan.works, sendCoin(account, to, 0n)] }
+  const rest = [...others, trial].reduce(
+    (left, each) => left - each.sent - costOf(each, price),
+    await balanceOf(read, account, coin),
+  )
+  if (rest <= 0n) throw lacking('The fee would take all the SOL that the account holds.')
+  const { works } = await planCoin(builder, to, rest)
+  return { ...plan, works: [...plan.works, ...works], sent: plan.sent + rest }
+}
+
+/** Solana lets an account be empty or hold its rent, after the fee and again at the end. */
+async function assertAffordable(builder: Builder, plans: readonly Plan[], price: bigint) {
+  const { read, account, coin, rentFor } = builder
+  const [balance, least] = await Promise.all([balanceOf(read, account, coin), rentFor(0)])
+  const isAllowed = (left: bigint) => left === 0n || left >= least
+  let left = balance
+  for (const plan of plans) {
+    const afterFee = left - costOf({ ...plan, rent: 0n }, price)
+    left = afterFee - plan.rent - plan.sent
+    if (isAllowed(afterFee) && isAllowed(left)) continue
+    const [held, needed, kept] = [balance, balance - left, least].map((sum) =>
+      formatAmount(sum, coin),
+    )
+    throw lacking(
+      `The account holds ${held}. This takes ${needed} with fees, and Solana makes an account keep ${kept} unless it is emptied.`,
+    )
+  }
+}
+
+async function drafted(builder: Builder, plans: readonly Plan[], price: bigint) {
+  await assertAffordable(builder, plans, price)
+  return plans.map(({ works }) => draft(builder.account, works, price))
+}
+
+/** One transaction for each transfer. One of all the coin goes last. */
+export async function buildTransfers(builder: Builder, transfers: readonly Transfer[]) {
+  const { read, account } = builder
+  const isRest = ({ asset, amount }: Transfer) => amount === 'all' && !asset.contract
+  const [rest, ...more] = transfers.filter(isRest)
+  if (more.length > 0) throw invalidParams('amount', 'can be all of the SOL only once.')
+  const sums = await Promise.all(
+    transfers
+      .filter((each) => !isRest(each))
+      .map(async ({ asset, to, amount }) => {
+        const balance = await balanceOf(read, account, asset)
+        return { asset, to, balance, amount: amount === 'all' ? balance : amount }
+      }),
+  )
+  const [price, plans] = await Promise.all([
+    readPrice(builder.node),
+    Promise.all(
+      sums.map(async ({ asset, to, amount }) => planTransfer(builder, asset, to, amount)),
+    ),
+  ])
+  for (const { asset, balance } of sums.filter(({ asset }) => asset.contract)) {
+    const total = sums.reduce(
+      (sum, each) => (each.asset.id === asset.id ? sum + each.amount : sum),
+      0n,
+    )
+    if (total > balance)
+      throw lacking(
+        `The account holds ${formatAmount(balance, asset)}, and this takes ${formatAmount(total, asset)}.`,
+      )
+  }
+  const last = rest ? [await withRest(builder, nothing, rest.to, plans, price)] : []
+  return drafted(builder, [...plans, ...last], price)
+}
+
+export async function buildChore(builder: Builder, chore: Chore): Promise<string[]> {
+  const [price, plan] = await Promise.all([readPrice(builder.node), planChore(builder, chore)])
+  const whole = chore.act === 'drain' ? await withRest(builder, plan, chore.to, [], price) : plan
+  return drafted(builder, [whole], price)
+}

@@ -1,0 +1,58 @@
+import { feeFor } from '@/lib/intent/solana/compute-budget'
+import { associatedSize } from '@/lib/intent/solana/extensions'
+import { TOKEN_2022 } from '@/lib/intent/solana/programs'
+import type { Deed, Deeds } from '../deed'
+import { slotOf } from '../observer'
+import type { Ask, Chore } from '../request'
+import { type Builder, costOf, type Plan, planChore, planTransfer, readPrice } from './build'
+import { delegationState } from './delegation'
+import { sendCoin, UNITS, unitsOf } from './instructions'
+import type { Node } from './node'
+import { asDelegation } from './observe'
+
+/** What recalls, moves and the owner do with one address. */
+export function solanaDeeds(node: Node, builderNow: () => Builder): Deeds {
+  const { chainId } = node.network
+
+  function deed(ask: Ask, plan: (builder: Builder) => Promise<Plan>): Deed {
+    return {
+      transaction: () => ask,
+      quote: async () => costOf(...(await Promise.all([plan(builderNow()), readPrice(node)]))),
+    }
+  }
+
+  const chore = (task: Chore) =>
+    deed({ kind: 'solana-calls', chainId, chore: task }, async (builder) => {
+      const plan = await planChore(builder, task)
+      const last = task.act === 'drain' ? [sendCoin(builder.account, task.to, 0n)] : []
+      return { ...plan, works: [...plan.works, ...last] }
+    })
+
+  const stands: NonNullable<Deeds['revocationsOf']> = async (grant) => {
+    const { state } = await delegationState(node, asDelegation(grant.permission))
+    return state === 'standing' ? [{ ...grant, name: slotOf(grant.permission), waits: false }] : []
+  }
+
+  return {
+    send: (asset, to, amount) =>
+      deed({ kind: 'transfers', chainId, transfers: [{ asset, to, amount }] }, async (builder) =>
+        planTransfer(builder, asset, to, amount),
+      ),
+    drain: (to) => chore({ act: 'drain', to }),
+    revocationsOf: stands,
+    async revoke(revocation) {
+      if ((await stands(revocation)).length === 0) return undefined
+      return chore({
+        act: 'revoke',
+        tokenAccount: asDelegation(revocation.permission).tokenAccount,
+      })
+    },
+    /** Gas is compute units. Any payment may also have to open its payee's token account. */
+    async costOfGas(gas) {
+      const units = unitsOf([{ units: Number(gas) }, { units: UNITS.open }])
+      const rent = builderNow().rentFor(associatedSize(TOKEN_2022))
+      const [price, deposit] = await Promise.all([readPrice(node), rent])
+      return feeFor(1, units, price) + deposit
+    },
+  }
+}

@@ -1,0 +1,83 @@
+import { base58 } from '@scure/base'
+import type { Delegation } from '@/lib/intent/effect'
+import { isTokenProgram } from '@/lib/intent/solana/programs'
+import { tokenAccountOf } from '@/lib/intent/solana/state'
+import { approvalOf, tokenTags } from '@/lib/intent/solana/token'
+import type { PermissionState } from '../observer'
+import { createHistory, keysOf, type Landed, readLanded } from './history'
+import { type Node, readAccounts } from './node'
+
+const used = { state: 'used' } as const
+
+export async function delegationState(
+  node: Node,
+  { tokenAccount, spender }: Delegation,
+  finalAt?: number,
+): Promise<PermissionState> {
+  const delegate = tokenAccountOf((await readAccounts(node, [tokenAccount], finalAt))[0])?.delegate
+  return delegate?.address === spender && delegate.amount > 0n
+    ? { state: 'standing', left: delegate.amount }
+    : used
+}
+
+/** The approvals that a transaction made on a token account. A revocation is an undefined one. */
+function settingsIn(landed: Landed, tokenAccount: string) {
+  const keys = keysOf(landed)
+  return landed.transaction.message.instructions.flatMap((each) => {
+    const program = keys[each.programIdIndex] ?? ''
+    const accounts = each.accounts.map((index) => keys[index] ?? '')
+    if (!isTokenProgram(program) || accounts[0] !== tokenAccount) return []
+    const data = base58.decode(each.data)
+    const approval = approvalOf({ program, accounts, data })
+    return approval || data[0] === tokenTags.revoke ? [approval] : []
+  })
+}
+
+/** The most that the delegate can have drawn in a transaction. Undefined if the node does not say. */
+function drawnIn(landed: Landed, { tokenAccount, spender }: Delegation): bigint | undefined {
+  const keys = keysOf(landed)
+  if (!keys.includes(spender)) return 0n
+  const { preTokenBalances, postTokenBalances } = landed.meta
+  if (!preTokenBalances || !postTokenBalances) return undefined
+  const [before = 0n, after = 0n] = [preTokenBalances, postTokenBalances].map(
+    (balances) =>
+      balances.find(({ accountIndex }) => keys[accountIndex] === tokenAccount)?.uiTokenAmount
+        .amount,
+  )
+  return before > after ? before - after : 0n
+}
+
+/**
+ * What was left of a delegation when a transaction in `slot` ended it. Nodes keep no old state, so
+ * this goes back through the token account's history to the approval. In doubt, it was all used.
+ */
+export async function delegationBefore(
+  node: Node,
+  delegation: Delegation,
+  slot: number,
+  accountedFor: ReadonlySet<string>,
+): Promise<PermissionState> {
+  let drawn = 0n
+  let endings = 0
+  for await (const mention of createHistory(node, delegation.tokenAccount, slot)()) {
+    if (mention === 'more') break
+    if (mention.slot > slot) continue
+    const landed = await readLanded(node, mention.signature)
+    if (!landed) break
+    if (landed.meta.err) continue
+    const more = accountedFor.has(mention.signature) ? 0n : drawnIn(landed, delegation)
+    if (more === undefined) break
+    drawn += more
+    const settings = settingsIn(landed, delegation.tokenAccount)
+    if (settings.length === 0) continue
+    if (mention.slot === slot) {
+      // With two in one slot, it is not known which of them is meant.
+      if (++endings > 1) break
+      continue
+    }
+    const approval = settings.at(-1)
+    if (approval?.target !== delegation.spender || approval.amount <= drawn) break
+    return { state: 'standing', left: approval.amount - drawn }
+  }
+  return used
+}

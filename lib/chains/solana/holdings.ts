@@ -1,0 +1,34 @@
+import type { Asset } from '@/lib/asset/asset'
+import { invalidParams } from '@/lib/errors/wallet-error'
+import { associatedAccount, TOKEN, TOKEN_2022 } from '@/lib/intent/solana/programs'
+import { mintOf, type ReadAccounts, tokenAccountOf } from '@/lib/intent/solana/state'
+
+/** An owner's associated account for a token, and what is there. Undefined if there is no such mint. */
+export async function holdingOf(read: ReadAccounts, owner: string, token: string) {
+  // Asking for both programs' accounts saves waiting to hear which one the mint is under.
+  const [plain, extended] = await Promise.all([
+    associatedAccount(owner, token, TOKEN),
+    associatedAccount(owner, token, TOKEN_2022),
+  ])
+  const [minted, atPlain, atExtended] = await read([token, plain, extended])
+  const mint = mintOf(minted)
+  if (!mint) return undefined
+  const held = tokenAccountOf(mint.program === TOKEN ? atPlain : atExtended)
+  return { mint, address: mint.program === TOKEN ? plain : extended, held }
+}
+
+export async function requireHolding(read: ReadAccounts, owner: string, token: string) {
+  const holding = await holdingOf(read, owner, token)
+  if (!holding) throw invalidParams('asset', `${token} is not a token on this network.`)
+  return holding
+}
+
+export async function balanceOf(
+  read: ReadAccounts,
+  owner: string,
+  { contract }: Pick<Asset, 'contract'>,
+): Promise<bigint> {
+  if (!contract) return (await read([owner]))[0]?.lamports ?? 0n
+  const held = (await holdingOf(read, owner, contract))?.held
+  return held?.owner === owner ? held.amount : 0n
+}

@@ -1,0 +1,60 @@
+/**
+ * How long a transaction can land. Nothing else in it names a network, and the keys are the same
+ * on all, so this is also what keeps a Devnet policy from signing for the real one.
+ */
+import { z } from 'zod'
+import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
+import { nonceOf } from '@/lib/intent/solana/state'
+import { parseTransaction } from '@/lib/intent/solana/wire'
+import type { SolanaTransaction } from '@/lib/keys/messages'
+import { unsigned } from './instructions'
+import { count, inContext, type Node, readAccounts } from './node'
+
+/** A fork that wins may hold the transaction in a slot a little before the one that the node was at. */
+const FORK_DEPTH = 32
+
+const latestSchema = inContext(z.object({ blockhash: z.string(), lastValidBlockHeight: count }))
+
+const sinceOf = ({ context }: { context: { slot: number } }) =>
+  Math.max(context.slot - FORK_DEPTH, 0)
+
+/** Undefined if the transaction's blockhash or nonce is not a current one of this network. */
+async function lifetimeOf(node: Node, { transaction, nonceAccount }: SolanaTransaction) {
+  const token = parseTransaction(transaction).message.lifetimeToken
+  const commitment = 'processed'
+  const valid = await node.call('isBlockhashValid', [token, { commitment }], inContext(z.boolean()))
+  if (!valid.value) {
+    const [account] = await readAccounts(node, nonceAccount ? [nonceAccount] : [])
+    return nonceOf(account) === token ? { since: sinceOf(valid) } : undefined
+  }
+  // No node tells when a given blockhash ends, but it cannot outlast a newer one.
+  const newer = { commitment, minContextSlot: valid.context.slot }
+  const { value } = await node.call('getLatestBlockhash', [newer], latestSchema)
+  return { since: sinceOf(valid), lastHeight: value.lastValidBlockHeight }
+}
+
+export async function assertCurrent(node: Node, payload: SolanaTransaction): Promise<void> {
+  if (!(await lifetimeOf(node, payload)))
+    throw invalidParams(
+      'transaction',
+      `has a blockhash that has expired or is not from ${node.network.name}. Build it again.`,
+    )
+}
+
+/** Settles the blockhash just before signing. It is replaced only where nobody else holds the bytes. */
+export async function stamp(node: Node, payload: SolanaTransaction): Promise<SolanaTransaction> {
+  const lifetime = payload.isOwn ? undefined : await lifetimeOf(node, payload)
+  if (lifetime) return { ...payload, lifetime }
+  const { message, signers } = parseTransaction(payload.transaction)
+  if (payload.handBack || payload.nonceAccount || signers.length > 1)
+    throw new WalletError(
+      'REVIEW_EXPIRED',
+      'The transaction’s blockhash ran out while it waited. Its sender must build it again.',
+    )
+  const latest = await node.call('getLatestBlockhash', [{ commitment: 'confirmed' }], latestSchema)
+  return {
+    ...payload,
+    transaction: unsigned({ ...message, lifetimeToken: latest.value.blockhash }),
+    lifetime: { since: sinceOf(latest), lastHeight: latest.value.lastValidBlockHeight },
+  }
+}

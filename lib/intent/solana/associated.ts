@@ -1,0 +1,23 @@
+import { associatedSize } from './extensions'
+import { associatedAccount, isTokenProgram } from './programs'
+import type { Decoder } from './scene'
+
+const CREATE = 0
+export const CREATE_IDEMPOTENT = 1
+
+/** Either form fails unless the account ends up as `owner`'s, so that is certain from here on. */
+export const decodeAssociated: Decoder = async ({ accounts, data }, scene) => {
+  const [funder, address, owner, mint, , program] = accounts
+  const [tag = CREATE] = data
+  if (data.length > 1 || (tag !== CREATE && tag !== CREATE_IDEMPOTENT)) return undefined
+  if (!owner || !mint || !program || !isTokenProgram(program)) return undefined
+  if (address !== (await associatedAccount(owner, mint, program))) return undefined
+
+  const held = await scene.tokenAccount(address)
+  const isOpen = held?.owner === owner
+  const lamports = await scene.rentFor(associatedSize(program))
+  if (!isOpen) scene.changed.set(address, { program, mint, owner, amount: 0n, lamports })
+  // Even one that is open now may be closed before this lands. The outcome settles what was paid.
+  if (funder === scene.account) scene.deposits.push({ owner, mint, lamports })
+  return []
+}

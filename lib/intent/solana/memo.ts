@@ -1,0 +1,4 @@
+import type { Decoder } from './scene'
+
+/** A memo is only written to the log. */
+export const decodeMemo: Decoder = async () => []
