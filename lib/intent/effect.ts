@@ -46,8 +46,7 @@ type VaultTerms = Sum & {
 export type Effect = {
   /** The function that was called, when a call caused this effect. */
   selector?: Hex
-} & /** `withheld` is the most of the amount that the token's issuer keeps. */
-(
+} /** `withheld` is the most of the amount that the token's issuer keeps. */ & (
   | ({ kind: 'transfer'; to: string; withheld?: bigint; caveats?: Caveat[] } & Sum)
   /** A signature that lets `to` be paid once. */
   | ({ kind: 'authorization'; to: string; validUntil: number; permission: Permission } & Sum)

@@ -202,7 +202,7 @@ async function initialize(
   scene.changed.set(address, { program, mint, owner, amount: 0n, lamports })
   if (!scene.funded.delete(address)) return []
   const rent = await scene.rentFor(size)
-  scene.deposits.push({ owner, mint, lamports: lamports < rent ? lamports : rent })
-  const amount = lamports - rent
+  const amount = lamports > rent ? lamports - rent : 0n
+  scene.deposits.push({ owner, mint, lamports: lamports - amount })
   return amount > 0n ? [{ kind: 'transfer', to: owner, asset: scene.coin, amount }] : []
 }
