@@ -2,6 +2,7 @@
 
 import type { Input, Operation, Output } from '@/lib/keys/messages'
 import { openBackup, sealBackup } from './backup'
+import { signBitcoin } from './bitcoin'
 import { signCard, signCardKey } from './card'
 import { signEvm, warmUp } from './evm'
 import { KeyError } from './failure'
@@ -98,6 +99,8 @@ export function createSession(): Session {
         case 'solana-transaction':
         case 'solana-message':
           return borrow(keyFor('solana'), (key) => signSolana(key, payload))
+        case 'bitcoin-transaction':
+          return signBitcoin(unlocked(), holder, payload)
         default:
           return borrow(keyFor('evm'), (key) => signEvm(key, payload))
       }

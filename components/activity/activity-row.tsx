@@ -46,9 +46,11 @@ export function ActivityRow({ entry, onReview }: Props) {
       {caveat && <p className="note">{caveat}</p>}
       {entry.replaceable && (
         <div className="row">
-          <ActionButton small onAct={replace('activity.speedUp')}>
-            Speed up
-          </ActionButton>
+          {entry.status !== 'handed' && (
+            <ActionButton small onAct={replace('activity.speedUp')}>
+              Speed up
+            </ActionButton>
+          )}
           <ActionButton small onAct={replace('activity.cancel')}>
             Cancel transaction
           </ActionButton>

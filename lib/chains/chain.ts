@@ -17,6 +17,14 @@ export type Sequenced = { payload: Signable; fee?: Fee | undefined }
 
 export type BalanceChange = { asset: Asset; amount: bigint }
 
+export type Coin = {
+  txid: string
+  vout: number
+  amount: bigint
+  script: string
+  isConfirmed: boolean
+}
+
 /** One address on one network. What is optional, a family may lack. */
 export type Chain = {
   /** Step 2. Requests are prepared side by side, so this may not count on having the account alone. */
@@ -35,6 +43,8 @@ export type Chain = {
   sequence(prepared: readonly Prepared[], open: readonly Sent[]): Promise<Sequenced[]>
   /** Transactions are mined in the order of this number, and of two with the same, only one. */
   turnOf?(payload: Payload): number | undefined
+  /** Whether cancelling `other` ends this transaction too, where `turnOf` cannot say so. */
+  fallsWith?(payload: Payload, other: Payload): boolean
   /** Undefined if the id depends on a signature that someone else has yet to add. */
   hashOf(raw: string, payload: Signable): string | undefined
   /** Throws only if the node plainly refused. Silence proves nothing, so it counts as sent. */
@@ -43,6 +53,8 @@ export type Chain = {
 
   /** Of this address alone. */
   balance(asset: Asset): Promise<bigint>
+  /** What this address can spend now beside the `open` transactions, on a chain that has coins. */
+  coins?(open: readonly Sent[]): Promise<Coin[]>
   /** The coin that an address must keep, unless it is emptied. */
   minimumBalance?: bigint
   deeds(): Deeds
@@ -56,7 +68,7 @@ export type Chain = {
 /** Whose chain it is. */
 export type Holder = {
   address: string
-  /** The agent's other addresses that may hold funds here, for a chain that can spend from several. */
+  /** An account's pockets that may hold funds here, for a chain that can spend from several. */
   pockets(): Promise<Pocket[]>
 }
 
@@ -76,6 +88,8 @@ export type Family<Own extends Network = Network> = {
   traces(registry: Registry, network: Own, addresses: readonly string[]): Promise<Traces>
   /** Whether a waiting transaction can be sped up or cancelled, by `Deeds.replace`. */
   canReplace: boolean
+  /** An account spends its pockets' funds as its own, so they all take turns together. */
+  poolsPockets?: boolean
   askToken?(network: Own, address: string): Promise<Claim | undefined>
   /** What is equal in two transactions that ask the same thing, whatever their fees and turns. */
   essenceOf?(payload: Payload): unknown

@@ -3,6 +3,7 @@ import type { Asset } from '@/lib/asset/asset'
 import type { ChainId } from '@/lib/asset/chain-id'
 import type { EvmTransaction, Signable } from '@/lib/keys/messages'
 import type { Pocket } from '@/lib/keys/pocket'
+import type { BitcoinAsk } from './bitcoin/ask'
 
 /** A transaction as a caller asks for it. The wallet fills in what is left out. */
 export type Call = {
@@ -38,6 +39,7 @@ export type Ask = { chainId: ChainId; pocket?: Pocket | undefined } & (
   | { kind: 'evm-calls'; calls: Call[] }
   | { kind: 'solana-transaction'; transaction: string; handBack?: boolean | undefined }
   | { kind: 'solana-calls'; chore: Chore }
+  | BitcoinAsk
   | Signature
 )
 

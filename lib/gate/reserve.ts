@@ -1,14 +1,15 @@
 import { isTransaction } from '@/lib/chains/request'
 import { createLanes } from '@/lib/concurrency/lanes'
 import type { Signable } from '@/lib/keys/messages'
-import { type Place, placeKey } from '@/lib/keys/pocket'
-import { type Entry, holdsFor, sentOf } from '@/lib/ledger/entry'
+import type { Place } from '@/lib/keys/pocket'
+import { type Entry, holdsFor } from '@/lib/ledger/entry'
 import { policiesPaidBy } from '@/lib/policy/decide'
 import type { Decision } from '@/lib/policy/decision'
 import { countPayments } from '@/lib/policy/guard-checks'
 import { wholeIntent } from '@/lib/review/review'
 import { prepareJudge } from './judge'
 import { assertMaySign, type Order, type Parts } from './order'
+import { openTransactions, turnKey } from './turn'
 
 /** Says, inside the atomic step, on whose word a decision lets the order through, if anyone's. */
 export type Authorize = (decision: Decision, sequenced: Order) => Authority | undefined
@@ -17,12 +18,12 @@ export type Authority = Required<Pick<Entry, 'approvedBy'>> & Pick<Entry, 'appro
 export type Reserver = ReturnType<typeof createReserver>
 
 export function createReserver(parts: Parts) {
-  const { journal, ledger, accounts, freezes, clock, chainAt } = parts
+  const { journal, ledger, accounts, clock, chainAt } = parts
   const inLane = createLanes<string>()
 
   /** An address's transactions take their nonces or coins one request at a time, in order of arrival. */
   function inTurn<Result>(place: Place, takesTurn: boolean, task: () => Promise<Result>) {
-    return takesTurn ? inLane(placeKey(place), task) : task()
+    return takesTurn ? inLane(turnKey(place), task) : task()
   }
 
   /** The payloads as they will be signed, and the order as it must be judged if a fee has changed. */
@@ -30,10 +31,7 @@ export function createReserver(parts: Parts) {
     const prepared = order.steps.map(({ payload, intent }) => ({ payload, fee: intent.fee }))
     const drafts = prepared.map(({ payload }) => payload)
     if (!drafts.some(isTransaction)) return { order, payloads: drafts as Signable[] }
-    const open = (await ledger.openAt('transaction', order)).flatMap(
-      (entry) =>
-        sentOf(entry, entry.status === 'pending' && !entry.payers.some(freezes.causeOf)) ?? [],
-    )
+    const open = await openTransactions(parts, order)
     const ready = await chainAt(order).sequence(prepared, open)
     const steps = order.steps.map((step, index) => {
       const { payload = step.payload, fee } = ready[index] ?? {}

@@ -126,10 +126,21 @@ export type Effect = {
   /** Something done to `subject` that no budget can measure. `loss` is the part that one can. */
   | {
       kind: 'hazard'
-      act: 'authority' | 'assign' | 'close' | 'burn' | 'nonce' | 'program' | 'payee' | 'cosign'
+      act:
+        | 'authority'
+        | 'assign'
+        | 'close'
+        | 'burn'
+        | 'nonce'
+        | 'program'
+        | 'payee'
+        | 'cosign'
+        | 'sighash'
       subject: string
       to?: string
       loss?: Sum
+      /** The names of the Bitcoin sighash types that leave the transaction open to change. */
+      sighashes?: string[]
     }
   | { kind: 'sign-in'; domain: string; statement?: string }
   | { kind: 'message'; text: string; binary: boolean; signInFor?: string }

@@ -49,6 +49,12 @@ const wordings: Record<Hazard['act'], Wording> = {
     warning:
       'The token account does not exist yet, or a third party can close it and open it as their own before the payment lands.',
   },
+  sighash: {
+    clause: ({ loss }) => `put another ${loss} at risk with a signature that allows changes`,
+    reason: 'A signature that does not cover all inputs and outputs always needs the owner.',
+    warning:
+      'The transaction can be changed after it is signed. Whoever holds it may be able to take its coins whole, change included.',
+  },
   cosign: {
     clause: () => 'sign a transaction that moves only others’ funds',
     reason: 'Signing for a transaction of others always needs the owner.',

@@ -1,5 +1,6 @@
 /** Everything that crosses the private channel between the service worker and the key worker. */
 import type { Address, Hex } from 'viem'
+import type { BitcoinPayload } from './bitcoin'
 
 export type Direction = 'inbound' | 'outbound'
 
@@ -90,6 +91,7 @@ export type Signable =
   | { kind: 'evm-message'; message: Hex }
   | { kind: 'evm-typed-data'; typedData: TypedData }
   | SolanaSignable
+  | BitcoinPayload
 
 /** What the owner's signing key vouches for. The worker prefixes the kind and hashes the rest. */
 export type Statement = { kind: 'policy' | 'certificate'; content: object }

@@ -61,7 +61,7 @@ function approvalOf({ status, approvedBy }: Entry): Entry['approvedBy'] {
 }
 
 export function isReplaceable({ status, chainId }: Entry): boolean {
-  return (status === 'pending' || status === 'unsent') && familyOf(chainId).canReplace
+  return ['pending', 'unsent', 'handed'].includes(status) && familyOf(chainId).canReplace
 }
 
 export function accountView(

@@ -69,7 +69,8 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
     const { accountId, chainId } = place
     return familyOf(chainId).chain(registry, registry.network(chainId), {
       address: addressAt(place),
-      pockets: async () => (await pockets.watched(accountId, chainId)).map(({ pocket }) => pocket),
+      pockets: async () =>
+        place.pocket ? [] : (await pockets.watched(accountId, chainId)).map(({ pocket }) => pocket),
     })
   }
   const chainOf = (accountId: string, chainId: ChainId) => chainAt({ accountId, chainId })

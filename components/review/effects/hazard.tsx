@@ -1,5 +1,6 @@
 import { TriangleAlert } from 'lucide-react'
 import type { EffectOf } from '@/lib/intent/effect'
+import { Fact } from '../../ui/layout'
 import { Amount } from '../../ui/text'
 import { EffectCard, Party } from './parts'
 
@@ -13,15 +14,21 @@ const labels: Record<Props['act'], { title: string; subject: string; to?: string
   nonce: { title: 'Never expires', subject: 'Nonce account' },
   program: { title: 'An instruction that Reins cannot read', subject: 'Program' },
   payee: { title: 'The payee is not certain', subject: 'Token account' },
+  sighash: { title: 'Can be changed after signing', subject: 'Puts at risk coins of' },
   cosign: { title: 'Signs a transaction of others', subject: 'Signer' },
 }
 
-export function Hazard({ act, subject, to, loss }: Props) {
+export function Hazard({ act, subject, to, loss, sighashes }: Props) {
   const label = labels[act]
   return (
     <EffectCard icon={TriangleAlert} title={label.title} value={loss && <Amount {...loss} />}>
       <Party label={label.subject} address={subject} />
       {to && label.to && <Party label={label.to} address={to} />}
+      {sighashes && (
+        <Fact label="Sighash" wide>
+          {sighashes.join(', ')}
+        </Fact>
+      )}
     </EffectCard>
   )
 }

@@ -5,6 +5,7 @@ import type { Asset } from '@/lib/asset/asset'
 import type { Deed } from '@/lib/chains/deed'
 import type { ChainId } from '@/lib/chains/network'
 import { chainName, coinOf } from '@/lib/chains/network'
+import type { Payload } from '@/lib/chains/request'
 import { hasReason, toFailure, WalletError } from '@/lib/errors/wallet-error'
 import { OWNER } from '@/lib/identity/agent'
 import { sentenceFor } from '@/lib/intent/sentence'
@@ -60,12 +61,17 @@ function createPlanner(parts: Parts, { accountId, chainId, pocket }: Place) {
   async function cancels(): Promise<Step[]> {
     const open = (await ledger.openAt('transaction', place)).filter(isWaiting)
     const steps: Step[] = []
+    const ended: Payload[] = []
     for (const entry of rivalsAmong(chain, open).flatMap((rivals) => rivals.slice(-1))) {
       mayRevert = true
       const isOwners = entry.origin === undefined && entry.payers.length === 0
-      const deed = !isOwners && entry.payload && (await deeds.replace?.(entry.payload, 'cancel'))
+      const { payload } = entry
+      if (isOwners || !payload || ended.some((other) => chain.fallsWith?.(payload, other))) continue
+      const deed = await deeds.replace?.(payload, 'cancel')
+      if (!deed) continue
+      ended.push(payload)
       const sentence = `Cancel the waiting ${quoted(entry.intent.effects)}`
-      if (deed) steps.push(await step({ kind: 'cancel', entryId: entry.id }, sentence, deed))
+      steps.push(await step({ kind: 'cancel', entryId: entry.id }, sentence, deed))
     }
     return steps
   }

@@ -1,0 +1,34 @@
+import type { Asset } from '@/lib/asset/asset'
+import { scriptOf } from '@/lib/intent/bitcoin/script'
+import type { PocketPath } from '@/lib/keys/messages'
+import type { Holder } from '../chain'
+import { type BitcoinNetwork, coinOf } from '../network'
+import { connectEsplora, type Esplora } from './esplora'
+
+/** An address that the sender can spend from. Without `pocket`, it is the sender itself. */
+export type Purse = { address: string; script: string; pocket?: PocketPath }
+
+export type Account = {
+  network: BitcoinNetwork
+  esplora: Esplora
+  coin: Asset
+  /** Where change goes. */
+  home: Purse
+  /** An account spends from its pockets too. A pocket spends only its own coins. */
+  purses(): Promise<Purse[]>
+}
+
+export function accountOn(network: BitcoinNetwork, holder: Holder): Account {
+  const purseAt = (address: string) => ({ address, script: scriptOf(address, network.money) })
+  const home = purseAt(holder.address)
+  return {
+    network,
+    esplora: connectEsplora(network),
+    coin: coinOf(network),
+    home,
+    async purses() {
+      const pockets = await holder.pockets()
+      return [home, ...pockets.map(({ address, ...pocket }) => ({ ...purseAt(address), pocket }))]
+    },
+  }
+}

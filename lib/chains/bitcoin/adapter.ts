@@ -1,0 +1,95 @@
+import { WalletError } from '@/lib/errors/wallet-error'
+import { costOf, effectsOf } from '@/lib/intent/bitcoin/decode'
+import { payeeOf } from '@/lib/intent/bitcoin/script'
+import type { BitcoinPayload } from '@/lib/keys/bitcoin'
+import type { Chain } from '../chain'
+import { chainName } from '../network'
+import type { Ask } from '../request'
+import type { Account } from './account'
+import { coinsIn, nameOf } from './coins'
+import { deedsOf } from './deeds'
+import { observe } from './observe'
+import { buildPayment, fund } from './payment'
+import { readPsbt } from './psbt'
+import { fallsWith } from './replace'
+import { heldBy, settleCoins } from './sequence'
+import { asBitcoin, idOf, idOfRaw } from './wire'
+
+export function bitcoinChain(account: Account): Chain {
+  const { esplora, network, coin, home } = account
+  const where = { chain: chainName(network.chainId), money: network.money }
+  const feeOf = ({ transaction }: BitcoinPayload) => ({
+    asset: coin,
+    amount: costOf(transaction).fee,
+  })
+  const priced = (payload: BitcoinPayload) => ({ payload, fee: feeOf(payload) })
+
+  async function build(ask: Ask): Promise<BitcoinPayload> {
+    if (ask.kind === 'transfers')
+      return buildPayment(account, ask.transfers, await account.purses())
+    if (ask.kind !== 'bitcoin-transaction')
+      throw new WalletError('UNSUPPORTED_METHOD', `That cannot be signed on ${network.name}.`)
+    if ('psbt' in ask) return readPsbt(account, ask.psbt, ask.broadcast)
+    if ('drainTo' in ask)
+      return buildPayment(account, [{ asset: coin, to: ask.drainTo, amount: 'all' }], [home])
+    // A sweep pays its higher fee out of what it sends, and takes in no more coins.
+    const purses = ask.replacement.funding.isSweep ? [] : await account.purses()
+    return fund(account, ask.replacement, await coinsIn(esplora, purses))
+  }
+
+  return {
+    prepare: async (ask) => [priced(await build(ask))],
+
+    async decode(prepared) {
+      const payload = asBitcoin(prepared.payload)
+      const { transaction } = payload
+      if (transaction.outputs.some(({ isChange, script }) => isChange && script !== home.script))
+        throw new Error('The change would go to someone else')
+      return { ...where, effects: effectsOf(transaction, coin, home.address), fee: feeOf(payload) }
+    },
+
+    async decodeUnprepared(ask) {
+      if (ask.kind !== 'transfers') return undefined
+      const effects = ask.transfers.flatMap(({ asset, to, amount }) =>
+        amount === 'all' ? [] : { kind: 'transfer' as const, asset, to, amount },
+      )
+      return effects.length > 0 ? { ...where, effects } : undefined
+    },
+
+    async sequence([only, ...others], open) {
+      if (!only || others.length > 0) throw new RangeError('A request is one transaction')
+      const { payload, fee } = priced(await settleCoins(account, asBitcoin(only.payload), open))
+      return [fee.amount === only.fee?.amount ? { payload } : { payload, fee }]
+    },
+
+    async lower(prepared, amount) {
+      const { funding, transaction } = asBitcoin(prepared.payload)
+      const [payee, other] = transaction.outputs.filter(({ isChange }) => !isChange)
+      if (!funding || funding.displaces || !payee || other) return undefined
+      const transfer = { asset: coin, to: payeeOf(payee.script, network.money), amount }
+      return priced(await buildPayment(account, [transfer], await account.purses()))
+    },
+
+    fallsWith: (payload, other) => fallsWith(asBitcoin(payload), asBitcoin(other)),
+    hashOf: (raw, payload) => idOf(raw, asBitcoin(payload)),
+    broadcast: (raw) => esplora.broadcast(raw, idOfRaw(raw)),
+    observe: () => observe(account),
+    deeds: () => deedsOf(account),
+
+    async coins(open) {
+      const held = heldBy(open)
+      const { ready } = await coinsIn(esplora, await account.purses())
+      return ready
+        .filter((each) => each.script === home.script && !held.has(nameOf(each)))
+        .map(({ txid, vout, amount, script, ancestry }) => {
+          return { txid, vout, amount, script, isConfirmed: !ancestry }
+        })
+    },
+
+    /** As of the last block. The ledger accounts for what waits. */
+    async balance() {
+      const { funded_txo_sum, spent_txo_sum } = (await esplora.summary(home.address)).chain_stats
+      return funded_txo_sum - spent_txo_sum
+    },
+  }
+}

@@ -1,0 +1,140 @@
+/** A network's Esplora server. No error quotes its address, which may hold an API key. */
+import { z } from 'zod'
+import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
+import type { Outpoint } from '@/lib/keys/bitcoin'
+import { inline } from '@/lib/text/visible'
+import { SECOND } from '@/lib/time/duration'
+import type { BitcoinNetwork } from '../network'
+
+const TIMEOUT = 15 * SECOND
+const READS_AT_ONCE = 6
+const TARGET_BLOCKS = 3
+/** In satoshis per virtual byte: what every node relays. */
+export const MIN_FEE_RATE = 1
+
+const count = z.int().nonnegative()
+const satoshis = count.transform(BigInt)
+const id = z.string().regex(/^[0-9a-f]{64}$/)
+const status = z.object({
+  confirmed: z.boolean(),
+  block_height: count.nullish(),
+  block_time: count.nullish(),
+})
+const output = z.object({ scriptpubkey: z.string().regex(/^([0-9a-f]{2})*$/), value: satoshis })
+const transaction = z.object({
+  txid: id,
+  fee: satoshis,
+  weight: z.int().positive(),
+  vin: z.array(
+    z.object({
+      txid: id,
+      vout: count,
+      prevout: output.nullish(),
+      witness: z.array(z.string()).nullish(),
+    }),
+  ),
+  vout: z.array(output),
+  status,
+})
+const outspend = z.object({ spent: z.boolean(), txid: id.nullish(), status: status.nullish() })
+const stats = z.object({ tx_count: count, funded_txo_sum: satoshis, spent_txo_sum: satoshis })
+const summary = z.object({ chain_stats: stats, mempool_stats: stats })
+const unspent = z.array(z.object({ txid: id, vout: count, value: satoshis, status }))
+const estimates = z.record(z.string(), z.number().nonnegative())
+
+export type Esplora = ReturnType<typeof connectEsplora>
+export type SeenTransaction = z.output<typeof transaction>
+
+/** Public servers limit their callers, so a long list is read a few at a time. */
+export async function readEach<Item, Result>(
+  items: readonly Item[],
+  read: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = []
+  for (let from = 0; from < items.length; from += READS_AT_ONCE)
+    results.push(...(await Promise.all(items.slice(from, from + READS_AT_ONCE).map(read))))
+  return results
+}
+
+export function connectEsplora({ name, rpcUrl, genesisHash }: BitcoinNetwork) {
+  const unavailable = () =>
+    new WalletError(
+      'NODE_UNAVAILABLE',
+      `The Esplora server for ${name} did not answer. Try again, or ask the owner to set another.`,
+    )
+  const refused = (said: string) =>
+    new WalletError('NODE_REFUSED', `The Esplora server refused: ${inline(said, 200)}`)
+
+  async function ask(path: string, body?: string) {
+    const url = new URL(rpcUrl)
+    url.pathname = `${url.pathname.replace(/\/+$/, '')}${path}`
+    try {
+      const response = await fetch(url, {
+        ...(body !== undefined && { method: 'POST', body }),
+        credentials: 'omit',
+        // Servers let their answers be cached for some seconds, in which a coin can be spent.
+        cache: 'no-store',
+        signal: AbortSignal.timeout(TIMEOUT),
+      })
+      return { code: response.status, text: await response.text() }
+    } catch {
+      throw unavailable()
+    }
+  }
+
+  /** Undefined if the server has no such thing. */
+  async function find<Result>(path: string, schema: z.ZodType<Result>) {
+    const { code, text } = await ask(path)
+    if (code === 404) return undefined
+    if (code === 400) throw refused(text)
+    if (code !== 200) throw unavailable()
+    try {
+      return schema.parse(JSON.parse(text))
+    } catch {
+      throw unavailable()
+    }
+  }
+
+  async function get<Result>(path: string, schema: z.ZodType<Result>): Promise<Result> {
+    const found = await find(path, schema)
+    if (found === undefined) throw unavailable()
+    return found
+  }
+
+  const findTransaction = (txid: string) => find(`/tx/${txid}`, transaction)
+
+  return {
+    transaction: findTransaction,
+    outspend: ({ txid, vout }: Outpoint) => find(`/tx/${txid}/outspend/${vout}`, outspend),
+    outspends: async (txid: string) =>
+      (await find(`/tx/${txid}/outspends`, z.array(outspend))) ?? [],
+    summary: (address: string) => get(`/address/${address}`, summary),
+    unspent: (address: string) => get(`/address/${address}/utxo`, unspent),
+    waiting: (address: string) => get(`/address/${address}/txs/mempool`, z.array(transaction)),
+    height: () => get('/blocks/tip/height', count),
+
+    /** For the slowest target that is soon enough. A quiet test network may have no estimate. */
+    async feeRate(): Promise<number> {
+      const rates = Object.entries(await get('/fee-estimates', estimates))
+      const [, rate = 0] = rates.findLast(([blocks]) => +blocks <= TARGET_BLOCKS) ?? rates[0] ?? []
+      return Math.max(rate, MIN_FEE_RATE)
+    },
+
+    /** Throws only on a plain refusal of a transaction that the server does not already have. */
+    async broadcast(raw: string, txid: string): Promise<void> {
+      const answer = await ask('/tx', raw).catch(() => undefined)
+      if (answer?.code !== 400) return
+      const isKnown = await findTransaction(txid).then(Boolean, () => true)
+      if (!isKnown) throw refused(answer.text)
+    },
+
+    async assertServes(): Promise<void> {
+      const { code, text } = await ask('/block-height/0')
+      if (code === 429 || code >= 500) throw unavailable()
+      if (!id.safeParse(text.trim()).success)
+        throw invalidParams('rpcUrl', 'is not an Esplora API, whose address often ends in /api.')
+      if (text.trim() !== genesisHash)
+        throw invalidParams('rpcUrl', `serves another network than ${name}.`)
+    },
+  }
+}

@@ -1,0 +1,101 @@
+/** Replace-by-fee: the same payment at a higher fee, or its coins sent back to the account. */
+import { WalletError } from '@/lib/errors/wallet-error'
+import { looseSighashes, SIGHASH_DEFAULT } from '@/lib/intent/bitcoin/sighash'
+import type { BitcoinInput, BitcoinPayload } from '@/lib/keys/bitcoin'
+import type { Account } from './account'
+import { nameOf, REPLACEABLE } from './coins'
+import { type Esplora, MIN_FEE_RATE, readEach } from './esplora'
+import type { Need } from './select'
+
+/** Nodes let one transaction displace no more. */
+const MAX_DISPLACED = 100
+
+/** Undefined if the chain has moved on, so that there is nothing to replace. */
+export async function replacementOf(
+  { esplora, home }: Account,
+  { transaction, funding, handBack }: BitcoinPayload,
+  purpose: 'speed-up' | 'cancel',
+): Promise<Need | undefined> {
+  if (handBack && purpose === 'speed-up')
+    throw new WalletError(
+      'UNSUPPORTED_METHOD',
+      'A PSBT that was handed back can only be cancelled.',
+    )
+  const ours = transaction.inputs.filter(({ signer }) => signer)
+  const coins = await readEach(ours, async (input) => {
+    const spend = await esplora.outspend(input)
+    const exists = !input.ancestry || (await esplora.transaction(input.txid)) !== undefined
+    return { input, rival: spend?.txid, isLeft: exists && !spend?.status?.confirmed }
+  })
+  const left = coins.filter(({ isLeft }) => isLeft)
+  if (left.length < (purpose === 'cancel' ? 1 : ours.length)) return undefined
+
+  const [going, displaced] = await Promise.all([
+    esplora.feeRate(),
+    displacedWith(
+      esplora,
+      left.flatMap(({ rival }) => rival ?? []),
+      home.script,
+    ),
+  ])
+  if (purpose === 'speed-up' && displaced.isChangeSpent)
+    throw new WalletError(
+      'UNSUPPORTED_METHOD',
+      'A later payment spends this one’s change, and would be lost. Speed up the latest: it pays for those before it too.',
+    )
+  const feeRate = Math.max(going, Math.max(displaced.rate, funding?.feeRate ?? 0) + MIN_FEE_RATE)
+  const forced = left.map(({ input }) => fullySigned(input))
+  const ancestorsLack = await lackOfAncestors(esplora, forced, feeRate)
+  return {
+    payees: purpose === 'cancel' ? [] : transaction.outputs.filter(({ isChange }) => !isChange),
+    forced,
+    changeScript: home.script,
+    funding: {
+      feeRate,
+      isSweep: purpose === 'speed-up' && funding?.isSweep === true,
+      displaces: { inputs: left.length, fee: displaced.fee, ancestorsLack },
+    },
+  }
+}
+
+/** A PSBT's own sighash and relative lock time must not carry over. */
+function fullySigned(input: BitcoinInput): BitcoinInput {
+  return { ...input, sequence: REPLACEABLE, signer: { ...input.signer, sighash: SIGHASH_DEFAULT } }
+}
+
+/** The highest fee rate among `rivals`, and all that they and their descendants pay. */
+async function displacedWith(esplora: Esplora, rivals: readonly string[], changeScript: string) {
+  const displaced = { fee: 0n, rate: 0, isChangeSpent: false }
+  const ids = new Set(rivals)
+  for (const txid of ids) {
+    const [seen, spends] = await Promise.all([esplora.transaction(txid), esplora.outspends(txid)])
+    if (!seen) continue
+    displaced.fee += seen.fee
+    if (rivals.includes(txid))
+      displaced.rate = Math.max(displaced.rate, Number(seen.fee) / (seen.weight / 4))
+    displaced.isChangeSpent ||= seen.vout.some(
+      ({ scriptpubkey }, vout) => scriptpubkey === changeScript && spends[vout]?.spent,
+    )
+    for (const spend of spends) if (spend.txid && ids.size < MAX_DISPLACED) ids.add(spend.txid)
+  }
+  return displaced
+}
+
+/** What the unconfirmed ancestors of these coins would have to pay on top, to reach `feeRate`. */
+async function lackOfAncestors(esplora: Esplora, coins: readonly BitcoinInput[], feeRate: number) {
+  const ids = new Set(coins.flatMap(({ ancestry = [] }) => ancestry.map(({ by }) => by)))
+  let lack = 0n
+  for (const seen of await readEach([...ids], esplora.transaction))
+    if (seen && !seen.status.confirmed)
+      lack += BigInt(Math.ceil((seen.weight / 4) * feeRate)) - seen.fee
+  return lack > 0n ? lack : 0n
+}
+
+/** Whether spending the coins of `other` elsewhere also ends `payload`. */
+export function fallsWith({ transaction }: BitcoinPayload, other: BitcoinPayload): boolean {
+  const spent = new Set(other.transaction.inputs.filter(({ signer }) => signer).map(nameOf))
+  const ours = transaction.inputs.filter(({ signer }) => signer)
+  const falls = (input: BitcoinInput) =>
+    [input, ...(input.ancestry ?? [])].some((each) => spent.has(nameOf(each)))
+  return looseSighashes(ours).length > 0 ? ours.every(falls) : ours.some(falls)
+}
