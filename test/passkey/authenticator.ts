@@ -1,5 +1,5 @@
 import { createHash, generateKeyPairSync, randomBytes, sign } from 'node:crypto'
-import { EXTENSION } from '@/test/rig/browser'
+import { EXTENSION } from '@/sandbox/in-node/browser'
 
 const text = (bytes) => Buffer.from(bytes).toString('base64url')
 const sha256 = (data) => createHash('sha256').update(data).digest()

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest'
 import { verifyAssertion, verifyRegistration } from '@/lib/passkey/verify'
-import { EXTENSION } from '@/test/rig/browser'
+import { EXTENSION } from '@/sandbox/in-node/browser'
 import { createAuthenticator } from './authenticator'
 
 const failing = (check) => ({ reason: 'PASSKEY_REFUSED', details: { check } })

@@ -1,4 +1,4 @@
-import 'fake-indexeddb/auto'
+import '@/sandbox/in-node/globals'
 import { vi } from 'vitest'
 
 // Argon2id is slow by design and tests unlock the same vault over and over, so its real results are kept.
@@ -12,16 +12,3 @@ vi.mock('hash-wasm', async (original) => {
   }
   return { ...real, argon2id }
 })
-
-// What Chrome has and Node 20 lacks.
-Promise.withResolvers ??= () => {
-  const parts = {}
-  parts.promise = new Promise((resolve, reject) => Object.assign(parts, { resolve, reject }))
-  return parts
-}
-
-Map.groupBy ??= (items, keyOf) => {
-  const groups = new Map()
-  for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item])
-  return groups
-}

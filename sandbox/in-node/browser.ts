@@ -1,31 +1,45 @@
+import './globals'
 import { IDBFactory } from 'fake-indexeddb'
 import { serveBridge } from '@/lib/bridge/door'
 import { WalletError } from '@/lib/errors/wallet-error'
+import type { KeyChannel } from '@/lib/keys/channel'
+import type { Input, KeyRequest, Operation, Output, Signable } from '@/lib/keys/messages'
 import { serveScreens } from '@/lib/owner/screens'
 import { servePages } from '@/lib/provider/pages'
+import type { Clock } from '@/lib/time/duration'
+import type { CreateTimer } from '@/lib/time/timer'
 import { openWallet } from '@/lib/wallet/wallet'
 import { createKeyServer } from '@/wasm/serve'
 
 export const EXTENSION = 'chrome-extension://reins'
 
+export type KeyServer = ReturnType<typeof createKeyServer>
+type Life = { isOver: boolean; timers: Map<string, { task(): Promise<void>; time: number }> }
+
 export function memorySlot() {
-  const slot = { value: undefined }
+  const slot = { value: undefined as unknown }
   return Object.assign(slot, {
     get: async () => structuredClone(slot.value),
-    set: async (value) => {
+    set: async (value: unknown) => {
       slot.value = structuredClone(value)
     },
   })
 }
 
-const never = () => new Promise(() => {})
+const never = () => new Promise<never>(() => {})
 
 /**
- * The browser around the wallet, for tests in Node: the real key server in process, IndexedDB from
+ * The browser around the wallet, in Node: the real key server in process, IndexedDB from
  * fake-indexeddb, a clock that can be moved and timers that run when told to.
  */
-export function createBrowser() {
-  const connections = []
+export function createBrowser({
+  clock = () => Date.now(),
+  startKeyServer = createKeyServer,
+}: {
+  clock?: Clock
+  startKeyServer?: () => KeyServer
+} = {}) {
+  const connections: IDBDatabase[] = []
   const factory = new IDBFactory()
   const open = factory.open.bind(factory)
   factory.open = (...input) => {
@@ -35,38 +49,38 @@ export function createBrowser() {
   }
   globalThis.indexedDB = factory
 
-  let keyServer = createKeyServer()
-  let life
+  let keyServer = startKeyServer()
+  let life: Life | undefined
   const browser = {
     vaultSlots: [memorySlot(), memorySlot()],
     sessionSlot: memorySlot(),
     offset: 0,
-    now: () => Date.now() + browser.offset,
+    now: (): number => clock() + browser.offset,
     /** Every payload that the key worker was asked to sign. */
-    signed: [],
+    signed: [] as Signable[],
     /** Runs before each signature, to let a test act at that very moment. */
-    beforeSigning: undefined,
+    beforeSigning: undefined as (() => unknown) | undefined,
 
     /** Starts the service worker, cutting off the one before wherever it was. */
     async start() {
       if (life) life.isOver = true
       for (const connection of connections.splice(0)) connection.close()
-      const mine = { isOver: false, timers: new Map() }
+      const mine: Life = { isOver: false, timers: new Map() }
       life = mine
-      const keys = {
-        async call(operation, input) {
+      const keys: KeyChannel = {
+        async call<Name extends Operation>(operation: Name, input: Input<Name>) {
           if (operation === 'sign') await browser.beforeSigning?.()
           if (mine.isOver) return never()
-          if (operation === 'sign') browser.signed.push(input.payload)
-          const reply = await keyServer(structuredClone({ id: 1, operation, input }))
+          if (operation === 'sign') browser.signed.push((input as Input<'sign'>).payload)
+          const reply = await keyServer(structuredClone({ id: 1, operation, input }) as KeyRequest)
           if ('failure' in reply) throw new WalletError(reply.failure, reply.message)
-          return reply.output
+          return reply.output as Output<Name>
         },
         async end() {
-          keyServer = createKeyServer()
+          keyServer = startKeyServer()
         },
       }
-      const createTimer = (name, task) => {
+      const createTimer: CreateTimer = (name, task) => {
         const timer = { task, time: Infinity }
         mine.timers.set(name, timer)
         return { runAt: (time) => Object.assign(timer, { time: Math.min(timer.time, time) }) }
@@ -81,14 +95,14 @@ export function createBrowser() {
 
     /** Ends the key worker and the session, as closing the browser does. Call `start` next. */
     quit() {
-      keyServer = createKeyServer()
+      keyServer = startKeyServer()
       browser.sessionSlot.value = undefined
     },
 
     /** Moves the clock, and runs the timers that have come due. */
-    async advance(time) {
+    async advance(time: number) {
       browser.offset += time
-      for (const timer of life.timers.values()) {
+      for (const timer of life?.timers.values() ?? []) {
         for (let runs = 0; timer.time <= browser.now() && runs < 20; runs++) {
           timer.time = Infinity
           await timer.task()
