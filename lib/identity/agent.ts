@@ -2,6 +2,7 @@ import { z } from 'zod'
 import type { AgentIdentity } from '@/lib/keys/messages'
 import type { Guards } from '@/lib/policy/guards'
 import type { Policy } from '@/lib/policy/policy'
+import type { Privacy } from './privacy'
 
 /** The id of the owner's own account. Every other account id is an agent's. */
 export const OWNER = 'owner'
@@ -28,4 +29,6 @@ export type Agent = AgentIdentity & {
   awaitsPolicy?: true | undefined
   policies: Policy[]
   guards: Guards
+  /** Read it with `privacyOf`. */
+  privacy?: Privacy | undefined
 }

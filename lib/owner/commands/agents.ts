@@ -1,6 +1,9 @@
 import { z } from 'zod'
+import { levels } from '@/lib/identity/privacy'
 import { draftSchema, MAX_POLICIES } from '@/lib/policy/policy'
 import { id, label, whileLocked } from './fields'
+
+const level = z.enum(levels, 'must be transparent, basic or isolated.')
 
 export const agentCommands = {
   /** The first agent has index 0. A restored wallet gets its agents back in order. */
@@ -10,6 +13,7 @@ export const agentCommands = {
     policies: z.array(draftSchema).max(MAX_POLICIES),
   }),
   'agent.rename': z.strictObject({ agentId: id, label }),
+  'agent.setPrivacy': z.strictObject({ agentId: id, paying: level, receiving: level }),
   /** Without an agent id, these mean all. */
   freeze: whileLocked(z.strictObject({ agentId: id.optional() })),
   unfreeze: z.strictObject({ agentId: id.optional() }),

@@ -13,6 +13,11 @@ export const agentHandlers: HandlersOf<typeof agentCommands> = {
     await wallet.journal.commit(() => wallet.accounts.change(agentId, { label }))
   },
 
+  async 'agent.setPrivacy'({ wallet, confirm }, { agentId, ...privacy }) {
+    await confirm('review')
+    await wallet.journal.commit(() => wallet.accounts.change(agentId, { privacy }))
+  },
+
   freeze: ({ wallet }, { agentId }) => wallet.freezes.freeze(agentId),
 
   async unfreeze({ wallet, confirm }, { agentId }) {
