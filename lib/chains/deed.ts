@@ -26,6 +26,8 @@ export type Deeds = {
   send(asset: Asset, to: string, amount: bigint): Deed
   /** All of the coin that its own fee leaves. */
   drain(to: string): Deed
+  /** The coin that a drain gets back besides the balance, such as the rent of empty token accounts. */
+  deposits?(): Promise<bigint>
   /** What ends a permission, in order: nothing if it is over already. Throws if nothing can. */
   revocationsOf?(grant: Grant): Promise<Revocation[]>
   /** Undefined if it is no longer needed. */

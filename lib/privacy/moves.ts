@@ -111,14 +111,29 @@ export function createMoves(parts: Parts) {
     await send(job, { ...deed.transaction(), pocket: job.pocket })
   }
 
-  async function empty(job: Job, also: readonly Asset[]): Promise<void> {
+  async function sweepCoin(job: Job): Promise<void> {
     const chain = chainAt(job)
+    const deeds = chain.deeds()
+    const drain = deeds.drain(homeOf(job))
+    const worth = (await chain.balance(coinOn(job))) + ((await deeds.deposits?.()) ?? 0n)
+    if (worth === 0n) return
+    const fee = await drain.quote({ mayRevert: false })
+    if (worth <= withRoom(fee)) return
+    try {
+      // Neither the minimum nor a deposit can pay the fee, so the account lends it.
+      const { minimumBalance: least } = chain
+      if (least) await topUp(job, coinOn(job), least + fee, least + withRoom(fee))
+    } catch (error) {
+      if (hasReason(error, 'INSUFFICIENT_FUNDS')) return
+      throw error
+    }
+    await send(job, { ...drain.transaction(), pocket: job.pocket })
+  }
+
+  async function empty(job: Job, also: readonly Asset[]): Promise<void> {
     const assets = [...registry.assets(registry.network(job.chainId)), ...also]
     for (const asset of assets) if (asset.contract) await sweepToken(job, asset)
-    const drain = chain.deeds().drain(homeOf(job))
-    const coin = await chain.balance(coinOn(job))
-    if (coin > 0n && coin > withRoom(await drain.quote({ mayRevert: false })))
-      await send(job, { ...drain.transaction(), pocket: job.pocket })
+    await sweepCoin(job)
     // A recall must still find a pocket that has a permission to revoke.
     const open = await Promise.all(openKinds.map((kind) => ledger.openAt(kind, job, 1)))
     if (open.flat().length === 0) await pockets.retire(job)

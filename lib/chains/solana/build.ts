@@ -120,13 +120,16 @@ async function closable({ read, account, assets }: Builder) {
     .slice(0, MAX_CLOSED)
 }
 
+export const depositsOf = async (builder: Builder) =>
+  (await closable(builder)).reduce((sum, { lamports }) => sum + lamports, 0n)
+
 /** For a drain, all but the payment itself. `sent` is then below zero by the rent that comes back. */
 export async function planChore(builder: Builder, chore: Chore): Promise<Plan> {
   const { account, read } = builder
   if (chore.act === 'drain') {
     const empty = await closable(builder)
     const works = empty.map(({ program, address }) => closeAccount(program, address, account))
-    return { works, rent: 0n, sent: -empty.reduce((sum, each) => sum + each.lamports, 0n) }
+    return { works, rent: 0n, sent: -(await depositsOf(builder)) }
   }
   const held = tokenAccountOf((await read([chore.tokenAccount]))[0])
   if (!held) throw new WalletError('WOULD_REVERT', 'The token account is closed.')

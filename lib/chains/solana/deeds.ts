@@ -4,7 +4,15 @@ import { TOKEN_2022 } from '@/lib/intent/solana/programs'
 import type { Deed, Deeds } from '../deed'
 import { slotOf } from '../observer'
 import type { Ask, Chore } from '../request'
-import { type Builder, costOf, type Plan, planChore, planTransfer, readPrice } from './build'
+import {
+  type Builder,
+  costOf,
+  depositsOf,
+  type Plan,
+  planChore,
+  planTransfer,
+  readPrice,
+} from './build'
 import { delegationState } from './delegation'
 import { sendCoin, UNITS, unitsOf } from './instructions'
 import type { Node } from './node'
@@ -39,6 +47,7 @@ export function solanaDeeds(node: Node, builderNow: () => Builder): Deeds {
         planTransfer(builder, asset, to, amount),
       ),
     drain: (to) => chore({ act: 'drain', to }),
+    deposits: () => depositsOf(builderNow()),
     revocationsOf: stands,
     async revoke(revocation) {
       if ((await stands(revocation)).length === 0) return undefined
