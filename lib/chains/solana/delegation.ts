@@ -55,20 +55,25 @@ export async function delegationBefore(
   node: Node,
   delegation: Delegation,
   slot: number,
-  accountedFor: ReadonlySet<string>,
+  finalAt: number,
 ): Promise<PermissionState> {
   let drawn = 0n
   let endings = 0
-  for await (const mention of createHistory(node, delegation.tokenAccount, slot)()) {
+  for await (const mention of createHistory(node, delegation.tokenAccount, finalAt)()) {
     if (mention === 'more') break
-    if (mention.slot > slot) continue
     const landed = await readLanded(node, mention.signature)
     if (!landed) break
     if (landed.meta.err) continue
-    const more = accountedFor.has(mention.signature) ? 0n : drawnIn(landed, delegation)
+    const settings = settingsIn(landed, delegation.tokenAccount)
+    if (mention.slot > slot) {
+      // An old revocation that is signed again, or seen late, must not end a newer approval.
+      if (settings.some((approval) => approval?.target === delegation.spender)) break
+      continue
+    }
+    // The wallet's own payments count too: a delegate can add a draw to one that it also signs.
+    const more = drawnIn(landed, delegation)
     if (more === undefined) break
     drawn += more
-    const settings = settingsIn(landed, delegation.tokenAccount)
     if (settings.length === 0) continue
     if (mention.slot === slot) {
       // With two in one slot, it is not known which of them is meant.

@@ -30,7 +30,10 @@ function feePaid(landed: Landed, account: string, { rent = 0n }: SolanaTransacti
     const gain = after - (preBalances[at] ?? 0n)
     return gain > 0n && keys[at] !== account ? sum + gain : sum
   }, 0n)
-  return (keys[0] === account ? fee : 0n) + (gained < rent ? gained : rent)
+  const isPayer = keys[0] === account
+  // Another fee payer could take the rent out again and spend it on its fee, so that nobody gains.
+  const moved = isPayer ? gained : gained + fee
+  return (isPayer ? fee : 0n) + (moved < rent ? moved : rent)
 }
 
 export async function observe(node: Node, account: string): Promise<Observer> {
@@ -108,9 +111,9 @@ export async function observe(node: Node, account: string): Promise<Observer> {
       return stateOf(payload, raw)
     },
     permission: async (permission) => delegationState(node, asDelegation(permission), finalAt),
-    async before(block, permission, accountedFor) {
+    async before(block, permission) {
       const delegation = asDelegation(permission)
-      const state = await delegationBefore(node, delegation, Number(block), accountedFor)
+      const state = await delegationBefore(node, delegation, Number(block), finalAt)
       return { permission: state, outflow: 0n }
     },
   }

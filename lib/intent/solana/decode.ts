@@ -4,6 +4,7 @@ import type { Effect } from '../effect'
 import { decodeAssociated } from './associated'
 import { decodeComputeBudget, networkFee } from './compute-budget'
 import { decodeMemo } from './memo'
+import { plainMessage } from './message'
 import {
   ASSOCIATED_TOKEN,
   COMPUTE_BUDGET,
@@ -58,8 +59,11 @@ export async function decodeTransaction(
     effects.push(...(known ?? [{ kind: 'hazard', act: 'program', subject: program, to: program }]))
   }
   effects.push(...(await leftOver(scene, effects)))
-  if (effects.length === 0 && signers.length > 1)
-    effects.push({ kind: 'hazard', act: 'cosign', subject: account })
+  // No policy is asked about such a transaction, so its signature must serve nothing else.
+  if (effects.every(({ kind }) => kind === 'revoke')) {
+    effects.push(...scene.memos.map(plainMessage))
+    if (signers.length > 1) effects.push({ kind: 'hazard', act: 'cosign', subject: account })
+  }
 
   const rent = scene.deposits.reduce((sum, { lamports }) => sum + lamports, 0n)
   const fee = rent + (signers[0] === account ? networkFee(signers.length, instructions) : 0n)

@@ -2,7 +2,7 @@ import { bytesToHex, equalBytes } from '@noble/curves/utils.js'
 import { base58, base64 } from '@scure/base'
 import { getCompiledTransactionMessageDecoder, getTransactionDecoder } from '@solana/kit'
 import { invalidParams } from '@/lib/errors/wallet-error'
-import type { Effect } from '../effect'
+import type { Effect, EffectOf } from '../effect'
 
 const MAX_SIGN_IN_LENGTH = 4096
 const OFF_CHAIN = 0xff
@@ -53,18 +53,21 @@ function isTransactionFor(account: string, bytes: Uint8Array): boolean {
   )
 }
 
+export function plainMessage(bytes: Uint8Array): EffectOf<'message'> {
+  const text = attempt(() =>
+    new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes),
+  )
+  return { kind: 'message', text: text ?? `0x${bytesToHex(bytes)}`, binary: text === undefined }
+}
+
 /** `message` is in base64. It throws if a signature on it could move funds. */
 export function decodeMessage(message: string, account: string, origin?: string): Effect {
   const bytes = attempt(() => base64.decode(message))
   if (!bytes) throw invalidParams('message', 'must be base64.')
   if (isTransactionFor(account, bytes))
     throw invalidParams('message', 'is or could be a transaction. Ask to sign it as one.')
-  const text = attempt(() =>
-    new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes),
-  )
-  if (text === undefined) return { kind: 'message', text: `0x${bytesToHex(bytes)}`, binary: true }
-
-  const plain = { kind: 'message', text, binary: false } as const
+  const plain = plainMessage(bytes)
+  const { text } = plain
   const fields = text.length <= MAX_SIGN_IN_LENGTH ? signIn.exec(text)?.groups : undefined
   const { domain, address, statement, uri, resources = '' } = fields ?? {}
   if (!domain || !origin) return plain

@@ -20,6 +20,7 @@ export type Scene = DecodeContext & {
   funded: Map<string, { program: string; lamports: bigint; size: number }>
   /** The rent that this account pays, by the token account that it opens. */
   deposits: { owner: string; mint: string; lamports: bigint }[]
+  memos: Uint8Array[]
   tokenAccount(address: string): Promise<TokenAccount | undefined>
   mint(address: string): Promise<Mint | undefined>
 }
@@ -35,6 +36,7 @@ export function createScene(context: DecodeContext): Scene {
     changed,
     funded: new Map(),
     deposits: [],
+    memos: [],
     tokenAccount: async (address) =>
       changed.has(address) ? changed.get(address) : tokenAccountOf(await read(address)),
     mint: async (address) => mintOf(await read(address)),
