@@ -20,13 +20,17 @@ import { getTransferCheckedInstruction } from '@solana-program/token'
 import { parseUnits } from 'viem'
 import { tokenAccountOf } from '@/sandbox/solana/tokens'
 import { usdc } from '@/test/rig/requests'
-import { createRig, policy, proof } from '@/test/rig/rig'
+import { createRig, policy, proof, refusal } from '@/test/rig/rig'
 import { createSolana } from '@/test/rig/solana'
 
 export const sol = (amount) => parseUnits(String(amount), 9)
 export const someone = () => getAddressDecoder().decode(randomBytes(32))
 export const inSol = (conditions, rest) =>
   policy(conditions, { ...rest, extensions: { asset: 'SOL' } })
+export const ruleOf = async (request) => {
+  const error = await refusal(request)
+  return (error.data ?? error.details).rule
+}
 export const fromWire = (wire) => getTransactionDecoder().decode(getBase64Encoder().encode(wire))
 
 /** The agent holds 10 SOL and 1,000 USDC. `other` is a stranger with as much. */
@@ -80,10 +84,9 @@ export async function createSolanaRig(...policies) {
   }
 
   /** Executes a transaction that the wallet has no part in sending. */
-  async function land(wire, signers = []) {
+  async function land(wire, signers = [], options = {}) {
     const keys = signers.map(({ keyPair }) => keyPair)
-    const signature = await net.send(await partiallySignTransaction(keys, fromWire(wire)))
-    return signature
+    return net.send(await partiallySignTransaction(keys, fromWire(wire)), options)
   }
 
   return Object.assign(rig, {
@@ -115,6 +118,14 @@ export async function createSolanaRig(...policies) {
         ...{ source: tokens, mint: net.usdc, destination, authority: me },
         ...{ amount: usdc(amount), decimals: 6 },
       }),
+
+    /** Approves the next review, and gives it with the request's result. */
+    async approved(request) {
+      const review = await rig.approveNext()
+      const result = await request
+      await rig.reviews(0)
+      return { ...review, result }
+    },
 
     /** Follows what is open, and gives the newest entry. */
     async settled() {
