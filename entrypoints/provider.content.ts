@@ -1,7 +1,8 @@
 import { defineContentScript } from 'wxt/utils/define-content-script'
 import { announce } from '@/lib/page/announce'
 import { createProvider } from '@/lib/page/provider'
-import icon from '@/public/icon/mark.svg?raw'
+import { createSolanaWallet, registerWallet } from '@/lib/page/solana'
+import mark from '@/public/icon/mark.svg?raw'
 
 export default defineContentScript({
   matches: ['https://*/*', 'http://*/*'],
@@ -9,5 +10,10 @@ export default defineContentScript({
   runAt: 'document_start',
   world: 'MAIN',
   globalName: false,
-  main: () => announce(createProvider(), icon),
+  main() {
+    const provider = createProvider()
+    const icon = `data:image/svg+xml;base64,${btoa(mark)}` as const
+    announce(provider, icon)
+    registerWallet(createSolanaWallet(provider.request, icon))
+  },
 })

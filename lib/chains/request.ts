@@ -37,7 +37,12 @@ type Signature = Exclude<Signable, Transactional>
 export type Ask = { chainId: ChainId; pocket?: Pocket | undefined } & (
   | { kind: 'transfers'; transfers: Transfer[] }
   | { kind: 'evm-calls'; calls: Call[] }
-  | { kind: 'solana-transaction'; transaction: string; handBack?: boolean | undefined }
+  | {
+      kind: 'solana-transaction'
+      transaction: string
+      handBack?: boolean | undefined
+      restamp?: boolean | undefined
+    }
   | { kind: 'solana-calls'; chore: Chore }
   | BitcoinAsk
   | Signature

@@ -73,6 +73,8 @@ export type SolanaTransaction = {
   kind: 'solana-transaction'
   transaction: string
   handBack?: boolean | undefined
+  /** Its caller lets the wallet replace its blockhash, and nobody has signed it yet. */
+  restamp?: boolean | undefined
   /** The wallet built it, and so may rewrite it. */
   isOwn?: boolean | undefined
   /** The part of its fee that opens accounts. */

@@ -1,10 +1,10 @@
 /** Offers the provider by EIP-6963, and as `window.ethereum` unless another wallet has that. */
-export function announce(provider: object, iconSvg: string): void {
+export function announce(provider: object, icon: string): void {
   const info = Object.freeze({
     uuid: randomUuid(),
     name: 'Reins',
     rdns: 'org.reins.wallet',
-    icon: `data:image/svg+xml;base64,${btoa(iconSvg)}`,
+    icon,
   })
   const detail = Object.freeze({ info, provider })
   const tell = () => dispatchEvent(new CustomEvent('eip6963:announceProvider', { detail }))

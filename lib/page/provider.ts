@@ -22,9 +22,10 @@ class ProviderRpcError extends Error {
   }
 }
 
+export const refusal = (code: number, reason: string, message: string) =>
+  new ProviderRpcError({ code, message, data: { reason } })
+
 function encode(request: Arguments): string {
-  const refusal = (code: number, reason: string, message: string) =>
-    new ProviderRpcError({ code, message, data: { reason } })
   let body: string
   try {
     body = JSON.stringify(

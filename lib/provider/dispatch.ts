@@ -23,6 +23,7 @@ import { proposalMethods } from './methods/proposals'
 import { RelayedError, readMethods } from './methods/reads'
 import { requestMethods } from './methods/requests'
 import { signingMethods } from './methods/signing'
+import { solanaMethods } from './methods/solana'
 import { statusMethods } from './methods/status'
 import { treeMethods } from './methods/tree'
 import { vaultMethods } from './methods/vaults'
@@ -47,6 +48,7 @@ const methods = new Map(
     readMethods,
     requestMethods,
     signingMethods,
+    solanaMethods,
     statusMethods,
   ].flatMap((group) => Object.entries(group)),
 )

@@ -49,13 +49,14 @@ function ofReview({ subject: { steps, findings }, deadline }: SigningReview) {
   } as const
 }
 
-function ofEntry({ status: state, intent, signed, failure, memo }: Entry) {
+function ofEntry({ status: state, intent, signed, failure, memo, payload }: Entry) {
   const [usual, meaning = failure?.message] = outcomes[state]
   // An approval's transaction is done once mined, though the allowance that it made lives on.
   const isMinedGrant = signed && ['live', 'expired', 'revoked'].includes(state)
   const lowered = memo?.lowered && 'The owner lowered the amount to that in the summary.'
   const message = [lowered, !isMinedGrant && meaning].filter(Boolean).join(' ')
-  const ended = failure?.reason === 'REVIEW_EXPIRED' ? 'expired' : usual
+  const ranOutUnused = state === 'dropped' && isHandedBack(payload)
+  const ended = ranOutUnused || failure?.reason === 'REVIEW_EXPIRED' ? 'expired' : usual
   return {
     status: isMinedGrant ? 'confirmed' : ended,
     summary: sentenceFor(intent.effects),

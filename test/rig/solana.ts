@@ -1,6 +1,7 @@
 import { onTestFinished } from 'vitest'
 import { startSolana } from '@/sandbox/solana'
 import { startProxy } from './node-proxy'
+import { proof } from './rig'
 
 /** A Solana network for this test alone. `node` is a proxy in front of it that can inject faults. */
 export async function createSolana() {
@@ -11,4 +12,13 @@ export async function createSolana() {
     await solana.stop()
   })
   return { ...solana, node }
+}
+
+/** Points the rig's wallet at a network of its own, where the page's agent holds 10 SOL and 1,000 USDC. */
+export async function addSolana(rig) {
+  const solana = await createSolana()
+  await rig.owner('network.setNode', { chainId: solana.chain, rpcUrl: solana.node.url }, proof)
+  const { addresses } = rig.wallet.accounts.get(rig.page.agentId)
+  await solana.fund(addresses.solana, { sol: '10', usdc: '1000' })
+  return solana
 }

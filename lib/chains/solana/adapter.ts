@@ -62,12 +62,15 @@ export function solanaChain(registry: Registry, network: SolanaNetwork, account:
     return Promise.all(drafts.map((transaction) => priced({ transaction, isOwn: true }, builder)))
   }
 
-  async function given(transaction: string, handBack: boolean): Promise<Prepared> {
+  async function given(transaction: string, handBack: boolean, restamp = false): Promise<Prepared> {
     const { signers, signatures } = parseTransaction(transaction)
     const prepared = await priced({ transaction, handBack })
     const missing = signers.find((signer, at) => signer !== account && !signatures[at])
     if (missing && !handBack)
       throw invalidParams('transaction', `cannot be sent without the signature of ${missing}.`)
+    // A new blockhash would void a signature that is already there, and a durable nonce needs none.
+    if (restamp && !signatures.some(Boolean) && !prepared.payload.nonceAccount)
+      return { ...prepared, payload: { ...prepared.payload, restamp } }
     await assertCurrent(node, prepared.payload)
     return prepared
   }
@@ -80,7 +83,7 @@ export function solanaChain(registry: Registry, network: SolanaNetwork, account:
         case 'solana-calls':
           return built((builder) => buildChore(builder, ask.chore))
         case 'solana-transaction':
-          return [await given(ask.transaction, ask.handBack === true)]
+          return [await given(ask.transaction, ask.handBack === true, ask.restamp)]
         case 'solana-message':
           return [{ payload: { kind: ask.kind, message: ask.message } }]
         default:

@@ -123,10 +123,11 @@ export function draft(payer: string, works: readonly Work[], price: bigint): str
   )
 }
 
-/** The transaction for a changed message that has one signer. */
+/** The transaction for a changed message, with an empty place for each signature. */
 export function unsigned(message: Message): string {
   const bytes = getCompiledTransactionMessageEncoder().encode(message)
-  return base64.encode(Uint8Array.of(1, ...new Uint8Array(64), ...bytes))
+  const signers = message.header.numSignerAccounts
+  return base64.encode(Uint8Array.of(signers, ...new Uint8Array(64 * signers), ...bytes))
 }
 
 /** The same draft with another amount. A payment is the last instruction of its draft. */

@@ -41,12 +41,13 @@ export async function assertCurrent(node: Node, payload: SolanaTransaction): Pro
     )
 }
 
-/** Settles the blockhash just before signing. It is replaced only where nobody else holds the bytes. */
+/** Settles the blockhash just before signing. It is replaced only where nobody relies on the bytes. */
 export async function stamp(node: Node, payload: SolanaTransaction): Promise<SolanaTransaction> {
-  const lifetime = payload.isOwn ? undefined : await lifetimeOf(node, payload)
+  const isOpen = payload.isOwn || payload.restamp
+  const lifetime = isOpen ? undefined : await lifetimeOf(node, payload)
   if (lifetime) return { ...payload, lifetime }
   const { message, signers } = parseTransaction(payload.transaction)
-  if (payload.handBack || payload.nonceAccount || signers.length > 1)
+  if (!isOpen && (payload.handBack || payload.nonceAccount || signers.length > 1))
     throw new WalletError(
       'REVIEW_EXPIRED',
       'The transaction’s blockhash ran out while it waited. Its sender must build it again.',

@@ -4,7 +4,7 @@ import { disconnect } from '@/lib/wallet/connections'
 import { askOwner } from '../ask-owner'
 import { accountsOf, type Invocation, type Method, method, positional } from '../method'
 
-async function connect(invocation: Invocation): Promise<void> {
+export async function connect(invocation: Invocation): Promise<void> {
   const { wallet, caller } = invocation
   if (wallet.sites.find(caller)) return
   const message = `This site is shown inside ${caller.embeddedIn}, which can steer it.`

@@ -5,7 +5,8 @@ import type { Checked } from '@/lib/gate/check'
 import { sentenceFor } from '@/lib/intent/sentence'
 import type { Finding } from '@/lib/policy/decision'
 import { fields, paySchema, submitSchema } from '../api'
-import { type Method, method, positional, siteOf, sole } from '../method'
+import { type Invocation, type Method, method, positional, siteOf, sole } from '../method'
+import { solanaReaders } from '../solana/readers'
 import { readBatch } from './batches'
 import { readPayment, readSubmission } from './payment'
 import { type Reading, signingReaders } from './signing'
@@ -44,16 +45,26 @@ export function verdictFor({ intent, decision }: Checked) {
   }
 }
 
+function readRequest(invocation: Invocation, request: z.output<typeof requestSchema>) {
+  const { method, params } = request
+  const chain = request.chain ?? undefined
+  const onSolana = solanaReaders.get(method)
+  if (onSolana) return onSolana(invocation, params, { chain })
+  const read = readers.get(method)
+  if (!read) {
+    const names = [...readers.keys(), ...solanaReaders.keys()]
+    throw invalidParams('params[0].method', `must be one of ${names.join(', ')}.`)
+  }
+  const { chainId } = findEvmNetwork(
+    invocation.wallet.registry,
+    chain ?? siteOf(invocation).chainId,
+  )
+  return read({ ...invocation, chainId }, params)
+}
+
 export const checkMethods: Record<string, Method> = {
   aesp_check: method(positional(requestSchema), async (invocation, [request]) => {
-    const read = readers.get(request.method)
-    if (!read)
-      throw invalidParams('params[0].method', `must be one of ${[...readers.keys()].join(', ')}.`)
-    const { chainId } = findEvmNetwork(
-      invocation.wallet.registry,
-      request.chain ?? siteOf(invocation).chainId,
-    )
-    const { site, ask } = await read({ ...invocation, chainId }, request.params)
+    const { site, ask } = await readRequest(invocation, request)
     return verdictFor(await invocation.wallet.gate.check(site, ask))
   }),
 }

@@ -8,6 +8,7 @@ import type { Site } from '@/lib/sites/site'
 import type { Wallet } from '@/lib/wallet/wallet'
 import type { paySchema, submitSchema } from '../api'
 import { type Invocation, siteOf } from '../method'
+import { solanaReaders } from '../solana/readers'
 import { type Reading, signingReaders } from './signing'
 
 const EXACT_DIGITS = 15
@@ -57,11 +58,16 @@ export async function readPayment(
 
 export function readSubmission(
   invocation: Invocation,
-  { method, params, chain }: z.output<typeof submitSchema>,
+  { method, params, chain, restamp }: z.output<typeof submitSchema>,
 ): Reading {
+  const onSolana = solanaReaders.get(method)
+  if (onSolana) return onSolana(invocation, params, { chain, restamp })
   const read = readers.get(method)
   if (!read)
-    throw invalidParams('params[0].method', `must be one of ${[...readers.keys()].join(', ')}.`)
+    throw invalidParams(
+      'params[0].method',
+      `must be one of ${[...readers.keys(), ...solanaReaders.keys()].join(', ')}.`,
+    )
   const { chainId } = findEvmNetwork(
     invocation.wallet.registry,
     chain ?? siteOf(invocation).chainId,

@@ -13,7 +13,7 @@ import { toCall, transactionSchema } from '../transaction'
 /** A request to sign, read and not yet put to the gate. */
 export type Reading = { site: Site; ask: Ask }
 
-function submitting(read: Method<Reading>): Method {
+export function submitting(read: Method<Reading>): Method {
   return async (invocation, params) => {
     const { wallet, id, retry } = invocation
     const request = { ...read(invocation, params), name: `request ${id}`, mayBeRetry: retry }

@@ -1,0 +1,50 @@
+import { builtInNetworks } from '@/lib/chains/built-in'
+import { findNetwork } from '@/lib/chains/naming'
+import type { SolanaNetwork } from '@/lib/chains/network'
+import type { Registry } from '@/lib/chains/registry'
+import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
+import { type Invocation, siteOf } from '../method'
+
+export type Written = string | number | undefined
+
+const { solana: mainnet, 'solana-devnet': devnet } = builtInNetworks
+
+/** The one play network whose node is on this computer, as only such a node may be plain http. */
+function local(registry: Registry): SolanaNetwork | undefined {
+  const [only, other] = registry
+    .all()
+    .filter((each) => each.family === 'solana')
+    .filter(({ money, rpcUrl }) => money === 'play' && /^http:/i.test(rpcUrl))
+  return other ? undefined : only
+}
+
+function named(registry: Registry, written: string | number): SolanaNetwork {
+  const network =
+    String(written).toLowerCase() === 'solana:localnet'
+      ? local(registry)
+      : findNetwork(registry, written)
+  if (!network)
+    throw new WalletError(
+      'UNKNOWN_CHAIN',
+      'solana:localnet needs exactly one Solana test network whose node is on this computer. The owner sets that under Networks.',
+    )
+  if (network.family === 'solana') return network
+  throw invalidParams('chain', `is ${network.name}, not a Solana network.`)
+}
+
+/**
+ * The network that a request names, in one place or two. Adapters often name none: then it is one
+ * with the connection's kind of money, so that a default never turns play into real.
+ */
+export function solanaNetwork(invocation: Invocation, ...written: Written[]): SolanaNetwork {
+  const { registry } = invocation.wallet
+  const { money } = registry.network(siteOf(invocation).chainId)
+  const [first, second] = written.flatMap((each) =>
+    each === undefined ? [] : named(registry, each),
+  )
+  if (first && second && first.chainId !== second.chainId)
+    throw invalidParams('chain', `is given as both ${first.name} and ${second.name}.`)
+  if (first) return first
+  if (money === 'real') return named(registry, mainnet.chainId)
+  return local(registry) ?? named(registry, devnet.chainId)
+}

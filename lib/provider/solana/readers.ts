@@ -1,0 +1,76 @@
+/** Reads the `solana_sign…` methods into what the gate takes. */
+import { base64 } from '@scure/base'
+import { z } from 'zod'
+import { parse } from '@/lib/errors/parse'
+import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
+import type { Site } from '@/lib/sites/site'
+import { notConnected } from '@/lib/sites/sites'
+import { fields } from '../api'
+import { type Invocation, siteOf, sole } from '../method'
+import type { Reading } from '../methods/signing'
+import { solanaNetwork, type Written } from './network'
+
+/** What fits in one network packet. */
+const MAX_TRANSACTION_BYTES = 1232
+const MAX_MESSAGE_BYTES = 64 * 1024
+
+/** What `aesp_submit` or `aesp_check` says of the request inside it. */
+type Outer = { chain?: Written; restamp?: boolean | undefined }
+export type Reader = (invocation: Invocation, params: unknown, outer?: Outer) => Reading
+
+const common = { address: fields.to.optional(), chain: fields.chain.optional() }
+const encoded = z.string('must be bytes in base64')
+const transactionSchema = sole(
+  z.strictObject({ transaction: encoded, ...common }, 'must be { transaction }'),
+)
+const messageSchema = sole(z.strictObject({ message: encoded, ...common }, 'must be { message }'))
+
+/** In its one usual spelling, whatever padding and line breaks it came with. */
+function readBytes(field: string, written: string, most: number): string {
+  const digits = written.replace(/\s+/g, '').replace(/={1,2}$/, '')
+  if (Math.floor((digits.length * 3) / 4) > most)
+    throw new WalletError('TOO_LARGE', `${field}: may be at most ${most} bytes.`, { field })
+  if (digits === '') throw invalidParams(field, 'is empty.')
+  const padded = digits.padEnd(Math.ceil(digits.length / 4) * 4, '=')
+  try {
+    base64.decode(padded)
+  } catch {
+    throw invalidParams(field, 'must be bytes in base64.')
+  }
+  return padded
+}
+
+/** As with `from`, an address must be the connection's, or that of an agent which it directs. */
+function siteFor(invocation: Invocation, address: string | undefined): Site {
+  const { accounts } = invocation.wallet
+  const site = siteOf(invocation)
+  if (!address || address === accounts.get(site.accountId).addresses.solana) return site
+  const other = accounts.agents().find(({ addresses }) => addresses.solana === address)
+  if (!other) throw notConnected()
+  return siteOf(invocation, other.address)
+}
+
+const transaction =
+  (handBack: boolean): Reader =>
+  (invocation, params, { chain, restamp } = {}) => {
+    const [asked] = parse(transactionSchema, params ?? [], 'params')
+    const site = siteFor(invocation, asked.address)
+    const { chainId } = solanaNetwork(invocation, asked.chain, chain)
+    const transaction = readBytes('transaction', asked.transaction, MAX_TRANSACTION_BYTES)
+    const options = { ...(handBack && { handBack }), ...(restamp && { restamp }) }
+    return { site, ask: { kind: 'solana-transaction', chainId, transaction, ...options } }
+  }
+
+export const readMessage: Reader = (invocation, params, { chain } = {}) => {
+  const [asked] = parse(messageSchema, params ?? [], 'params')
+  const site = siteFor(invocation, asked.address)
+  const { chainId } = solanaNetwork(invocation, asked.chain, chain)
+  const message = readBytes('message', asked.message, MAX_MESSAGE_BYTES)
+  return { site, ask: { kind: 'solana-message', chainId, message } }
+}
+
+export const solanaReaders = new Map<string, Reader>([
+  ['solana_signTransaction', transaction(true)],
+  ['solana_signAndSendTransaction', transaction(false)],
+  ['solana_signMessage', readMessage],
+])
