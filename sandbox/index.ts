@@ -78,7 +78,7 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
     const [extension, chain] = await Promise.all([building, starting])
     const site = await serveAgentPage(chain, record?.ports.page)
     teardown.add(site.stop)
-    const paid = await startPaidServer(chain, record?.ports.paid)
+    const paid = await startPaidServer(chain, { port: record?.ports.paid })
     teardown.add(paid.stop)
     const home = await registerHost({ folder: profile.bridgeFolder, userDataDir }, teardown)
 

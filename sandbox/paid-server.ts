@@ -8,6 +8,7 @@ import type { Address } from 'viem'
 import type { Chain } from './chain'
 import { createFacilitator } from './facilitator'
 import { listen } from './port'
+import type { Solana } from './solana'
 
 /** Whom the paid server's payments go to. */
 export const MERCHANT: Address = '0x4020000000000000000000000000000000000402'
@@ -15,11 +16,17 @@ export const MERCHANT: Address = '0x4020000000000000000000000000000000000402'
 const PRICE = '10000'
 const METERED_MAXIMUM = '50000'
 
-/** `url` costs 0.01 USDC. So do `${url}/permit2` and `${url}/upto`, which asks for up to 0.05. */
+/**
+ * `url` costs 0.01 USDC. So do `${url}/permit2` and `${url}/upto`, which asks for up to 0.05,
+ * and `${url}/solana`, if there is a Solana network.
+ */
 export type PaidServer = { url: string; stop(): Promise<void> }
 
 /** The official x402 resource server, selling an echo of the request. `port` is used if it is free. */
-export async function startPaidServer(chain: Chain, port?: number): Promise<PaidServer> {
+export async function startPaidServer(
+  chain: Chain,
+  { port, solana }: { port?: number; solana?: Solana } = {},
+): Promise<PaidServer> {
   const network = `eip155:${chain.chainId}` as const
   const facilitator = await createFacilitator(chain)
   const seller = new x402ResourceServer({
@@ -30,15 +37,23 @@ export async function startPaidServer(chain: Chain, port?: number): Promise<Paid
     .register(network, new ExactEvmScheme())
     .register(network, new UptoEvmScheme())
 
-  const route = (scheme: string, amount: string, extra: Record<string, string>) => ({
-    accepts: { scheme, network, payTo: MERCHANT, price: { amount, asset: chain.usdc, extra } },
+  // Loaded only if it is wanted, because it is slow to load.
+  const onSolana =
+    solana && (await (await import('./solana/x402')).sellOn(solana, { facilitator, seller }, PRICE))
+
+  const about = {
     description: "An echo of the request's method and body",
     mimeType: 'application/json',
+  }
+  const route = (scheme: string, amount: string, extra: Record<string, string>) => ({
+    accepts: { scheme, network, payTo: MERCHANT, price: { amount, asset: chain.usdc, extra } },
+    ...about,
   })
   const routes = {
     '/paid': route('exact', PRICE, { name: 'USD Coin', version: '2' }),
     '/paid/permit2': route('exact', PRICE, { assetTransferMethod: 'permit2' }),
     '/paid/upto': route('upto', METERED_MAXIMUM, {}),
+    ...(onSolana && { '/paid/solana': { accepts: onSolana, ...about } }),
   }
 
   const app = express()

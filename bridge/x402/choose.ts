@@ -58,7 +58,7 @@ export async function choose(session: Session, offers: Offer[], maxAmount?: stri
 async function weigh({ wallet, status }: Session, offer: Offer, maxAmount: string | undefined) {
   const { terms } = offer
   const scheme = schemeFor(terms)
-  const { ask } = await scheme.draft(terms, status.address)
+  const { ask } = await scheme.draft(terms, status.address, wallet)
   const { symbol, decimals, units } = await holdingOf(wallet, terms)
   const token = { symbol, decimals }
   const [price, balance] = [BigInt(terms.amount), BigInt(units)]

@@ -12,7 +12,7 @@ import type { FetchRecord, Plan } from './record'
 import { visit } from './redirects'
 import { type FetchResult, responseView } from './result'
 import { isSameDeal, schemeFor } from './schemes'
-import type { Draft } from './schemes/scheme'
+import type { Completed, Draft } from './schemes/scheme'
 import type { Session } from './session'
 
 const POLL = 100
@@ -65,14 +65,14 @@ export async function deliver(job: Job, signed: Signed, attempt: number, isFresh
     throw new ReinsError({ code, message, data: { ...details, reason } })
   }
   const { offer } = plan
-  const { payload, amount, validUntil } = schemeFor(offer.terms).complete(draft, receipt)
+  const { payload, amount, hasRunOut } = await schemeFor(offer.terms).complete(draft, receipt)
   if (amount !== BigInt(offer.terms.amount))
     return withheld(
       'MODIFIED',
       `The owner approved less than the price, so nothing was sent. ${HELD}`,
     )
   // Once the server has the signature, holding it back protects nothing.
-  const next = isFresh || attempt > 1 ? offer : await currentOffer(job, validUntil)
+  const next = isFresh || attempt > 1 ? offer : await currentOffer(job, hasRunOut)
 
   const doneBy = Date.now() + session.limits.timeoutSeconds * SECOND + GRACE
   if (!(await record.write(`attempt-${attempt}`, doneBy))) return resultOf(record, attempt)
@@ -85,9 +85,9 @@ export async function deliver(job: Job, signed: Signed, attempt: number, isFresh
 /** The agreed offer as the server states it now, or else why the payment stays here. */
 async function currentOffer(
   { session, plan }: Job,
-  validUntil: number,
+  hasRunOut: Completed['hasRunOut'],
 ): Promise<Offer | FetchResult> {
-  if (validUntil <= Date.now())
+  if (await hasRunOut(session.wallet))
     return {
       status: 'expired',
       message: 'The payment ran out before it was sent, so nothing was paid. Fetch it anew.',

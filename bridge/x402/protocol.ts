@@ -1,7 +1,9 @@
 /** What x402 puts on the wire. All that differs between its versions 1 and 2 is here. */
+
 import { safeBase64Encode } from '@x402/core/utils'
 import { EVM_NETWORK_CHAIN_ID_MAP } from '@x402/evm/v1'
 import { z } from 'zod'
+import { resolveChain } from '@/lib/chains/built-in'
 import { fetchError } from './error'
 import type { HttpResponse } from './http'
 
@@ -50,7 +52,10 @@ const complaintSchema = z.object({
   errorReason: z.string().optional(),
 })
 
-const v1Chains = new Map<string, number>(Object.entries(EVM_NETWORK_CHAIN_ID_MAP))
+const v1Chains = new Map<string, string>([
+  ...Object.entries(EVM_NETWORK_CHAIN_ID_MAP).map(([name, id]) => [name, `eip155:${id}`] as const),
+  ...(['solana', 'solana-devnet'] as const).map((name) => [name, resolveChain(name)] as const),
+])
 
 function jsonIn(bytes: Buffer): unknown {
   try {
@@ -77,7 +82,7 @@ export function offersIn(response: HttpResponse): Offer[] {
     const read = termsSchema.safeParse({ ...given, amount }).data
     if (!read) return []
     const { scheme, network, extra } = read
-    const chain = v1Chains.has(network) ? `eip155:${v1Chains.get(network)}` : network
+    const chain = v1Chains.get(network) ?? network
     const terms = { ...read, network: chain, amount: String(read.amount), extra: extra ?? {} }
     const echo = version === 1 ? { scheme, network } : { resource, accepted, extensions }
     return { terms, version, echo }

@@ -30,7 +30,8 @@ async function advance(job: Job, pass: Pass): Promise<FetchResult> {
     const obstacle = plan.setup && (await setUp(job, plan.setup))
     if (obstacle) return obstacle
     const { terms } = plan.offer
-    draft = await record.agree('draft', await schemeFor(terms).draft(terms, plan.payer))
+    const mine = await schemeFor(terms).draft(terms, plan.payer, job.session.wallet)
+    draft = await record.agree('draft', mine)
   }
 
   const { receipt, waited } = await track(job, 'payment', draft.ask)

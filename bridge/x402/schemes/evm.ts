@@ -43,13 +43,13 @@ function draftWith(Client: new (signer: ClientEvmSigner) => SchemeNetworkClient)
 
 /** An approval moves the deadline, so it is read from what was signed. */
 function completeAt(part: string, field: string): Scheme['complete'] {
-  return ({ payload }, { signature, typedData }) => {
+  return async ({ payload }, { signature, typedData }) => {
     const { value, permitted, [field]: end } = typedData?.message ?? {}
     const deadline = integer.parse(end)
     return {
       payload: { signature, [part]: { ...Object(payload[part]), [field]: String(deadline) } },
       amount: integer.parse(value ?? Object(permitted).amount),
-      validUntil: fromUnixSeconds(deadline),
+      hasRunOut: async () => fromUnixSeconds(deadline) <= Date.now(),
     }
   }
 }

@@ -4,8 +4,9 @@ import { fetchError } from '../error'
 import type { Terms } from '../protocol'
 import { exactByEip3009, exactByPermit2, upto } from './evm'
 import type { Scheme } from './scheme'
+import { exactOnSolana } from './solana'
 
-const schemes: Scheme[] = [exactByEip3009, exactByPermit2, upto]
+const schemes: Scheme[] = [exactByEip3009, exactByPermit2, upto, exactOnSolana]
 
 export function schemeFor(terms: Terms): Scheme {
   const scheme = schemes.find((each) => each.handles(terms))

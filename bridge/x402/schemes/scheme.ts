@@ -10,15 +10,19 @@ export type Ask = Pick<Submission, 'method' | 'params'>
 /** A payment that is not yet signed. It is plain JSON, so that another process can finish it. */
 export type Draft = { ask: Ask; payload: Record<string, unknown> }
 
-/** The payload for the server, with the amount and the Unix milliseconds that were really signed. */
-export type Completed = { payload: object; amount: bigint; validUntil: number }
+/** The payload for the server, with the amount that was really signed. */
+export type Completed = {
+  payload: object
+  amount: bigint
+  hasRunOut(wallet: Wallet): Promise<boolean>
+}
 
 /** One way of paying, on one kind of chain. */
 export type Scheme = {
   handles(terms: Terms): boolean
-  /** It throws if the terms are malformed. */
-  draft(terms: Terms, payer: string): Promise<Draft>
-  complete(draft: Draft, signed: Receipt): Completed
+  /** It throws if the terms are malformed. `payer` is the account's EVM address. */
+  draft(terms: Terms, payer: string, wallet: Wallet): Promise<Draft>
+  complete(draft: Draft, signed: Receipt): Promise<Completed>
   /** What in `extra` the signature depends on. */
   signedExtras: string[]
   /** A transaction that must be mined before the account can pay this way, if one is missing. */
