@@ -46,6 +46,14 @@ test('what no budget can measure waits for the owner, and runs once approved', a
   for (const [instruction, effect, options] of [
     [authority(AuthorityType.CloseAccount), { act: 'authority', subject: tokens, to }],
     [system.getAssignInstruction({ account: me, programAddress: to }), { act: 'assign', to }],
+    [
+      system.getAuthorizeNonceAccountInstruction({
+        nonceAccount: empty,
+        nonceAuthority: me,
+        newNonceAuthority: to,
+      }),
+      { act: 'authority', to },
+    ],
     [funding, { act: 'assign', loss: { amount: sol(0.01) } }],
     [system.getAllocateInstruction({ newAccount: me, space: 1 }), { act: 'program' }],
     [{ programAddress: to }, { act: 'program', subject: to }],

@@ -105,7 +105,10 @@ test('a delegate is a permission: charged, listed, and refunded for what it left
   const rig = await create()
   expect(await ruleOf(rig.send(rig.approving(usdc(101))))).toBe('maxAmountPerDay')
   expect(await ruleOf(rig.send(rig.approving(2n ** 64n - 1n)))).toBe('alwaysReviewed')
-  await rig.send(rig.approving(usdc(80)))
+  const terms = { source: rig.tokens, mint: rig.net.usdc, delegate: rig.other.address }
+  await rig.send(
+    token.getApproveCheckedInstruction({ ...terms, owner: rig.me, amount: usdc(80), decimals: 6 }),
+  )
   await rig.outside(rig.drawing(usdc(30)))
   await rig.pay(someone(), 5)
   expect(await rig.used()).toBe('85')

@@ -1,10 +1,20 @@
-import { generateKeyPairSigner, getAddressEncoder, lamports } from '@solana/kit'
+import {
+  createAddressWithSeed,
+  generateKeyPairSigner,
+  getAddressEncoder,
+  lamports,
+} from '@solana/kit'
 import {
   getSetComputeUnitLimitInstruction,
   getSetComputeUnitPriceInstruction,
 } from '@solana-program/compute-budget'
 import { getAddMemoInstruction } from '@solana-program/memo'
-import { getCreateAccountInstruction } from '@solana-program/system'
+import {
+  getCreateAccountInstruction,
+  getCreateAccountWithSeedInstruction,
+  getTransferSolWithSeedInstruction,
+  SYSTEM_PROGRAM_ADDRESS,
+} from '@solana-program/system'
 import {
   getCloseAccountInstruction,
   getCreateAssociatedTokenIdempotentInstruction,
@@ -124,6 +134,28 @@ test('the payee is the token account’s owner, in every form of transfer', asyn
     fee: { amount: RENT + 10_000n },
   })
   expect(await net.balanceOf(rig.address)).toBe(usdc(993))
+})
+
+test('SOL that goes through an address made from a seed is charged both ways', async () => {
+  const rig = await createSolanaRig(inSol({ maxAmountPerDay: 5 }))
+  const { me, address: base } = rig
+  const [seed, programAddress, payee] = ['spare', SYSTEM_PROGRAM_ADDRESS, someone()]
+  const spare = await createAddressWithSeed({ baseAddress: base, programAddress, seed })
+  await rig.send([
+    getCreateAccountWithSeedInstruction({
+      ...{ payer: me, newAccount: spare, base, seed },
+      ...{ amount: sol(2), space: 0, programAddress },
+    }),
+    getTransferSolWithSeedInstruction({
+      ...{ source: spare, baseAccount: me, destination: payee },
+      ...{ amount: sol(1), fromSeed: seed, fromOwner: programAddress },
+    }),
+  ])
+  expect((await rig.settled()).effects).toMatchObject([
+    { to: spare, amount: sol(2) },
+    { to: payee, amount: sol(1) },
+  ])
+  expect([spare, payee].map(rig.net.lamportsOf)).toEqual([sol(1), sol(1)])
 })
 
 test('lookup tables are resolved, and an entry that could still be added is refused', async () => {
