@@ -105,6 +105,7 @@ const rules: Rules = {
   // These follow from the agents and the entries.
   certificates: 'never saved',
   reminders: 'never saved',
+  sweeps: 'never saved',
   tallies: 'never saved',
   // These let someone act. The owner gave that in one browser, and may have taken it back.
   concessions: 'never saved',

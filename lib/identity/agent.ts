@@ -27,6 +27,8 @@ export type Agent = AgentIdentity & {
   expiresAt?: number | undefined
   /** Set on an agent that was found from the phrase. It is frozen until it first has a policy. */
   awaitsPolicy?: true | undefined
+  /** Whether scheduled sweeps leave what it receives where it is, to be spent from there. */
+  keepsReceived?: boolean | undefined
   policies: Policy[]
   guards: Guards
   /** Read it with `privacyOf`. */

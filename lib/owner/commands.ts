@@ -14,6 +14,7 @@ import { type PermissionOutputs, permissionCommands } from './commands/permissio
 import { type PolicyOutputs, policyCommands } from './commands/policies'
 import { type RecallOutputs, recallCommands } from './commands/recall'
 import { reviewCommands } from './commands/reviews'
+import { type SweepOutputs, sweepCommands } from './commands/sweeps'
 import { type WalletOutputs, walletCommands } from './commands/wallet'
 
 export { type Proof, proofSchema, type Tier } from './commands/proof'
@@ -32,6 +33,7 @@ export const commands = {
   ...policyCommands,
   ...recallCommands,
   ...reviewCommands,
+  ...sweepCommands,
   ...walletCommands,
 }
 
@@ -46,6 +48,7 @@ type Outputs = ActivityOutputs &
   PermissionOutputs &
   PolicyOutputs &
   RecallOutputs &
+  SweepOutputs &
   WalletOutputs
 
 export type Command = keyof typeof commands

@@ -66,7 +66,7 @@ export async function serveScreens(wallet: Wallet, origin: string) {
 
   wallet.keyring.onChange(showSoon)
   wallet.journal.onChange((stores) => {
-    if (stores.has('entries') || stores.has('deals')) revision += 1
+    if (stores.has('entries') || stores.has('deals') || stores.has('sweeps')) revision += 1
     if (screens.size > 0) showSoon()
   })
 

@@ -25,9 +25,12 @@ import { type PocketPlace, placeKey } from '@/lib/keys/pocket'
 import { openKinds } from '@/lib/ledger/entry'
 import { MINUTE, SECOND } from '@/lib/time/duration'
 import type { Pockets } from './pockets'
+import { withRoom } from './sweeps/dust'
 import { untilMined } from './waiting'
 
 const RELAY_LIFE = 10 * MINUTE
+/** How long a filled pocket is left alone for its payment. After a restart, that fills it again. */
+const PAYMENT_WAIT = 5 * MINUTE
 
 /** What a pocket must hold: these sums, and the coin for transactions that use `gas` in all. */
 export type Needs = { sums?: readonly { asset: Asset; amount: bigint }[]; gas?: bigint }
@@ -36,12 +39,15 @@ type Parts = Omit<GateParts, 'signer'> & { gate: Gate; registry: Registry; pocke
 /** `charged` is false when the owner asks, whom no freeze stops. */
 type Job = PocketPlace & { charged: boolean }
 
-/** Prices may rise between supplying the gas and using it. */
-const withRoom = (cost: bigint) => cost + cost / 2n
+type BringHome = (tokens: readonly Asset[], as: { charged: boolean }) => Promise<void>
+
+export type Moves = ReturnType<typeof createMoves>
 
 export function createMoves(parts: Parts) {
   const { gate, registry, pockets, addressAt, ledger, chainAt, clock } = parts
   const inLane = createLanes<string>()
+  const providedAt = new Map<string, number>()
+  const isRecent = (at: number) => Math.abs(clock() - at) < PAYMENT_WAIT
   const coinOn = ({ chainId }: Job) => coinOf(registry.network(chainId))
   const homeOf = ({ accountId, chainId }: Job) => addressAt({ accountId, chainId })
 
@@ -83,6 +89,8 @@ export function createMoves(parts: Parts) {
     const fees =
       gas > 0n ? ((await chain.deeds().costOfGas?.(gas)) ?? 0n) + (chain.minimumBalance ?? 0n) : 0n
     await topUp(job, coin, totalOf(coin) + fees, totalOf(coin) + withRoom(fees))
+    for (const [key, at] of providedAt) if (!isRecent(at)) providedAt.delete(key)
+    providedAt.set(placeKey(job), clock())
   }
 
   /** The account pays the gas, so no coin is left behind. False if the token will not have it. */
@@ -130,10 +138,13 @@ export function createMoves(parts: Parts) {
     await send(job, { ...drain.transaction(), pocket: job.pocket })
   }
 
-  async function empty(job: Job, also: readonly Asset[]): Promise<void> {
-    const assets = [...registry.assets(registry.network(job.chainId)), ...also]
+  async function bringHome(job: Job, assets: readonly Asset[]): Promise<void> {
     for (const asset of assets) if (asset.contract) await sweepToken(job, asset)
     await sweepCoin(job)
+  }
+
+  async function empty(job: Job, also: readonly Asset[]): Promise<void> {
+    await bringHome(job, [...registry.assets(registry.network(job.chainId)), ...also])
     // A recall must still find a pocket that has a permission to revoke.
     const open = await Promise.all(openKinds.map((kind) => ledger.openAt(kind, job, 1)))
     if (open.flat().length === 0) await pockets.retire(job)
@@ -148,6 +159,14 @@ export function createMoves(parts: Parts) {
     provision: (place: PocketPlace, needs: Needs, { charged } = { charged: true }) =>
       run({ ...place, charged }, (job) => fill(job, needs)),
     sweep,
+    /** When the pocket was filled for a payment, if that may still be on its way. */
+    lastProvided(place: PocketPlace): number | undefined {
+      const at = providedAt.get(placeKey(place))
+      return at !== undefined && isRecent(at) ? at : undefined
+    },
+    /** Runs `task` while no other move touches the pocket. It may bring home tokens and the coin. */
+    exclusively: <Result>(place: PocketPlace, task: (bringHome: BringHome) => Promise<Result>) =>
+      inLane(placeKey(place), () => task((tokens, as) => bringHome({ ...place, ...as }, tokens))),
     /** The last sweep of a reserved pocket. After it, balances no longer look there. */
     async close(place: PocketPlace, also: readonly Asset[] = []): Promise<void> {
       await pockets.release(place)

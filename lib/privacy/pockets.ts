@@ -4,6 +4,7 @@ import { addressKey } from '@/lib/asset/address'
 import { addressFor } from '@/lib/chains/built-in'
 import type { ChainId } from '@/lib/chains/network'
 import { createLanes } from '@/lib/concurrency/lanes'
+import { createSignal } from '@/lib/concurrency/signal'
 import type { Accounts } from '@/lib/identity/accounts'
 import type { Keyring } from '@/lib/keys/keyring'
 import type { Addresses, Direction, PocketPath } from '@/lib/keys/messages'
@@ -53,6 +54,7 @@ function placeOf(record: PocketRecord, chainId: ChainId): PocketPlace {
 
 export function createPockets({ journal, counters, accounts, keyring }: Parts) {
   const inLane = createLanes<string>()
+  const watching = createSignal<{ accountId: string; chainId: ChainId }>()
 
   const find = async (index: string, query?: string | IDBKeyRange): Promise<PocketRecord[]> =>
     (await journal.read()).getAllFromIndex('pockets', index, query)
@@ -63,6 +65,7 @@ export function createPockets({ journal, counters, accounts, keyring }: Parts) {
       watchedAs: record.chainIds.map((chainId) => `${record.accountId} ${chainId}`),
     }
     journal.stage({ store: 'pockets', key: idOf(record), value: { ...record, ...indexed } })
+    for (const chainId of record.chainIds) watching.emit({ accountId: record.accountId, chainId })
   }
 
   async function derive({ accountId, direction, slot }: Named): Promise<PocketRecord> {
@@ -118,6 +121,8 @@ export function createPockets({ journal, counters, accounts, keyring }: Parts) {
 
   return {
     claim,
+    /** Tells where a pocket may hold funds, inside the commit that records it. */
+    onWatch: watching.subscribe,
     /** The agent's one standing pocket in a direction. */
     basic: (accountId: string, chainId: ChainId, direction: Direction) =>
       watch({ accountId, direction, slot: 'basic' }, chainId),

@@ -19,6 +19,7 @@ export const tableNames = [
   'reminders',
   'strangers',
   'pocketCounters',
+  'sweeps',
 ] as const
 
 export type TableName = (typeof tableNames)[number]
@@ -40,6 +41,7 @@ const migrations: Migration[] = [
       database.createObjectStore(name)
     database.createObjectStore('recalls')
     database.createObjectStore('pocketCounters')
+    database.createObjectStore('sweeps')
     const pockets = database.createObjectStore('pockets')
     for (const field of ['claimedAs', 'addressKeys', 'watchedAs'])
       pockets.createIndex(field, field, { multiEntry: true })

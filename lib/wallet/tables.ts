@@ -5,6 +5,7 @@ import type { TrustedOwner } from '@/lib/identity/trust'
 import type { Tally } from '@/lib/ledger/totals'
 import type { Stranger } from '@/lib/negotiation/strangers'
 import type { Counter } from '@/lib/privacy/pockets'
+import type { Sweeping } from '@/lib/privacy/sweeps/round'
 import type { Concession } from '@/lib/review/concessions'
 import type { FreezeRecord } from '@/lib/review/freezes'
 import type { Review } from '@/lib/review/review'
@@ -29,6 +30,7 @@ type Rows = {
   reviews: Review
   sites: Site
   strangers: Stranger
+  sweeps: Sweeping
   tallies: Tally
   tokens: Token
   trustedOwners: TrustedOwner

@@ -22,6 +22,7 @@ import { createStrangers } from '@/lib/negotiation/strangers'
 import { createHoldings } from '@/lib/privacy/holdings'
 import { createMoves } from '@/lib/privacy/moves'
 import { createPockets } from '@/lib/privacy/pockets'
+import { createSweeps } from '@/lib/privacy/sweeps/sweeps'
 import { createConcessions } from '@/lib/review/concessions'
 import { createFreezes } from '@/lib/review/freezes'
 import { createQueue } from '@/lib/review/queue'
@@ -126,16 +127,23 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
   const gate = await openGate({ ...parts, signer: keys })
   const recalls = createRecalls({ ...parts, gate, registry, table: tables.recalls }, createTimer)
   const moves = createMoves({ ...parts, gate, registry })
+  const { isRecalling } = recalls
+  const sweeps = createSweeps(
+    { ...parts, registry, moves, isRecalling, table: tables.sweeps },
+    createTimer,
+  )
   const say = (deal: Deal, body: Settling): Promise<Deal> => enclose(wallet, deal, body)
   const commitments = createCommitments({ ...parts, gate, registry, moves, say }, createTimer)
   queue.start()
   follower.start()
   recalls.start()
+  sweeps.start()
   const wallet = {
     ...parts,
     gate,
     recalls,
     moves,
+    sweeps,
     commitments,
     tables,
     registry,

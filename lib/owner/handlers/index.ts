@@ -12,6 +12,7 @@ import { permissionHandlers } from './permissions'
 import { policyHandlers } from './policies'
 import { recallHandlers } from './recall'
 import { reviewHandlers } from './reviews'
+import { sweepHandlers } from './sweeps'
 import { walletHandlers } from './wallet'
 
 export const handlers: Handlers = {
@@ -28,5 +29,6 @@ export const handlers: Handlers = {
   ...policyHandlers,
   ...recallHandlers,
   ...reviewHandlers,
+  ...sweepHandlers,
   ...walletHandlers,
 }

@@ -144,7 +144,13 @@ export function createRecalls(parts: Parts, createTimer: CreateTimer) {
   }
 
   const started = () => table.all().filter(({ startedAt }) => startedAt !== undefined)
-  return { parts, save, run, stop, start, started }
+  const isRecalling = (accountId: string) =>
+    running().some(
+      ({ purpose, legs }) =>
+        purpose === 'recall' &&
+        legs.some((leg) => leg.accountId === accountId && isUnfinished(leg)),
+    )
+  return { parts, save, run, stop, start, started, isRecalling }
 }
 
 function holdUp(error: unknown): string {

@@ -1,0 +1,38 @@
+import type { Sweeping } from '@/lib/privacy/sweeps/round'
+import { PACE, plannedAt } from '@/lib/privacy/sweeps/schedule'
+import type { Wallet } from '@/lib/wallet/wallet'
+import type { ScheduleView, sweepCommands } from '../commands/sweeps'
+import type { HandlersOf } from '../handler'
+
+async function scheduleView(wallet: Wallet, schedule: Sweeping): Promise<ScheduleView> {
+  const { accountId, chainId, queue, round } = schedule
+  return {
+    network: { chainId, name: wallet.registry.network(chainId).name },
+    nextAt: plannedAt(schedule),
+    nextBatch: queue.slice(0, PACE.batchSize).map(({ address }) => address),
+    waiting: queue.length,
+    running: wallet.sweeps.isRunning(schedule),
+    round,
+    watched: (await wallet.pockets.watched(accountId, chainId)).length,
+  }
+}
+
+export const sweepHandlers: HandlersOf<typeof sweepCommands> = {
+  async 'sweep.schedule'({ wallet }, { agentId }) {
+    const { accounts, sweeps } = wallet
+    return {
+      hold: sweeps.holdOn(accounts.agent(agentId).id),
+      schedules: await Promise.all(sweeps.of(agentId).map((each) => scheduleView(wallet, each))),
+    }
+  },
+
+  async 'sweep.now'({ wallet, confirm }, { agentId }) {
+    await confirm('review')
+    await wallet.sweeps.hurry(wallet.accounts.agent(agentId).id)
+  },
+
+  async 'sweep.keepReceived'({ wallet, confirm }, { agentId, keep }) {
+    await confirm('review')
+    await wallet.journal.commit(() => wallet.accounts.change(agentId, { keepsReceived: keep }))
+  },
+}

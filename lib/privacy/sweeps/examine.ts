@@ -1,0 +1,76 @@
+/** Whether a pocket should be swept just now. */
+
+import type { Asset } from '@/lib/asset/asset'
+import { coinOf } from '@/lib/chains/network'
+import type { Registry } from '@/lib/chains/registry'
+import type { Parts as GateParts } from '@/lib/gate/order'
+import { type PocketPlace, placeKey } from '@/lib/keys/pocket'
+import { openKinds } from '@/lib/ledger/entry'
+import { isSigning } from '@/lib/review/review'
+import type { Moves } from '../moves'
+import type { Pockets } from '../pockets'
+import { isDust } from './dust'
+
+export type Parts = Omit<GateParts, 'signer'> & {
+  registry: Registry
+  pockets: Pockets
+  moves: Moves
+}
+
+/** `dust` is a token that is too little to move. A pocket with only such coin counts as `empty`. */
+export type Finding =
+  { state: 'funded'; tokens: Asset[] } | { state: 'inUse' | 'kept' | 'dust' | 'empty' }
+
+/** Whether the pocket was just filled for a payment that has yet to be signed. */
+async function awaitsPayment({ moves, ledger }: Parts, place: PocketPlace): Promise<boolean> {
+  const since = moves.lastProvided(place)
+  if (since === undefined) return false
+  // A standing pocket may have been filled for several.
+  if (place.pocket.slot === 'basic') return true
+  for await (const entry of ledger.newestFirst(place.accountId)) {
+    if (entry.at < since) break
+    if (!entry.intent.move && placeKey(entry) === placeKey(place)) return false
+  }
+  return true
+}
+
+async function isInUse(parts: Parts, place: PocketPlace): Promise<boolean> {
+  const { pockets, ledger, queue } = parts
+  if ((await pockets.at(place.pocket.address))?.reservedFor !== undefined) return true
+  // In the order in which a payment passes these stages, so that none slips between two looks.
+  if (await awaitsPayment(parts, place)) return true
+  if (queue.all().some((review) => isSigning(review) && placeKey(review) === placeKey(place)))
+    return true
+  const open = await Promise.all(openKinds.map((kind) => ledger.openAt(kind, place, 1)))
+  return open.flat().length > 0
+}
+
+export async function examine(
+  parts: Parts,
+  place: PocketPlace,
+  hurried: boolean,
+): Promise<Finding> {
+  const { accounts, registry, chainAt, addressAt } = parts
+  const { accountId, chainId, pocket } = place
+  if (await isInUse(parts, place)) return { state: 'inUse' }
+  if (!hurried && pocket.direction === 'inbound' && accounts.agent(accountId).keepsReceived)
+    return { state: 'kept' }
+
+  const chain = chainAt(place)
+  const deeds = chain.deeds()
+  const network = registry.network(chainId)
+  const home = addressAt({ accountId, chainId })
+  const worthwhile: Asset[] = []
+  let hasDust = false
+  for (const asset of registry.assets(network)) {
+    const deposits = asset.contract ? undefined : await deeds.deposits?.()
+    const amount = (await chain.balance(asset)) + (deposits ?? 0n)
+    if (amount === 0n) continue
+    const deed = asset.contract ? deeds.send(asset, home, amount) : deeds.drain(home)
+    const fee = { asset: coinOf(network), amount: await deed.quote({ mayRevert: false }) }
+    if (!isDust({ asset, amount }, fee)) worthwhile.push(asset)
+    else if (asset.contract) hasDust = true
+  }
+  if (worthwhile.length === 0) return { state: hasDust ? 'dust' : 'empty' }
+  return { state: 'funded', tokens: worthwhile.filter(({ contract }) => contract) }
+}

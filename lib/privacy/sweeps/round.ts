@@ -1,0 +1,124 @@
+/** What a schedule does to one agent's pockets on one chain. */
+
+import type { ChainId } from '@/lib/chains/network'
+import { report } from '@/lib/errors/report'
+import { hasReason, toFailure } from '@/lib/errors/wallet-error'
+import type { Pocket } from '@/lib/keys/pocket'
+import type { Table } from '@/lib/storage/table'
+import { WEEK } from '@/lib/time/duration'
+import { type Parts as ExaminerParts, examine, type Finding } from './examine'
+import type { Ground, Schedule } from './schedule'
+
+/** A payer may pay in parts, so an address that has received stays in sight this long. */
+const REST = WEEK
+
+type Outcome = Exclude<Finding['state'], 'funded'> | 'swept' | 'failed'
+
+/** How many pockets came to each outcome, and the last thing that went wrong. */
+export type Round = {
+  at: number
+  counts: Partial<Record<Outcome, number>>
+  problem?: string | undefined
+}
+
+export type Sweeping = Schedule<Pocket> & {
+  accountId: string
+  chainId: ChainId
+  /** The present round, or else the last. */
+  round?: Round | undefined
+  /** When each inbound pocket that is still watched was last swept, by its address. */
+  sweptAt: Record<string, number>
+}
+
+export type Parts = ExaminerParts & {
+  table: Table<Sweeping>
+  isRecalling(accountId: string): boolean
+}
+
+export type Hold = 'locked' | 'recall' | 'frozen'
+
+/** A freeze does not stop what the owner asks for. */
+export function holdOn(parts: Parts, accountId: string, hurried: boolean): Hold | undefined {
+  if (parts.keyring.status() !== 'unlocked') return 'locked'
+  if (parts.isRecalling(accountId)) return 'recall'
+  return !hurried && parts.freezes.causeOf(accountId) ? 'frozen' : undefined
+}
+
+export const keyOf = ({ accountId, chainId }: Pick<Sweeping, 'accountId' | 'chainId'>) =>
+  `${accountId} ${chainId}`
+
+function counted(round: Round, outcome: Outcome): Round {
+  return { ...round, counts: { ...round.counts, [outcome]: (round.counts[outcome] ?? 0) + 1 } }
+}
+
+function failed(round: Round, error: unknown): Round {
+  report(error)
+  return { ...counted(round, 'failed'), problem: toFailure(error).message }
+}
+
+export function groundFor(parts: Parts, first: Sweeping): Ground<Pocket> {
+  const { journal, table, pockets, moves, clock } = parts
+  const { accountId, chainId } = first
+  const read = () => table.get(keyOf(first)) ?? first
+  const write = (change: Partial<Sweeping>) =>
+    journal.commit(() => table.set(keyOf(first), { ...read(), ...change }))
+
+  /** One that was handed out and never paid is never done with. */
+  function isDoneWith({ direction, address }: Pocket): boolean {
+    const sweptAt = read().sweptAt[address]
+    return direction === 'outbound' || (sweptAt !== undefined && clock() - sweptAt > REST)
+  }
+
+  async function survey(hurried: boolean): Promise<Pocket[]> {
+    const places = await pockets.watched(accountId, chainId)
+    if (places.length === 0) return []
+    const funded: Pocket[] = []
+    let round: Round = { at: clock(), counts: {} }
+    for (const place of places) {
+      try {
+        await moves.exclusively(place, async () => {
+          const { state } = await examine(parts, place, hurried)
+          if (state === 'empty' && isDoneWith(place.pocket)) await pockets.retire(place)
+          if (state === 'funded') funded.push(place.pocket)
+          else round = counted(round, state)
+        })
+      } catch (error) {
+        round = failed(round, error)
+        if (!hasReason(error, 'NODE_UNAVAILABLE')) continue
+        await write({ round })
+        throw error
+      }
+    }
+    const watched = new Set(places.map(({ pocket }) => pocket.address))
+    const resting = Object.entries(read().sweptAt).filter(([address]) => watched.has(address))
+    await write({ round, sweptAt: Object.fromEntries(resting) })
+    return funded
+  }
+
+  async function sweep(pocket: Pocket, hurried: boolean): Promise<void> {
+    const place = { accountId, chainId, pocket }
+    const { round = { at: clock(), counts: {} }, sweptAt } = read()
+    try {
+      // Hours may have passed since the survey.
+      const state = await moves.exclusively(place, async (bringHome) => {
+        const finding = await examine(parts, place, hurried)
+        if (finding.state === 'funded') await bringHome(finding.tokens, { charged: !hurried })
+        return finding.state
+      })
+      if (state !== 'funded') return await write({ round: counted(round, state) })
+      await write({
+        round: counted(round, 'swept'),
+        ...(pocket.direction === 'inbound' && {
+          sweptAt: { ...sweptAt, [pocket.address]: clock() },
+        }),
+      })
+    } catch (error) {
+      if (hasReason(error, 'WALLET_LOCKED', 'AGENT_FROZEN')) throw error
+      // The next round tries it again, and it holds up no other meanwhile.
+      await write({ round: failed(round, error) })
+    }
+  }
+
+  const isHeld = (hurried: boolean) => holdOn(parts, accountId, hurried) !== undefined
+  return { read, write, isHeld, survey, sweep }
+}
