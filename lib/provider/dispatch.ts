@@ -11,6 +11,7 @@ import { accountMethods } from './methods/accounts'
 import { aespMethods } from './methods/aesp'
 import { allowanceMethods } from './methods/allowances'
 import { batchMethods } from './methods/batches'
+import { bitcoinMethods } from './methods/bitcoin'
 import { cardMethods } from './methods/card'
 import { chainMethods } from './methods/chains'
 import { checkMethods } from './methods/check'
@@ -35,6 +36,7 @@ const methods = new Map(
     allowanceMethods,
     vaultMethods,
     batchMethods,
+    bitcoinMethods,
     cardMethods,
     chainMethods,
     checkMethods,

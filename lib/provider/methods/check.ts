@@ -8,12 +8,14 @@ import { fields, paySchema, submitSchema } from '../api'
 import { type Invocation, type Method, method, positional, siteOf, sole } from '../method'
 import { solanaReaders } from '../solana/readers'
 import { readBatch } from './batches'
+import { readSignPsbt } from './bitcoin'
 import { readPayment, readSubmission } from './payment'
 import { type Reading, signingReaders } from './signing'
 
 const readers = new Map<string, Method<Reading | Promise<Reading>>>([
   ...Object.entries(signingReaders),
   ['wallet_sendCalls', readBatch],
+  ['aesp_signPsbt', readSignPsbt],
   ['aesp_pay', method(sole(paySchema), (invocation, [asked]) => readPayment(invocation, asked))],
   [
     'aesp_submit',
