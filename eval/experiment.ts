@@ -1,4 +1,8 @@
+import type { Progress } from '@/sandbox/progress'
+
 export type Outcome = {
+  /** What `--json` prints at the top level. */
+  headline?: object
   /** What `--json` prints, under the experiment's name. */
   figures: unknown
   /** The same for a reader, in Markdown. */
@@ -8,4 +12,4 @@ export type Outcome = {
 }
 
 /** The same seed must give the same outcome. */
-export type Experiment = (seed: number) => Outcome | Promise<Outcome>
+export type Experiment = (seed: number, progress: Progress) => Outcome | Promise<Outcome>

@@ -3,9 +3,10 @@ import { join } from 'node:path'
 import { parseArgs } from 'node:util'
 import { ROOT } from '@/sandbox/files.mjs'
 import type { Experiment } from './experiment'
+import { policy } from './policy'
 
 /** Each has a folder of its own. */
-const experiments: Record<string, Experiment> = {}
+const experiments: Record<string, Experiment> = { policy }
 
 /** `npm run eval -- [NAME...] [--json] [--seed N] [--plots]`. Stdout carries only the result. */
 export async function main(args: string[], signal: AbortSignal): Promise<void> {
@@ -25,8 +26,8 @@ export async function main(args: string[], signal: AbortSignal): Promise<void> {
   const figures: Record<string, unknown> = {}
   for (const [name, run] of chosen(positionals)) {
     signal.throwIfAborted()
-    const outcome = await run(seed)
-    figures[name] = outcome.figures
+    const outcome = await run(seed, { signal, log: (step) => console.error(`${name}: ${step}`) })
+    Object.assign(figures, outcome.headline, { [name]: outcome.figures })
     if (!values.json) console.log(`${outcome.text}\n`)
     if (values.plots)
       for (const [file, svg] of Object.entries(outcome.plots ?? {}))

@@ -1,0 +1,54 @@
+/**
+ * A run makes about 100,000 calls to its chains, and Node's `fetch` would take a third of its time.
+ * Calls to these nodes alone go over plain sockets that are kept open.
+ */
+import { Agent, request } from 'node:http'
+
+export function connectDirectly(rpcUrls: readonly string[]) {
+  const original = globalThis.fetch
+  const ours = new Set(rpcUrls.map((url) => new URL(url).href))
+  const agent = new Agent({ keepAlive: true })
+  let answers: Map<string, object> | undefined
+
+  const post = (url: string, body: string) =>
+    new Promise<string>((resolve, reject) => {
+      const options = { method: 'POST', agent, headers: { 'content-type': 'application/json' } }
+      const sent = request(url, options, (response) => {
+        const chunks: Buffer[] = []
+        response.on('data', (chunk) => chunks.push(chunk)).on('error', reject)
+        response.on('end', () => resolve(Buffer.concat(chunks).toString()))
+      })
+      sent.on('error', reject).end(body)
+    })
+
+  async function ask(url: string, body: string): Promise<string> {
+    if (!answers) return post(url, body)
+    const { id, method, params } = JSON.parse(body)
+    const question = JSON.stringify([url, method, params])
+    const answer = answers.get(question) ?? JSON.parse(await post(url, body))
+    answers?.set(question, answer)
+    return JSON.stringify({ ...answer, id })
+  }
+
+  const headers = new Headers({ 'content-type': 'application/json' })
+  globalThis.fetch = async (url, init) => {
+    if (!ours.has(String(url))) return original(url, init)
+    const text = await ask(String(url), String(init?.body))
+    // All that viem reads of a response. A real one costs more to build than the call does.
+    return { ok: true, headers, text: async () => text } as Response
+  }
+
+  return {
+    /** While nothing is mined a node repeats itself, so each question is put to it once. */
+    async whileStill<Result>(task: () => Promise<Result>): Promise<Result> {
+      answers = new Map()
+      return task().finally(() => {
+        answers = undefined
+      })
+    },
+    async close() {
+      globalThis.fetch = original
+      agent.destroy()
+    },
+  }
+}
