@@ -7,9 +7,10 @@ import { FreezeSwitch } from '../freeze/freeze-switch'
 import { Badge } from '../ui/notice'
 import { Foreign } from '../ui/text'
 import { useNow } from '../ui/time'
+import { useAddressOf } from '../wallet/context'
 import { BudgetBars } from './budget-bars'
 
-function noteOn({ frozen, createdBy, address }: AgentView): string {
+function noteOn({ frozen, createdBy }: AgentView, address: string): string {
   if (frozen === 'rejections') return 'You rejected it too many times'
   if (frozen === 'ancestor') return 'An agent above it is frozen'
   return createdBy ? 'Made by its parent' : shortAddress(address)
@@ -23,6 +24,7 @@ export function AgentSummary({
   agent: AgentView
   name(label: ReactNode): ReactNode
 }) {
+  const address = useAddressOf(agent)
   const expired = useNow(MINUTE) >= (agent.expiresAt ?? Infinity)
   return (
     <div className="agent stack tight" data-frozen={agent.frozen !== undefined}>
@@ -36,7 +38,7 @@ export function AgentSummary({
             {agent.frozen && <Badge tone="frost">Frozen</Badge>}
             {expired && <Badge tone="caution">Expired</Badge>}
           </div>
-          <p className="note">{noteOn(agent)}</p>
+          <p className="note">{noteOn(agent, address)}</p>
         </div>
         <FreezeSwitch agent={agent} />
       </div>

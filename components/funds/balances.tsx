@@ -7,10 +7,13 @@ import { useBalances } from './use-balances'
 import './funds.css'
 
 const PLACES = 6
+/** Few enough to show whole. A millionth of a bitcoin is too much to round away. */
+const BITCOIN_PLACES = 8
 
 /** Fees leave a coin's balance with 18 decimals. It is rounded down, and never to nothing. */
 function ShortAmount({ amount, asset }: { amount: bigint; asset: BalanceView['asset'] }) {
-  const dust = amount % 10n ** BigInt(Math.max(0, (asset.decimals ?? 0) - PLACES))
+  const { decimals = 0 } = asset
+  const dust = decimals > BITCOIN_PLACES ? amount % 10n ** BigInt(decimals - PLACES) : 0n
   if (dust === 0n || dust === amount) return <Amount amount={amount} asset={asset} />
   return (
     <span title={formatAmount(amount, asset)}>

@@ -27,9 +27,12 @@ export function Outlook({ fee, simulation }: Props) {
           </Fact>
         </>
       )}
-      <Fact label="Simulation">
-        <Simulated simulation={simulation} />
-      </Fact>
+      {/* Bitcoin runs no code, so there is no simulation to miss. */}
+      {fee?.asset.name !== 'BTC' && (
+        <Fact label="Simulation">
+          <Simulated simulation={simulation} />
+        </Fact>
+      )}
     </Facts>
   )
 }
