@@ -34,14 +34,19 @@ export function planView(wallet: Wallet, recall: Recall): PlanView {
 
 /**
  * Asking a node tells it which addresses belong together, so only these are asked unbidden: the
- * current network, those that a policy names, by itself or by its coin, and those where the agents or their owner have spent.
+ * current network, the agents' connections', those that a policy names, by itself or by its coin,
+ * and those where the agents or their owner have spent.
  */
-function networksInUse({ registry, accounts, tables, profile }: Wallet, agentIds: string[]) {
+function networksInUse(wallet: Wallet, agentIds: string[]) {
+  const { registry, accounts, sites, tables, profile } = wallet
   const pools = [OWNER, ...agentIds].flatMap((id) =>
     Object.keys(tables.tallies.get(id)?.pools ?? {}),
   )
   const used = new Set([
     chainName(profile.settings().chainId),
+    ...sites
+      .all()
+      .flatMap((site) => (agentIds.includes(site.accountId) ? chainName(site.chainId) : [])),
     ...pools.flatMap((pool) => /^(?:outflow|uncapped):([^/]+)/.exec(pool)?.[1] ?? []),
     ...agentIds
       .flatMap((id) => accounts.agent(id).policies)
