@@ -6,6 +6,7 @@ import type {
   Addresses,
   AgentIdentity,
   KeyHolder,
+  OtherAddresses,
   OwnerIdentity,
   PocketHolder,
 } from '@/lib/keys/messages'
@@ -39,6 +40,23 @@ function addressesIn(root: Root, context: Context): Addresses {
     solana: borrow(deriveKey(root, 'solana', context), addressOf.solana),
     bitcoin,
     bitcoinTest: onTestnet(bitcoin),
+  }
+}
+
+export function otherAddresses(
+  root: Root,
+  holder: Exclude<KeyHolder, PocketHolder>,
+): OtherAddresses {
+  const at = (kind: keyof OtherAddresses, context = accountContext(holder)) =>
+    borrow(deriveKey(root, kind, context), addressOf[kind])
+  return {
+    cosmos: at('cosmos'),
+    polkadot: at('polkadot'),
+    mlDsa44: at('mlDsa44'),
+    xidentity: at(
+      'xidentity',
+      holder === 'owner' ? BASE_CONTEXT : agentContext(holder, 'identity'),
+    ),
   }
 }
 

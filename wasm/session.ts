@@ -6,11 +6,17 @@ import { signBitcoin } from './bitcoin'
 import { signCard, signCardKey } from './card'
 import { signEvm, warmUp } from './evm'
 import { KeyError } from './failure'
-import { agentIdentity, holderContext, ownerIdentity, pocketAddresses } from './identity'
+import {
+  agentIdentity,
+  holderContext,
+  otherAddresses,
+  ownerIdentity,
+  pocketAddresses,
+} from './identity'
 import { openMessage, signIntroduction, signMessage } from './message'
 import { drawRecovery, type Root, recoverRoot, wipeRoot } from './root'
 import { signSolana } from './solana'
-import { mlDsaPublicKey, signStatement, signStatementMlDsa } from './statement'
+import { mlDsaPublicKey, signAuthorization, signStatement, signStatementMlDsa } from './statement'
 import { deriveKey, type KeyKind } from './tree'
 import { openVault, sealVault } from './vault'
 import { borrow } from './wipe'
@@ -86,6 +92,8 @@ export function createSession(): Session {
 
     deriveAgent: ({ index }) => agentIdentity(unlocked(), index),
 
+    deriveOtherAddresses: ({ holder }) => otherAddresses(unlocked(), holder),
+
     derivePocket: (holder) => pocketAddresses(unlocked(), holder),
 
     sealBackup: (input) => sealBackup(unlocked(), input),
@@ -109,6 +117,8 @@ export function createSession(): Session {
     signStatement: (statement) => signStatement(unlocked(), statement),
 
     signStatementMlDsa: (statement) => signStatementMlDsa(unlocked(), statement),
+
+    signAuthorization: (input) => signAuthorization(unlocked(), input),
 
     signCardKey: (input) => signCardKey(unlocked(), input),
 

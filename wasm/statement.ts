@@ -3,8 +3,8 @@ import { ed25519 } from '@noble/curves/ed25519.js'
 import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js'
 import { ml_dsa44 } from '@noble/post-quantum/ml-dsa.js'
 import canonicalize from 'canonicalize'
-import type { AgentStatement, MlDsaSignature, Statement } from '@/lib/keys/messages'
-import { agentContext, BASE_CONTEXT } from './context'
+import type { AgentStatement, Input, MlDsaSignature, Statement } from '@/lib/keys/messages'
+import { agentContext, BASE_CONTEXT, type Context } from './context'
 import type { Root } from './root'
 import { deriveKey, deriveOwnerSigningKey } from './tree'
 import { borrow } from './wipe'
@@ -29,18 +29,36 @@ export function signAsAgent(root: Root, index: number, { kind, content }: AgentS
 }
 
 export function signStatementMlDsa(root: Root, statement: Statement): MlDsaSignature {
-  const bytes = signedBytes(statement)
-  return withMlDsaKeys(root, (publicKey, secretKey) => ({
+  return signMlDsa(root, BASE_CONTEXT, signedBytes(statement))
+}
+
+export function signAuthorization(
+  root: Root,
+  { index, authorization }: Input<'signAuthorization'>,
+): MlDsaSignature {
+  return signMlDsa(
+    root,
+    agentContext(index, 'account'),
+    prefixed('payment-authorization', authorization),
+  )
+}
+
+export function mlDsaPublicKey(root: Root): string {
+  return withMlDsaKeys(root, BASE_CONTEXT, (publicKey) => publicKey)
+}
+
+function signMlDsa(root: Root, context: Context, bytes: Uint8Array): MlDsaSignature {
+  return withMlDsaKeys(root, context, (publicKey, secretKey) => ({
     publicKey,
     signature: bytesToHex(ml_dsa44.sign(bytes, secretKey)),
   }))
 }
 
-export function mlDsaPublicKey(root: Root): string {
-  return withMlDsaKeys(root, (publicKey) => publicKey)
-}
-
-function withMlDsaKeys<Result>(root: Root, use: (publicKey: string, secret: Uint8Array) => Result) {
-  const { publicKey, secretKey } = borrow(deriveKey(root, 'mlDsa44', BASE_CONTEXT), ml_dsa44.keygen)
+function withMlDsaKeys<Result>(
+  root: Root,
+  context: Context,
+  use: (publicKey: string, secret: Uint8Array) => Result,
+) {
+  const { publicKey, secretKey } = borrow(deriveKey(root, 'mlDsa44', context), ml_dsa44.keygen)
   return borrow(secretKey, (secret) => use(bytesToHex(publicKey), secret))
 }

@@ -2,6 +2,7 @@
 
 import { getAddress } from 'viem'
 import { z } from 'zod'
+import { attestationSchema } from '@/lib/identity/authorization'
 import {
   balanceSchema,
   budgetSchema,
@@ -20,6 +21,7 @@ import { createDeals } from './deals'
 import { createProvider } from './provider'
 import { createRequest } from './request'
 
+export type { Attestation, Authorization } from '@/lib/identity/authorization'
 export type {
   AllowanceReport,
   Deposit,
@@ -37,6 +39,7 @@ export type {
 export { verifyAgentCard } from '../a2a/verify'
 export { ReinsError } from '../error'
 export type { FetchRequest, FetchResult } from '../x402'
+export { verifyAttestation } from './attestation'
 export type { Deal } from './deals'
 export type { Provider } from './provider'
 
@@ -103,6 +106,9 @@ export async function connect(options: ConnectOptions = {}) {
       call(receiptSchema, 'aesp_getRequest', { requestId, ...wait }),
 
     cancel: (requestId: string) => call(receiptSchema, 'aesp_cancelRequest', { requestId }),
+
+    /** The agent's ML-DSA-44 signature on a payment that was allowed, for `verifyAttestation`. */
+    attest: (requestId: string) => call(attestationSchema, 'aesp_attestPayment', { requestId }),
 
     ...allowanceCalls(call, waitSeconds),
 

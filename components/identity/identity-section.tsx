@@ -3,11 +3,12 @@ import type { AgentView } from '@/lib/owner/views'
 import { Copyable } from '../ui/copy'
 import { Fact, Facts, Section } from '../ui/layout'
 import { AgentExpiry } from './agent-expiry'
+import { AllAddresses } from './all-addresses'
 import { Certificates } from './certificates'
 
 export function IdentitySection({ agent }: { agent: AgentView }) {
   return (
-    <Section title="Identity">
+    <Section title="Identity" actions={<AllAddresses account={agent} />}>
       <div className="card rows">
         <Facts>
           <Fact label="Address" wide>

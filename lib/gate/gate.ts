@@ -22,6 +22,7 @@ import { MINUTE } from '@/lib/time/duration'
 import { createRateLimit } from '@/lib/time/rate-limit'
 import { createApproval } from './approval'
 import { createAttester } from './attest'
+import { createPaymentAttester } from './attest-payment'
 import { checkRequest } from './check'
 import { escalate } from './escalate'
 import { denial, withRelief } from './explain'
@@ -168,9 +169,11 @@ export async function openGate(parts: Parts) {
     if (first) void reserver.inTurn(first, true, () => results)
   }
 
+  const tracking = createTracking(parts, signer, admit)
   return {
     submit,
-    tracking: createTracking(parts, signer, admit),
+    tracking,
+    attestPayment: createPaymentAttester(parts, tracking.find),
     propose,
     perform: createMandated(parts, reserver, signer),
     move: createMover(parts, reserver, signer),

@@ -1,7 +1,7 @@
 import type { Address } from 'viem'
 import { sameAddress } from '@/lib/asset/address'
 import { WalletError } from '@/lib/errors/wallet-error'
-import type { Addresses, KeyHolder, OwnerIdentity } from '@/lib/keys/messages'
+import type { Addresses, KeyHolder, OwnerIdentity, PocketHolder } from '@/lib/keys/messages'
 import type { Table } from '@/lib/storage/table'
 import { shortAddress } from '@/lib/text/visible'
 import { type Agent, OWNER } from './agent'
@@ -13,7 +13,7 @@ export type Account = {
   label: string
   address: Address
   addresses: Addresses
-  holder: KeyHolder
+  holder: Exclude<KeyHolder, PocketHolder>
 }
 
 export type Accounts = ReturnType<typeof createAccounts>

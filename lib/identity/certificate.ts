@@ -59,10 +59,12 @@ export const certificateSchema = z.strictObject(
   'must be one certificate: an object with "agentId" and "ownerSignature"',
 )
 
+export const mlDsaSignatureSchema = z.strictObject({ publicKey: hex(1312), signature: hex(2420) })
+
 /** A certificate with what travels beside it. */
 export const credentialSchema = z.strictObject({
   certificate: certificateSchema,
-  mlDsa44: z.strictObject({ publicKey: hex(1312), signature: hex(2420) }).optional(),
+  mlDsa44: mlDsaSignatureSchema.optional(),
 })
 
 export type Certificate = z.output<typeof certificateSchema>

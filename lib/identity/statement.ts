@@ -4,10 +4,15 @@ import { sha256 } from '@noble/hashes/sha2.js'
 import { bytesToHex, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js'
 import { ml_dsa44 } from '@noble/post-quantum/ml-dsa.js'
 import canonicalize from 'canonicalize'
-import type { AgentStatement, MlDsaSignature, Statement } from '@/lib/keys/messages'
+import type {
+  AgentStatement,
+  MlDsaSignature,
+  PaymentStatement,
+  Statement,
+} from '@/lib/keys/messages'
 import type { Policy } from '@/lib/policy/policy'
 
-function signedBytes({ kind, content }: Statement | AgentStatement): Uint8Array {
+function signedBytes({ kind, content }: Statement | AgentStatement | PaymentStatement): Uint8Array {
   return utf8ToBytes(`AESP-WALLET-V1:${kind}\0${canonicalize(content)}`)
 }
 
@@ -22,7 +27,10 @@ export function isSignedBy(
   })
 }
 
-export function isSignedWithMlDsa({ publicKey, signature }: MlDsaSignature, statement: Statement) {
+export function isSignedWithMlDsa(
+  { publicKey, signature }: MlDsaSignature,
+  statement: Statement | PaymentStatement,
+) {
   return ml_dsa44.verify(hexToBytes(signature), signedBytes(statement), hexToBytes(publicKey))
 }
 

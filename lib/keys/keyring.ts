@@ -72,6 +72,8 @@ export async function openKeyring(
     propose: () => channel.call('propose', null),
     mlDsaPublicKey: () => channel.call('mlDsaPublicKey', null),
     deriveAgent: (index: number) => channel.call('deriveAgent', { index }),
+    deriveOtherAddresses: (input: Input<'deriveOtherAddresses'>) =>
+      channel.call('deriveOtherAddresses', input),
     derivePocket: ({ index, direction, slot }: Input<'derivePocket'>) =>
       channel.call('derivePocket', { index, direction, slot }),
     sealBackup: (input: Input<'sealBackup'>) => channel.call('sealBackup', input),

@@ -10,6 +10,9 @@ export type PocketPath = { direction: Direction; slot: 'basic' | number }
 /** An account or pocket on each family of chain. Bitcoin's test networks spell the same key anew. */
 export type Addresses = { evm: Address; solana: string; bitcoin: string; bitcoinTest: string }
 
+/** The rest of an account's namespaces. The wallet cannot spend from any of them. */
+export type OtherAddresses = Record<'cosmos' | 'polkadot' | 'mlDsa44' | 'xidentity', string>
+
 export type PocketHolder = PocketPath & { index: number }
 
 /** The owner's base keys, an agent's by its index, or those of one of its pockets. */
@@ -101,6 +104,9 @@ export type Statement = { kind: 'policy' | 'certificate'; content: object }
 /** What an agent's identity key vouches for, prefixed in the same way. */
 export type AgentStatement = { kind: 'card-key' | 'introduction' | 'message'; content: object }
 
+/** What an agent's ML-DSA-44 key vouches for, prefixed in the same way. */
+export type PaymentStatement = { kind: 'payment-authorization'; content: object }
+
 export type BoxAlgorithm = 'X25519-ECDH-AES-GCM' | 'X25519-ECDH-CHACHA20-POLY1305'
 
 /** Data encrypted to an xidentity. Every field is base64. */
@@ -151,6 +157,7 @@ export type Operations = {
   wrapRoot(input: Wrapping): string
   unlockWrapped(input: Wrapping & { wrappedRoot: string }): null
   deriveAgent(input: { index: number }): AgentIdentity
+  deriveOtherAddresses(input: { holder: Exclude<KeyHolder, PocketHolder> }): OtherAddresses
   derivePocket(input: PocketHolder): Addresses
   /** Encrypts one part of a backup, to base64. It opens only under the same `place`. */
   sealBackup(input: { place: string; plaintext: Uint8Array }): string
@@ -162,6 +169,8 @@ export type Operations = {
   signStatement(input: Statement): string
   /** Over the same bytes, by the owner's base ML-DSA-44 key. */
   signStatementMlDsa(input: Statement): MlDsaSignature
+  /** By the ML-DSA-44 key of the agent's account. */
+  signAuthorization(input: { index: number; authorization: object }): MlDsaSignature
   signCardKey(input: { index: number }): CardKey
   signCard(input: { index: number; kid: string; card: object }): CardSignature
   signIntroduction(input: { index: number; certificate: object; address: string }): string

@@ -70,6 +70,8 @@ export const getRequestSchema = z.strictObject(
 
 export const cancelRequestSchema = getRequestSchema.pick({ requestId: true })
 
+export const attestPaymentSchema = cancelRequestSchema
+
 export const getBudgetSchema = z.strictObject(
   { agent: fields.agent.optional() },
   'must be an object',

@@ -1,3 +1,4 @@
+import { AllAddresses } from '../../identity/all-addresses'
 import { Copyable } from '../../ui/copy'
 import { Fact, Facts, Section } from '../../ui/layout'
 import { useUnlocked } from '../../wallet/context'
@@ -13,7 +14,7 @@ export function AccountPage() {
       lead="No agent can spend from it. Every signature needs your approval."
     >
       <FundsSection account={owner} />
-      <Section title="Identity">
+      <Section title="Identity" actions={<AllAddresses account={owner} />}>
         <div className="card padded">
           <Facts>
             <Fact label="Address" wide>

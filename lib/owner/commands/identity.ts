@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import type { Certificate, Credential } from '@/lib/identity/certificate'
 import type { Verdict } from '@/lib/identity/verify'
+import type { OtherAddresses } from '@/lib/keys/messages'
 import { id, label, none, query } from './fields'
 
 export type { TrustedOwner } from '@/lib/identity/trust'
@@ -31,6 +32,7 @@ export const identityCommands = {
     z.strictObject({ agentId: id, policyId: id, postQuantum: z.boolean() }),
   ),
   'certificate.verify': query(z.strictObject({ text: z.string() })),
+  'identity.addresses': query(z.strictObject({ accountId: id })),
   'identity.keys': query(none),
   'trust.add': z.strictObject({ name: label, signingKey: key, mlDsaFingerprint: key.optional() }),
   'trust.remove': z.strictObject({ signingKey: key }),
@@ -46,5 +48,6 @@ export type IdentityOutputs = {
   'certificate.list': CertificateView[]
   'certificate.export': Certificate | Credential
   'certificate.verify': Verdict
+  'identity.addresses': OtherAddresses
   'identity.keys': { signingKey: string; mlDsaFingerprint: string }
 }

@@ -38,6 +38,9 @@ export const identityHandlers: HandlersOf<typeof identityCommands> = {
   'certificate.verify': async ({ wallet: { trust, clock } }, { text }) =>
     verifyCertificate(parseCertificateFile(text), { ownerOf: trust.ownerOf, now: clock() }),
 
+  'identity.addresses': ({ wallet: { keyring, accounts } }, { accountId }) =>
+    keyring.deriveOtherAddresses({ holder: accounts.get(accountId).holder }),
+
   'identity.keys': async ({ wallet: { keyring } }) => ({
     signingKey: keyring.owner().signingKey,
     mlDsaFingerprint: hashOfKey(await keyring.mlDsaPublicKey()),

@@ -11,6 +11,7 @@ import { OWNER } from '@/lib/identity/agent'
 import { type Memo, openKindOf } from '@/lib/ledger/entry'
 import { encodeJson } from '@/lib/text/json'
 import {
+  attestPaymentSchema,
   cancelRequestSchema,
   getRequestSchema,
   paySchema,
@@ -164,6 +165,11 @@ export const requestMethods: Record<string, Method> = {
     }
     found = await afterWaiting(invocation, requestId, found, waitSeconds)
     return receiptOf(wallet, requestId, found)
+  }),
+
+  aesp_attestPayment: method(sole(attestPaymentSchema), (invocation, [{ requestId }]) => {
+    const key = keyOf(scopeOf(invocation), requestId)
+    return invocation.wallet.gate.attestPayment(siteOf(invocation), key, requestId)
   }),
 
   /** Only what still waits can be withdrawn. The receipt says how it really ended. */
