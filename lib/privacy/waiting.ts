@@ -7,6 +7,17 @@ import { SECOND } from '@/lib/time/duration'
 /** About a minute and a half in all, and quick at first for chains that mine at once. */
 const PAUSES = [0.05, 0.1, 0.25, 0.5, 1, 1, ...Array.from({ length: 44 }, () => 2)]
 
+/** Whether a transaction of the pocket, or a move of the account's for it, is on its way. */
+export async function hasUnmined(ledger: Parts['ledger'], place: PocketPlace): Promise<boolean> {
+  const isForPocket = ({ intent }: Entry) => intent.move?.pocket.address === place.pocket.address
+  const open = [
+    ...(await ledger.openAt('transaction', { ...place, pocket: undefined })).filter(isForPocket),
+    ...(await ledger.openAt('transaction', place)),
+  ]
+  // One that the node turned away is not coming, and the next transaction takes its nonce.
+  return open.some(({ status }) => status !== 'unsent')
+}
+
 /**
  * Waits until the pocket's own transactions, and the account's moves for it, are mined. It needs no
  * alarm: it dies with its call, and the follower carries on.
@@ -16,15 +27,9 @@ export async function untilMined(
   place: PocketPlace,
 ): Promise<void> {
   const account = { accountId: place.accountId, chainId: place.chainId }
-  const isForPocket = ({ intent }: Entry) => intent.move?.pocket.address === place.pocket.address
   for (const pause of PAUSES) {
     await Promise.all([follower.catchUpAt(account), follower.catchUpAt(place)])
-    const open = [
-      ...(await ledger.openAt('transaction', account)).filter(isForPocket),
-      ...(await ledger.openAt('transaction', place)),
-    ]
-    // One that the node turned away is not coming, and the next transaction takes its nonce.
-    if (open.every(({ status }) => status === 'unsent')) return
+    if (!(await hasUnmined(ledger, place))) return
     await new Promise((resolve) => setTimeout(resolve, pause * SECOND))
   }
   throw new WalletError(

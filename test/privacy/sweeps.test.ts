@@ -7,7 +7,7 @@ import { A, createRig, ORIGIN, policy, proof, useChain } from '@/test/rig/rig'
 useChain()
 
 async function setUp() {
-  const rig = await createRig(policy({ maxAmountPerTx: 100 }))
+  const rig = await createRig(policy({ maxAmountPerTx: 100, maxAmountPerDay: 500 }))
   const { chainId } = rig.chain
   const { agentId } = rig.page
   const view = () => rig.owner('sweep.schedule', { agentId })

@@ -5,10 +5,10 @@ import { coinOf } from '@/lib/chains/network'
 import type { Registry } from '@/lib/chains/registry'
 import type { Parts as GateParts } from '@/lib/gate/order'
 import { type PocketPlace, placeKey } from '@/lib/keys/pocket'
-import { openKinds } from '@/lib/ledger/entry'
 import { isSigning } from '@/lib/review/review'
 import type { Moves } from '../moves'
 import type { Pockets } from '../pockets'
+import { hasUnmined } from '../waiting'
 import { isDust } from './dust'
 
 export type Parts = Omit<GateParts, 'signer'> & {
@@ -41,8 +41,13 @@ async function isInUse(parts: Parts, place: PocketPlace): Promise<boolean> {
   if (await awaitsPayment(parts, place)) return true
   if (queue.all().some((review) => isSigning(review) && placeKey(review) === placeKey(place)))
     return true
-  const open = await Promise.all(openKinds.map((kind) => ledger.openAt(kind, place, 1)))
-  return open.flat().length > 0
+  if (await hasUnmined(ledger, place)) return true
+  const given = await Promise.all([
+    ledger.openAt('allowance', place),
+    ledger.openAt('authorization', place),
+  ])
+  // What a failed sweep signed can only ever pay the account.
+  return given.flat().some(({ intent }) => !intent.move)
 }
 
 export async function examine(
