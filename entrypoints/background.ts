@@ -4,6 +4,7 @@ import { serveBridge } from '@/lib/bridge/door'
 import { report } from '@/lib/errors/report'
 import { serveScreens } from '@/lib/owner/screens'
 import { drawAttention, showReviewWindow } from '@/lib/platform/attention'
+import { saveFile } from '@/lib/platform/downloads'
 import { connectKeyWorker } from '@/lib/platform/key-worker'
 import { keepHostRunning } from '@/lib/platform/native'
 import { listenForPorts, wakePages } from '@/lib/platform/ports'
@@ -26,6 +27,7 @@ export default defineBackground(() => {
       sessionSlot: sessionSlot('presence'),
       clock: Date.now,
       createTimer,
+      saveFile,
     }),
   )
 

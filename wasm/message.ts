@@ -13,8 +13,8 @@ import { borrow } from './wipe'
 const MESSAGE_TYPE =
   /^(negotiation_(offer|counter|accept|reject)|commitment_(proposal|signed|notice))$/
 
-const canonicalBytes = (json: object) => utf8ToBytes(canonicalize(json) ?? '')
-const textOf = (bytes: Uint8Array) => new TextDecoder('utf-8', { fatal: true }).decode(bytes)
+export const canonicalBytes = (json: object) => utf8ToBytes(canonicalize(json) ?? '')
+export const textOf = (bytes: Uint8Array) => new TextDecoder('utf-8', { fatal: true }).decode(bytes)
 
 export function signMessage(
   root: Root,

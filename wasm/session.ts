@@ -1,6 +1,7 @@
 /** The operations of the key worker, around its one piece of state: the unlocked root. */
 
 import type { Input, Operation, Output } from '@/lib/keys/messages'
+import { archiveAddress, nameAuditTag, openAuditTag, sealAuditTag, signArchiveItem } from './audit'
 import { openBackup, sealBackup } from './backup'
 import { signBitcoin } from './bitcoin'
 import { signCard, signCardKey } from './card'
@@ -129,6 +130,16 @@ export function createSession(): Session {
     signMessage: (input) => signMessage(unlocked(), input),
 
     openMessage: (input) => openMessage(unlocked(), input),
+
+    nameAuditTag: (input) => nameAuditTag(unlocked(), input),
+
+    sealAuditTag: (input) => sealAuditTag(unlocked(), input),
+
+    openAuditTag: (input) => openAuditTag(unlocked(), input),
+
+    signArchiveItem: (input) => signArchiveItem(unlocked(), input),
+
+    archiveAddress: () => archiveAddress(unlocked()),
 
     mlDsaPublicKey: () => mlDsaPublicKey(unlocked()),
   }

@@ -8,7 +8,7 @@ import { approverOf } from './approval'
 import { statuses } from './statuses'
 
 /** Only the wallet's own figures are left for the spreadsheet to read as numbers. */
-type Cell = string | undefined | { figure: string }
+export type Cell = string | undefined | { figure: string }
 
 type Line = { row: ActivityView; effect: Effect | undefined; index: number }
 
@@ -72,7 +72,7 @@ const columns: Record<string, (line: Line) => Cell> = {
   'Agent’s reason (unverified)': ({ row }) => row.said?.reason,
 }
 
-function lineOf(cells: Cell[]): string {
+export function lineOf(cells: Cell[]): string {
   const written = cells.map((cell) =>
     typeof cell === 'object' ? cell.figure : cell && textCell(cell),
   )
@@ -80,7 +80,9 @@ function lineOf(cells: Cell[]): string {
 }
 
 /** Without the byte-order mark, Excel reads UTF-8 in the computer's own code page. */
-export const csvHeader = `\ufeff${lineOf(Object.keys(columns))}`
+export const headerOf = (names: string[]) => `\ufeff${lineOf(names)}`
+
+export const csvHeader = headerOf(Object.keys(columns))
 
 /** One line for each thing that a request does. Its fee is on the first, so that sums are right. */
 export function csvLines(row: ActivityView): string {

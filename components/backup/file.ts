@@ -3,7 +3,7 @@ import { badBackup, MAX_FILE_BYTES, MAX_FILE_MEGABYTES, MAX_LINE_LENGTH } from '
 import { WalletError } from '@/lib/errors/wallet-error'
 import type { OwnerClient } from '@/lib/owner/client'
 import type { CommandOutput } from '@/lib/owner/commands'
-import { decodeText } from '@/lib/text/decode'
+import { decodeLoosely } from '@/lib/text/decode'
 
 type Call = OwnerClient['call']
 /** Hears how much is done, from 0 to 1. */
@@ -36,7 +36,9 @@ export async function openBackup(
   onProgress: OnProgress,
 ): Promise<OpenFile> {
   if (file.size > MAX_FILE_BYTES) throw badBackup('oversized')
-  const [header = '', ...parts] = (await textOf(file)).match(/\S+/g) ?? []
+  // Its header still tells a damaged backup from some other file.
+  const text = decodeLoosely(new Uint8Array(await file.arrayBuffer()))
+  const [header = '', ...parts] = text.match(/\S+/g) ?? []
   const { fileId } = await call('backup.open', { header: header.slice(0, MAX_LINE_LENGTH) })
   try {
     for (const [index, line] of parts.entries()) {
@@ -48,15 +50,5 @@ export async function openBackup(
   } catch (error) {
     await call('backup.close', { fileId })
     throw error
-  }
-}
-
-async function textOf(file: Blob): Promise<string> {
-  const bytes = new Uint8Array(await file.arrayBuffer())
-  try {
-    return decodeText(bytes)
-  } catch {
-    // Its header still tells a damaged backup from some other file.
-    return new TextDecoder().decode(bytes)
   }
 }

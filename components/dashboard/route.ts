@@ -6,6 +6,7 @@ export type PageName =
   | 'account'
   | 'spending'
   | 'activity'
+  | 'audit'
   | 'deals'
   | 'contacts'
   | 'permissions'

@@ -12,6 +12,7 @@ import {
   type LucideIcon,
   Plug,
   Settings,
+  Tags,
   Wallet,
 } from 'lucide-react'
 import type { ComponentType } from 'react'
@@ -21,6 +22,7 @@ import { useUnlocked } from '../wallet/context'
 import { AccountPage } from './pages/account'
 import { ActivityPage } from './pages/activity'
 import { AgentsPage } from './pages/agents'
+import { AuditPage } from './pages/audit'
 import { BackupPage } from './pages/backup'
 import { ConnectionsPage } from './pages/connections'
 import { ContactsPage } from './pages/contacts'
@@ -48,6 +50,7 @@ const groups: Record<string, Entry[]> = {
   Records: [
     { name: 'spending', label: 'Spending', icon: ChartColumn, Page: SpendingPage },
     { name: 'activity', label: 'Activity', icon: History, Page: ActivityPage },
+    { name: 'audit', label: 'Audit', icon: Tags, Page: AuditPage },
     { name: 'deals', label: 'Deals', icon: Handshake, Page: DealsPage },
     { name: 'permissions', label: 'Permissions', icon: KeyRound, Page: PermissionsPage },
   ],

@@ -5,11 +5,12 @@
  */
 
 import { z } from 'zod'
+import type { TagRecord } from '@/lib/audit/tags'
 import type { Keyring } from '@/lib/keys/keyring'
 import type { Entry } from '@/lib/ledger/entry'
 import type { Deal } from '@/lib/negotiation/deal'
 import type { PocketRecord } from '@/lib/privacy/pockets'
-import { decodeJson } from '@/lib/text/json'
+import { decodeJson, jsonIn } from '@/lib/text/json'
 import { badBackup } from './terms'
 
 const FORMAT = 'reins-backup'
@@ -31,6 +32,7 @@ const partSchema = z.strictObject({
   pockets: z.array(z.custom<PocketRecord>()).optional(),
   entries: z.array(z.custom<Entry>()),
   deals: z.array(z.custom<Deal>()).optional(),
+  tags: z.array(z.custom<TagRecord>()).optional(),
   isLast: z.boolean(),
 })
 
@@ -52,14 +54,6 @@ export function readHeader(line: string, fingerprint: string): z.output<typeof h
   if (!header) throw badBackup('damaged')
   if (header.wallet !== fingerprint) throw badBackup('stranger')
   return header
-}
-
-function jsonIn(line: string): unknown {
-  try {
-    return JSON.parse(line)
-  } catch {
-    return undefined
-  }
 }
 
 const placeOf = (header: string, part: number) => `${header}\n${part}`

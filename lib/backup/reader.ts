@@ -1,3 +1,4 @@
+import type { TagRecord } from '@/lib/audit/tags'
 import { WalletError } from '@/lib/errors/wallet-error'
 import type { Entry } from '@/lib/ledger/entry'
 import type { Deal } from '@/lib/negotiation/deal'
@@ -12,6 +13,7 @@ export type Backup = {
   tables: SavedTables
   entries: Entry[]
   deals: Deal[]
+  tags: TagRecord[]
   pockets: PocketRecord[]
 }
 
@@ -43,6 +45,7 @@ export function createReader({ keyring }: Pick<Wallet, 'keyring'>) {
       tables = {},
       entries,
       deals = [],
+      tags = [],
       pockets = [],
       isLast,
     } = await openPart(keyring, file.header, file.parts++, line)
@@ -52,6 +55,7 @@ export function createReader({ keyring }: Pick<Wallet, 'keyring'>) {
     file.entries.push(...entries)
     file.pockets = file.pockets.concat(pockets)
     file.deals.push(...deals)
+    file.tags.push(...tags)
     file.ended = isLast
   }
 
@@ -69,6 +73,7 @@ export function createReader({ keyring }: Pick<Wallet, 'keyring'>) {
         tables: {},
         entries: [],
         deals: [],
+        tags: [],
         pockets: [],
         parts: 0,
         size: 0,

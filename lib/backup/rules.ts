@@ -108,6 +108,7 @@ const rules: Rules = {
   sweeps: 'never saved',
   tallies: 'never saved',
   // These let someone act. The owner gave that in one browser, and may have taken it back.
+  archive: 'never saved',
   concessions: 'never saved',
   recalls: 'never saved',
   reviews: 'never saved',

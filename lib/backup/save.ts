@@ -8,6 +8,7 @@ import type { SaveCursor } from './terms'
 const ENTRIES_PER_PART = 500
 /** So many of the largest deals still fit one line of the file. */
 const DEALS_PER_PART = 10
+const TAGS_PER_PART = 500
 const MAX_PART_LENGTH = 8 * 2 ** 20
 
 /** The next lines of the file. There is no cursor after the last. */
@@ -20,6 +21,7 @@ export async function beginBackup({ journal, keyring, clock }: Wallet): Promise<
     'entries',
     'pockets',
     'deals',
+    'auditTags',
   ])
   const tables: SavedTables = {}
   for (const name of savedTables) {
@@ -33,18 +35,26 @@ export async function beginBackup({ journal, keyring, clock }: Wallet): Promise<
   const after = Number((await entries.openKeyCursor())?.key ?? 0) - 1
   const upTo = Number((await entries.openKeyCursor(null, 'prev'))?.key ?? 0)
   const hasDeals = (await snapshot.objectStore('deals').openKeyCursor()) !== null
+  const hasTags = (await snapshot.objectStore('auditTags').openKeyCursor()) !== null
 
   const header = writeHeader(keyring.owner().fingerprint, clock())
   const first: Part = { tables, pockets, entries: [], isLast: false }
   return {
     lines: [header, await sealPart(keyring, header, 0, encodeJson(first))],
-    cursor: { header, part: 1, after, upTo, ...(hasDeals && { deal: '' }) },
+    cursor: {
+      header,
+      part: 1,
+      after,
+      upTo,
+      ...(hasDeals && { deal: '' }),
+      ...(hasTags && { tag: '' }),
+    },
   }
 }
 
 /** Totals are not saved, since they follow from the entries. So agents may go on paying meanwhile. */
 export async function continueBackup(
-  { ledger, deals, keyring }: Wallet,
+  { ledger, deals, audit, keyring }: Wallet,
   cursor: SaveCursor,
 ): Promise<Saved> {
   const { header, part, after, upTo } = cursor
@@ -55,6 +65,14 @@ export async function continueBackup(
     return {
       lines: [await sealPart(keyring, header, part, json)],
       cursor: { ...cursor, part: part + 1, deal: saved[DEALS_PER_PART - 1]?.id },
+    }
+  }
+  if (cursor.tag !== undefined) {
+    const tags = await audit.tags.after(cursor.tag, TAGS_PER_PART)
+    const json = encodeJson({ entries: [], tags, isLast: false } satisfies Part)
+    return {
+      lines: [await sealPart(keyring, header, part, json)],
+      cursor: { ...cursor, part: part + 1, tag: tags[TAGS_PER_PART - 1]?.id },
     }
   }
   const page = (await ledger.after(after, ENTRIES_PER_PART)).filter(({ id }) => id <= upTo)

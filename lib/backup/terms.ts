@@ -16,6 +16,8 @@ export type SaveCursor = {
   upTo: number
   /** While deals are being saved, the id of the last one so far. */
   deal?: string | undefined
+  /** The same for audit tags. */
+  tag?: string | undefined
 }
 
 /** What a restore changes. Nothing is ever removed, and nothing that the wallet has is loosened. */

@@ -1,9 +1,11 @@
 /** All that the wallet knows of any chain. Each family implements it in a folder of its own. */
-import type { Asset } from '@/lib/asset/asset'
+
+import type { Asset, Money } from '@/lib/asset/asset'
 import type { Effect, Fee, Intent } from '@/lib/intent/effect'
 import type { Signable } from '@/lib/keys/messages'
 import type { Pocket } from '@/lib/keys/pocket'
 import type { Deeds } from './deed'
+import type { Flows, Source } from './flow'
 import type { Network } from './network'
 import type { Observer } from './observer'
 import type { Registry } from './registry'
@@ -86,10 +88,14 @@ export type Family<Own extends Network = Network> = {
   assertServes(network: Own): Promise<void>
   /** Which addresses were ever used. When it cannot tell, it throws: silence is never "unused". */
   traces(registry: Registry, network: Own, addresses: readonly string[]): Promise<Traces>
+  /** What came and went in the coin and the listed tokens, since the last call's bookmark. */
+  flows(registry: Registry, network: Own, address: string, bookmark?: string): Promise<Flows>
   /** Whether a waiting transaction can be sped up or cancelled, by `Deeds.replace`. */
   canReplace: boolean
   /** An account spends its pockets' funds as its own, so they all take turns together. */
   poolsPockets?: boolean
+  /** Whose funds a transaction spends, where that need not be its sender alone. */
+  sourcesOf?(payload: Payload, money: Money): Source[]
   askToken?(network: Own, address: string): Promise<Claim | undefined>
   /** What is equal in two transactions that ask the same thing, whatever their fees and turns. */
   essenceOf?(payload: Payload): unknown

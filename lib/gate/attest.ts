@@ -1,11 +1,11 @@
 import type { Agent } from '@/lib/identity/agent'
 import { type Card, draftCard, keyIdOf, signedPartsOf } from '@/lib/identity/card'
 import type { Certificate, Claims } from '@/lib/identity/certificate'
-import type { MlDsaSignature } from '@/lib/keys/messages'
+import type { DataItem, MlDsaSignature, SealedTag } from '@/lib/keys/messages'
 import type { Policy } from '@/lib/policy/policy'
 import { assertMaySign, type Parts } from './order'
 
-/** Signatures on statements and cards. They move no money, so no budget is asked. */
+/** Signatures on statements, cards and archived tags. They move no money, so no budget is asked. */
 export function createAttester(parts: Parts) {
   const { signer, keyring } = parts
 
@@ -28,6 +28,12 @@ export function createAttester(parts: Parts) {
 
     async signCertificateMlDsa(claims: Claims): Promise<MlDsaSignature> {
       return signer.call('signStatementMlDsa', vouchFor(claims))
+    },
+
+    /** The record is the owner's, so an agent's freeze does not hold it up. */
+    async signArchiveItem({ box, mac }: SealedTag): Promise<DataItem> {
+      keyring.assertUnlocked()
+      return signer.call('signArchiveItem', { box, mac })
     },
 
     async signCard(

@@ -79,6 +79,10 @@ export async function openKeyring(
     sealBackup: (input: Input<'sealBackup'>) => channel.call('sealBackup', input),
     openBackup: (input: Input<'openBackup'>) => channel.call('openBackup', input),
     openMessage: (input: Input<'openMessage'>) => channel.call('openMessage', input),
+    nameAuditTag: (input: Input<'nameAuditTag'>) => channel.call('nameAuditTag', input),
+    sealAuditTag: (input: Input<'sealAuditTag'>) => channel.call('sealAuditTag', input),
+    openAuditTag: (input: Input<'openAuditTag'>) => channel.call('openAuditTag', input),
+    archiveAddress: () => channel.call('archiveAddress', null),
     restore: (...input: Parameters<typeof restore>) => inLane('vault', () => restore(...input)),
     lock: () => inLane('vault', lock),
     unlock: (password: string) =>

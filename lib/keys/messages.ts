@@ -1,6 +1,10 @@
 /** Everything that crosses the private channel between the service worker and the key worker. */
+
 import type { Address, Hex } from 'viem'
+import type { AuditOperations } from './audit'
 import type { BitcoinPayload } from './bitcoin'
+
+export type { AuditTag, DataItem, SealedTag } from './audit'
 
 export type Direction = 'inbound' | 'outbound'
 
@@ -140,7 +144,7 @@ export type MlDsaSignature = { publicKey: string; signature: string }
 /** A passkey's PRF output in base64url, and the wallet and passkey that it is used for. */
 export type Wrapping = { prf: string; fingerprint: string; passkeyId: string }
 
-export type Operations = {
+export type Operations = AuditOperations & {
   isUnlocked(input: null): boolean
   /** Draws a new phrase and passphrase and keeps neither: `restore` turns them into a wallet. */
   propose(input: null): { phrase: string; passphrase: string }

@@ -24,10 +24,11 @@ export async function openLedger(journal: Journal, tallies: Table<Tally>, clock:
   const payees = createPayees(journal)
   const inLane = createLanes<number>()
   const due = createSignal<number>()
+  const moved = createSignal<Entry>()
   const entries = async () => (await journal.read()).transaction('entries').store
   let lastId = Math.max(0, Number((await (await entries()).openKeyCursor(null, 'prev'))?.key ?? 0))
 
-  function file(next: Entry): Entry {
+  function file(next: Entry, before?: Entry): Entry {
     const kind = openKindOf(next)
     const entry: Entry = {
       ...next,
@@ -36,6 +37,7 @@ export async function openLedger(journal: Journal, tallies: Table<Tally>, clock:
     }
     journal.stage({ store: 'entries', key: entry.id, value: entry })
     if (entry.dueAt) due.emit(entry.dueAt)
+    if (entry.status !== before?.status) moved.emit(entry)
     return entry
   }
 
@@ -48,6 +50,7 @@ export async function openLedger(journal: Journal, tallies: Table<Tally>, clock:
       shares.some(({ spent }) => spent > 0n)
         ? { ...next, spentAt: Math.max(spentAt, next.spentAt ?? 0) }
         : next,
+      before,
     )
   }
 
@@ -154,6 +157,8 @@ export async function openLedger(journal: Journal, tallies: Table<Tally>, clock:
     resembling: payees.resembling,
     /** Tells when an entry wants the chain asked about it. */
     onDue: due.subscribe,
+    /** Tells of an entry that is new or has a new status. What the listener stages joins that write. */
+    onStatus: moved.subscribe,
     byKey: (key: string) => find('key', key),
     /** Those of one address alone, oldest first. */
     openAt: (kind: OpenKind, { accountId, chainId, pocket }: Place, limit?: number) =>

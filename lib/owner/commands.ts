@@ -3,6 +3,7 @@
 import type { z } from 'zod'
 import { type ActivityOutputs, activityCommands } from './commands/activity'
 import { type AgentOutputs, agentCommands } from './commands/agents'
+import { type AuditOutputs, auditCommands } from './commands/audit'
 import { type BackupOutputs, backupCommands } from './commands/backup'
 import { contactCommands } from './commands/contacts'
 import { type DealOutputs, dealCommands } from './commands/deals'
@@ -22,6 +23,7 @@ export { type Proof, proofSchema, type Tier } from './commands/proof'
 export const commands = {
   ...activityCommands,
   ...agentCommands,
+  ...auditCommands,
   ...backupCommands,
   ...contactCommands,
   ...dealCommands,
@@ -39,6 +41,7 @@ export const commands = {
 
 type Outputs = ActivityOutputs &
   AgentOutputs &
+  AuditOutputs &
   BackupOutputs &
   DealOutputs &
   FundsOutputs &

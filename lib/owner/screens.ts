@@ -14,6 +14,8 @@ import { divideSlot } from './session'
 import { walletView } from './wallet-view'
 
 const VIEW_PAUSE = 100
+/** Screens ask for what these hold, and ask again when the revision changes. */
+const QUERIED = ['entries', 'deals', 'auditTags', 'archive'] as const
 
 const traitsOf = (name: Command) => traits.get(commands[name]) ?? {}
 
@@ -66,7 +68,7 @@ export async function serveScreens(wallet: Wallet, origin: string) {
 
   wallet.keyring.onChange(showSoon)
   wallet.journal.onChange((stores) => {
-    if (stores.has('entries') || stores.has('deals') || stores.has('sweeps')) revision += 1
+    if (QUERIED.some((store) => stores.has(store)) || stores.has('sweeps')) revision += 1
     if (screens.size > 0) showSoon()
   })
 

@@ -20,11 +20,21 @@ export const tableNames = [
   'strangers',
   'pocketCounters',
   'sweeps',
+  'archive',
 ] as const
 
 export type TableName = (typeof tableNames)[number]
 /** The other stores grow with history, and are only ever read by key or by page. */
-export type StoreName = TableName | 'entries' | 'spends' | 'payees' | 'pockets' | 'deals'
+export type StoreName =
+  | TableName
+  | 'entries'
+  | 'spends'
+  | 'payees'
+  | 'pockets'
+  | 'deals'
+  | 'auditTags'
+  | 'auditNotes'
+  | 'auditTrails'
 
 type Migration = (
   database: IDBPDatabase,
@@ -48,6 +58,11 @@ const migrations: Migration[] = [
     const entries = database.createObjectStore('entries')
     for (const field of ['key', 'accountId', 'openAs', 'dueAt']) entries.createIndex(field, field)
     database.createObjectStore('strangers')
+    for (const name of ['archive', 'auditNotes']) database.createObjectStore(name)
+    database.createObjectStore('auditTrails').createIndex('dueAt', 'dueAt')
+    const tags = database.createObjectStore('auditTags')
+    tags.createIndex('byTime', 'byTime')
+    tags.createIndex('owedTo', 'owedTo', { multiEntry: true })
     const deals = database.createObjectStore('deals')
     for (const field of ['byTime', 'byAgent', 'byOwner', 'unsent', 'dueAt'])
       deals.createIndex(field, field)

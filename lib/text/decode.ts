@@ -9,6 +9,9 @@ export function decodeText(bytes: Uint8Array): string {
   }
 }
 
+/** For a file whose own checks find the damage: what is not text becomes U+FFFD. */
+export const decodeLoosely = (bytes: Uint8Array) => new TextDecoder(encodingOf(bytes)).decode(bytes)
+
 // The files that we read begin with an ASCII character, so a zero byte gives UTF-16 away.
 function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le'

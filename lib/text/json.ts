@@ -12,3 +12,12 @@ export function decodeJson(text: string): unknown {
     typeof each === 'object' && each !== null && TAG in each ? BigInt(String(each[TAG])) : each,
   )
 }
+
+/** Undefined for text that is not JSON. */
+export function jsonIn(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}

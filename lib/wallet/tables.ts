@@ -1,3 +1,4 @@
+import type { ArchiveRow } from '@/lib/audit/archive'
 import type { Network, Token } from '@/lib/chains/network'
 import type { Agent } from '@/lib/identity/agent'
 import type { Contact } from '@/lib/identity/contacts'
@@ -19,6 +20,7 @@ import type { Recall } from './recall/recall'
 
 type Rows = {
   agents: Agent
+  archive: ArchiveRow
   certificates: Issued
   concessions: Concession
   contacts: Contact

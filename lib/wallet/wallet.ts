@@ -1,3 +1,5 @@
+import type { SaveFile } from '@/lib/audit/archive'
+import { createAudit } from '@/lib/audit/audit'
 import { addressFor } from '@/lib/chains/built-in'
 import { familyOf } from '@/lib/chains/families'
 import type { ChainId } from '@/lib/chains/network'
@@ -47,12 +49,14 @@ export type Platform = {
   sessionSlot: Slot
   clock: Clock
   createTimer: CreateTimer
+  saveFile: SaveFile
 }
 
 export type Wallet = Awaited<ReturnType<typeof openWallet>>
 
 /** Loads the stored state and joins the parts. It runs at every start of the service worker. */
-export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createTimer }: Platform) {
+export async function openWallet(platform: Platform) {
+  const { keys, vaultSlots, sessionSlot, clock, createTimer, saveFile } = platform
   const journal = createJournal(await openDatabase())
   const [keyring, tables] = await Promise.all([openKeyring(keys, vaultSlots), loadTables(journal)])
   const ledger = await openLedger(journal, tables.tallies, clock)
@@ -134,6 +138,15 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
   )
   const say = (deal: Deal, body: Settling): Promise<Deal> => enclose(wallet, deal, body)
   const commitments = createCommitments({ ...parts, gate, registry, moves, say }, createTimer)
+  const audit = createAudit({
+    ...parts,
+    gate,
+    registry,
+    table: tables.archive,
+    createTimer,
+    saveFile,
+  })
+  audit.start()
   queue.start()
   follower.start()
   recalls.start()
@@ -145,6 +158,7 @@ export async function openWallet({ keys, vaultSlots, sessionSlot, clock, createT
     moves,
     sweeps,
     commitments,
+    audit,
     tables,
     registry,
     trust,

@@ -8,6 +8,7 @@ import { type Ledger, outpointsOf, type Recorded, toHex } from './ledger'
 export const GENESIS_HASH = '00000000da84f2bafbbc53dee25a72ae507ff4914b867c565be350b0da8bf043'
 const TARGETS = [1, 2, 3, 4, 5, 6, 10, 20, 25, 144, 504, 1008]
 const MEMPOOL_PAGE = 50
+const CHAIN_PAGE = 25
 
 type Route = [RegExp, (first: string, second: string) => unknown]
 
@@ -105,6 +106,17 @@ export function routesOf(ledger: Ledger, feeRate: () => number): Route[] {
     return { records: [...records], stats }
   }
 
+  function minedPage(written: string, lastSeen: string) {
+    const { records } = historyOf(written, true)
+    const newestFirst = ledger
+      .all()
+      .filter((record) => records.includes(record))
+      .reverse()
+      .sort((a, b) => (b.block?.height ?? 0) - (a.block?.height ?? 0))
+    const from = newestFirst.findIndex(({ txid }) => txid === lastSeen) + 1
+    return newestFirst.slice(from, from + CHAIN_PAGE).map(transactionView)
+  }
+
   const about = (view: (record: Recorded) => unknown) => (txid: string) => {
     const record = ledger.get(txid)
     return record && view(record)
@@ -131,6 +143,7 @@ export function routesOf(ledger: Ledger, feeRate: () => number): Route[] {
       }),
     ],
     [/^\/address\/(\w+)\/utxo$/, (written) => unspentAt(ledger, written)],
+    [/^\/address\/(\w+)\/txs\/chain(?:\/(\w+))?$/, minedPage],
     [
       /^\/address\/(\w+)\/txs\/mempool$/,
       (written) => historyOf(written, false).records.slice(-MEMPOOL_PAGE).map(transactionView),

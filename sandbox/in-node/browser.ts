@@ -55,6 +55,8 @@ export function createBrowser({
     vaultSlots: [memorySlot(), memorySlot()],
     sessionSlot: memorySlot(),
     offset: 0,
+    /** The downloads folder. */
+    files: new Map<string, string>(),
     now: (): number => clock() + browser.offset,
     /** Every payload that the key worker was asked to sign. */
     signed: [] as Signable[],
@@ -85,10 +87,18 @@ export function createBrowser({
         mine.timers.set(name, timer)
         return { runAt: (time) => Object.assign(timer, { time: Math.min(timer.time, time) }) }
       }
+      const saveFile = async (name: string, text: string) => void browser.files.set(name, text)
       const { vaultSlots, sessionSlot, now } = browser
       // The wallet opens its database before its first wait, so each browser keeps its own.
       globalThis.indexedDB = factory
-      const wallet = await openWallet({ keys, vaultSlots, sessionSlot, clock: now, createTimer })
+      const wallet = await openWallet({
+        keys,
+        vaultSlots,
+        sessionSlot,
+        clock: now,
+        createTimer,
+        saveFile,
+      })
       const [openScreen, openPage] = [await serveScreens(wallet, EXTENSION), servePages(wallet)]
       return { wallet, openScreen, openPage, openBridge: serveBridge(wallet, openPage) }
     },

@@ -111,6 +111,9 @@ export function connectEsplora({ name, rpcUrl, genesisHash }: BitcoinNetwork) {
     summary: (address: string) => get(`/address/${address}`, summary),
     unspent: (address: string) => get(`/address/${address}/utxo`, unspent),
     waiting: (address: string) => get(`/address/${address}/txs/mempool`, z.array(transaction)),
+    /** A page of mined transactions, newest first, from the one below `lastSeen`. */
+    mined: (address: string, lastSeen?: string) =>
+      get(`/address/${address}/txs/chain${lastSeen ? `/${lastSeen}` : ''}`, z.array(transaction)),
     height: () => get('/blocks/tip/height', count),
 
     /** For the slowest target that is soon enough. A quiet test network may have no estimate. */

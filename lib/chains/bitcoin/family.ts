@@ -3,6 +3,7 @@ import type { BitcoinNetwork } from '../network'
 import { accountOn } from './account'
 import { bitcoinChain } from './adapter'
 import { connectEsplora, readEach } from './esplora'
+import { flowsOf, sourcesOf } from './flows'
 import { asBitcoin } from './wire'
 
 export const bitcoin: Family<BitcoinNetwork> = {
@@ -10,6 +11,8 @@ export const bitcoin: Family<BitcoinNetwork> = {
   assertServes: (network) => connectEsplora(network).assertServes(),
   canReplace: true,
   poolsPockets: true,
+  flows: (_, network, address, bookmark) => flowsOf(network, address, bookmark),
+  sourcesOf: (payload, money) => sourcesOf(asBitcoin(payload), money),
 
   async traces(_, network, addresses) {
     const summaries = await readEach(addresses, connectEsplora(network).summary)

@@ -3,6 +3,7 @@ import { deadlineOf, withDeadline } from '@/lib/intent/evm/deadline'
 import type { Family } from '../chain'
 import type { EvmNetwork } from '../network'
 import { evmChain } from './adapter'
+import { flowsOf } from './flows'
 import { askContract } from './inspect'
 import { assertServesChain, connectNode } from './node'
 import { tracesOf } from './traces'
@@ -11,6 +12,8 @@ export const evm: Family<EvmNetwork> = {
   chain: (registry, { chainId }, { address }) => evmChain(registry, chainId, address as Address),
   assertServes: (network) => assertServesChain(connectNode(network)),
   traces: (registry, network, addresses) => tracesOf(registry, network, addresses as Address[]),
+  flows: (registry, network, address, bookmark) =>
+    flowsOf(registry, network, address as Address, bookmark),
   canReplace: true,
   askToken: (network, address) => askContract(connectNode(network), address as Address),
 

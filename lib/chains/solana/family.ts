@@ -6,6 +6,7 @@ import { instructionsOf, parseTransaction } from '@/lib/intent/solana/wire'
 import type { Family, Traces } from '../chain'
 import type { SolanaNetwork } from '../network'
 import { solanaChain } from './adapter'
+import { flowsOf } from './flows'
 import { connectNode, count, readAccounts } from './node'
 
 async function assertServes(network: SolanaNetwork): Promise<void> {
@@ -39,6 +40,8 @@ export const solana: Family<SolanaNetwork> = {
   chain: (registry, network, { address }) => solanaChain(registry, network, address),
   assertServes,
   traces: (_, network, addresses) => traces(network, addresses),
+  flows: (registry, network, address, bookmark) =>
+    flowsOf(connectNode(network), registry.assets(network), address, bookmark),
   canReplace: false,
 
   async askToken(network, address) {

@@ -12,6 +12,8 @@ const tokenBalances = z
   .array(
     z.object({
       accountIndex: count,
+      mint: z.string(),
+      owner: z.string().optional(),
       uiTokenAmount: z.object({ amount: z.string().regex(/^\d+$/).transform(BigInt) }),
     }),
   )

@@ -16,6 +16,7 @@ const cursor = z.strictObject({
   after: z.int(),
   upTo: z.int(),
   deal: z.string().max(200).optional(),
+  tag: z.string().max(200).optional(),
 })
 
 export const backupCommands = {

@@ -1,6 +1,7 @@
 import type { Handlers } from '../handler'
 import { activityHandlers } from './activity'
 import { agentHandlers } from './agents'
+import { auditHandlers } from './audit'
 import { backupHandlers } from './backup'
 import { contactHandlers } from './contacts'
 import { dealHandlers } from './deals'
@@ -18,6 +19,7 @@ import { walletHandlers } from './wallet'
 export const handlers: Handlers = {
   ...activityHandlers,
   ...agentHandlers,
+  ...auditHandlers,
   ...backupHandlers,
   ...contactHandlers,
   ...dealHandlers,

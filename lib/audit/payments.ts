@@ -1,0 +1,72 @@
+/** What a ledger entry paid out of a pocket. */
+import type { Asset } from '@/lib/asset/asset'
+import { familyOf } from '@/lib/chains/families'
+import { chargeOf, type Effect, isFunding, payeesOf } from '@/lib/intent/effect'
+import type { Pocket } from '@/lib/keys/pocket'
+import type { Entry } from '@/lib/ledger/entry'
+import { cameToNothing, isUnmined } from '@/lib/ledger/status'
+
+/** `name` tells it from the entry's other payments. */
+export type Payment = {
+  name: string
+  pocket: Pocket
+  asset: Pick<Asset, 'contract' | 'decimals'>
+  amount: bigint
+  to: string | undefined
+}
+
+function sumPaid({ status, holds }: Entry, effect: Effect, index: number) {
+  const isDone = !isUnmined(status) && !cameToNothing(status)
+  if (effect.kind === 'nft-transfer') {
+    const asset = { contract: effect.collection, decimals: 0 }
+    return isDone ? { asset, amount: BigInt(effect.tokenIds.length) } : undefined
+  }
+  // A deal is charged at its signature, but paid by its funding.
+  if (effect.kind === 'escrow') return isDone && isFunding(effect) ? effect : undefined
+  if (effect.kind === 'commitment') return undefined
+  const asset = chargeOf(effect)?.asset
+  const hold = holds.find(({ of }) => of === index)
+  return asset && hold && !hold.open ? { asset, amount: hold.spent } : undefined
+}
+
+/** Where the entry's money came from, on a chain that can spend from several addresses at once. */
+function sourcesOf({ chainId, payload, intent, pocket: sender }: Entry) {
+  const sources = payload && familyOf(chainId).sourcesOf?.(payload, intent.money)
+  return sources?.map(({ pocket = sender, amount }) => ({ pocket, amount }))
+}
+
+export function pocketsIn(entry: Entry): Pocket[] {
+  const spent = sourcesOf(entry)?.map(({ pocket }) => pocket) ?? []
+  return [entry.pocket, entry.intent.move?.pocket, ...spent].filter((each) => each !== undefined)
+}
+
+/**
+ * Only what is final: a permission counts once it has ended, with all that was drawn on it. Of
+ * several sources, each in turn pays what it can.
+ */
+export function paymentsIn(entry: Entry): Payment[] {
+  if (entry.intent.move) return []
+  const left = sourcesOf(entry)
+  const payments: Payment[] = []
+  for (const [index, effect] of entry.intent.effects.entries()) {
+    const sum = sumPaid(entry, effect, index)
+    if (!sum) continue
+    let due = sum.amount
+    for (const [at, source] of (left ?? [{ pocket: entry.pocket, amount: due }]).entries()) {
+      const { pocket } = source
+      // biome-ignore lint/complexity/useMathMinMax: Math.min takes no bigint
+      const amount = source.amount < due ? source.amount : due
+      source.amount -= amount
+      due -= amount
+      if (pocket && amount > 0n)
+        payments.push({
+          name: `${index} ${at}`,
+          pocket,
+          asset: sum.asset,
+          amount,
+          to: payeesOf(effect)[0],
+        })
+    }
+  }
+  return payments
+}

@@ -1,0 +1,67 @@
+import type { Money } from '@/lib/asset/asset'
+import { payeeOf, scriptOf } from '@/lib/intent/bitcoin/script'
+import type { BitcoinPayload } from '@/lib/keys/bitcoin'
+import { SECOND } from '@/lib/time/duration'
+import type { Flow, Flows, Source } from '../flow'
+import { type BitcoinNetwork, coinOf } from '../network'
+import { connectEsplora, type SeenTransaction } from './esplora'
+
+/** Esplora's own size of a page. */
+const PAGE = 25
+const MAX_PAGES = 40
+
+/** The sender is taken to be the first input's address. A recipient is named only if it is alone. */
+function flowIn(network: BitcoinNetwork, script: string, seen: SeenTransaction): Flow[] {
+  const { txid: hash, vin, vout, status } = seen
+  const inputs = vin.flatMap(({ prevout }) => prevout ?? [])
+  const own = (outputs: typeof vout) =>
+    outputs.reduce((sum, each) => (each.scriptpubkey === script ? sum + each.value : sum), 0n)
+  const change = own(vout) - own(inputs)
+  if (change === 0n) return []
+  const others = (change > 0n ? inputs : vout).filter(({ scriptpubkey }) => scriptpubkey !== script)
+  const [first] = change > 0n || others.length === 1 ? others : []
+  return [
+    {
+      name: hash,
+      way: change > 0n ? 'in' : 'out',
+      asset: coinOf(network),
+      amount: change > 0n ? change : -change,
+      other: first && payeeOf(first.scriptpubkey, network.money),
+      hash,
+      at: status.block_time ? status.block_time * SECOND : undefined,
+    },
+  ]
+}
+
+/** The bookmark is the height up to which the history has been read. */
+export async function flowsOf(
+  network: BitcoinNetwork,
+  address: string,
+  bookmark: string | undefined,
+): Promise<Flows> {
+  const esplora = connectEsplora(network)
+  const after = Number(bookmark ?? -1)
+  const upTo = (await esplora.height()) - network.confirmations
+  const heightOf = ({ status }: SeenTransaction) => status.block_height ?? Infinity
+  const newestFirst: SeenTransaction[] = []
+  for (let pages = 0; pages < MAX_PAGES; pages++) {
+    const page = await esplora.mined(address, newestFirst.at(-1)?.txid)
+    const unread = page.filter((each) => heightOf(each) > after)
+    newestFirst.push(...unread)
+    if (unread.length < PAGE) break
+  }
+  const script = scriptOf(address, network.money)
+  const deep = newestFirst.filter((each) => heightOf(each) <= upTo).reverse()
+  return {
+    flows: deep.flatMap((each) => flowIn(network, script, each)),
+    bookmark: String(Math.max(after, ...deep.map(heightOf))),
+    hasMore: false,
+  }
+}
+
+export function sourcesOf({ transaction }: BitcoinPayload, money: Money): Source[] {
+  return transaction.inputs.flatMap(({ signer, script, amount }) => {
+    const pocket = signer?.pocket && { ...signer.pocket, address: payeeOf(script, money) }
+    return signer ? { pocket, amount } : []
+  })
+}
