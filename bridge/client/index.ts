@@ -12,6 +12,7 @@ import {
   statusSchema,
   verdictSchema,
 } from '@/lib/provider/api'
+import { coinsSchema, type listCoinsSchema, type PsbtRequest } from '@/lib/provider/bitcoin-api'
 import { homeFolder } from '../home'
 import { connectAs } from '../pairings'
 import { type FetchRequest, fetchResultSchema } from '../x402'
@@ -36,6 +37,7 @@ export type {
   Verdict,
   WalletStatus,
 } from '@/lib/provider/api'
+export type { CoinReport, PsbtRequest } from '@/lib/provider/bitcoin-api'
 export { verifyAgentCard } from '../a2a/verify'
 export { ReinsError } from '../error'
 export type { FetchRequest, FetchResult } from '../x402'
@@ -81,6 +83,14 @@ export async function connect(options: ConnectOptions = {}) {
     account: createAccount(request, address),
 
     pay: (payment: Payment) => call(receiptSchema, 'aesp_pay', { waitSeconds, ...payment }),
+
+    /** Signs this agent's inputs. The receipt's `signature` is the signed PSBT, in base64. */
+    signPsbt: (asked: PsbtRequest) =>
+      call(receiptSchema, 'aesp_signPsbt', { waitSeconds, ...asked }),
+
+    /** The Bitcoin coins that a PSBT may spend now. */
+    listCoins: (on: z.input<typeof listCoinsSchema> = {}) =>
+      call(coinsSchema, 'aesp_listCoins', on),
 
     /** Fetches a URL, and pays by x402 if it asks. */
     fetch: (wanted: FetchRequest & { waitSeconds?: number }) =>

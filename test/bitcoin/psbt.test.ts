@@ -1,6 +1,11 @@
 import { verifySchnorr } from '@bitcoinerlab/secp256k1'
-import { Transaction } from 'bitcoinjs-lib'
-import { expect, test } from 'vitest'
+import { Psbt, Transaction } from 'bitcoinjs-lib'
+import { expect, onTestFinished, test } from 'vitest'
+import { connect } from '@/bridge/client'
+import { serveHttp } from '@/bridge/mcp/http'
+import { createServer } from '@/bridge/mcp/server'
+import { startBridge } from '@/test/rig/bridge'
+import { connectAssistant, httpTransports } from '@/test/rig/mcp'
 import { reasonOf, refusal, useChain } from '@/test/rig/rig'
 import { btcPolicy, finished, PARTNER, psbtOf, SEGWIT, SHOP, sats, signedIn, start } from './setup'
 
@@ -186,4 +191,37 @@ test('a freeze keeps a signed PSBT in, and the owner’s cancel ends it', async 
   expect(await rig.page.used()).toBe('0')
   expect((await receipt(signed)).status).toBe('failed')
   expect(() => bitcoin.send(finished(signedIn(signed)).toHex())).toThrow('missingorspent')
+})
+
+test('the client library and the MCP tools list coins and sign', async () => {
+  const terms = btcPolicy({ maxAmountPerTx: '0.001' })
+  const { rig, bitcoin, home } = await start(['0.001', '0.002'], terms)
+  const bridge = await startBridge(rig)
+  const paired = await bridge.pair()
+  const reins = await connect({ home: bridge.home, token: paired.token })
+  onTestFinished(reins.close)
+  const spending = ({ txid, vout, script, units }, amount) => {
+    const witnessUtxo = { script: Buffer.from(script, 'hex'), value: BigInt(units) }
+    return psbtOf([{ hash: txid, index: vout, witnessUtxo }], [SHOP.address, amount]).toBase64()
+  }
+
+  const { address, coins } = await reins.listCoins()
+  expect([address, coins.length]).toEqual([home, 2])
+  const first = await reins.signPsbt({ psbt: spending(coins[0], '0.00099') })
+
+  const token = 'a-token-that-is-long-enough-for-the-server'
+  const setup = { wallet: paired, home: bridge.home, waitSeconds: 0 }
+  const server = await serveHttp({ port: 0, token, createServer: () => createServer(setup) })
+  onTestFinished(server.close)
+  const { call, close } = await connectAssistant(httpTransports['Streamable HTTP'](server, token))
+  onTestFinished(close)
+  expect((await call('reins_list_coins')).coins).toEqual([coins[1]])
+  const asked = { psbt: spending(coins[1], '0.00199'), idempotencyKey: 'second' }
+  expect(await call('reins_sign_psbt', asked)).toMatchObject({ status: 'pending' })
+  await rig.approveNext()
+  const second = await call('reins_sign_psbt', asked)
+
+  for (const psbt of [first.signature, second.psbt])
+    bitcoin.send(finished(Psbt.fromBase64(psbt)).toHex())
+  expect(bitcoin.balanceOf(SHOP.address)).toBe(sats('0.00298'))
 })

@@ -1,6 +1,7 @@
 import type { Tool } from '../tool'
 import { checkBalance, checkBudget, listAgents } from './account'
 import { cancelAllowance, createAllowance, deposit, redeem } from './allowances'
+import { listCoins, signPsbt } from './bitcoin'
 import { fetchUrl } from './fetch'
 import { accept, counter, getDeal, listDeals, offer, reject } from './negotiate'
 import { check, pay } from './pay'
@@ -17,6 +18,8 @@ export const tools: Tool[] = [
   fetchUrl,
   status,
   cancel,
+  listCoins,
+  signPsbt,
   proposePolicy,
   deposit,
   redeem,
