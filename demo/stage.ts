@@ -1,4 +1,5 @@
 import { startSandbox } from '@/sandbox'
+import { SAMPLE_POLICY } from '@/sandbox/policies'
 import { type Teardown, withTeardown } from '@/sandbox/teardown'
 import { openDashboard } from './owner'
 import type { Show, Stage } from './scenario'
@@ -12,10 +13,10 @@ export function thenTearDown<Result>(play: (teardown: Teardown) => Promise<Resul
   })
 }
 
-/** Runs `play` on a new sandbox. */
+/** Runs `play` on a new sandbox, whose agent has only the USDC policy. */
 export function onStage<Result>(show: Show, play: (stage: Stage) => Promise<Result>) {
   return thenTearDown(async (teardown) => {
-    const sandbox = await startSandbox(show)
+    const sandbox = await startSandbox({ ...show, policies: [SAMPLE_POLICY] })
     teardown.add(sandbox.stop)
     // A scenario waits on the browser, so closing that is what interrupts it.
     const interrupt = () => void sandbox.context.close().catch(() => {})

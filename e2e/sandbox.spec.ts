@@ -1,5 +1,6 @@
 import { mkdir, writeFile } from 'node:fs/promises'
 import { openConnection } from '@/bridge/link/connection'
+import { paidFetch } from '@/bridge/x402'
 import { tokenAbi } from '@/sandbox/abi'
 import { createChainClient, mined } from '@/sandbox/client'
 import { dappIn } from './fixtures/dapp'
@@ -71,6 +72,22 @@ test('an agent pays inside its policy, the owner approves the rest, and one butt
   await approve(popup)
   await expect.poll(() => balanceOf(A)).toBe(units(255))
 
+  const payOn = (to, amount, asset) => dapp.request('aesp_pay', [{ to, amount, asset }])
+  const held = async (chain) =>
+    (await dapp.request('aesp_getBalance', [{ chain }])).balances.map(({ amount }) => amount)
+  expect(await held(info.solana.chain)).toEqual(['10', '10000'])
+  expect(await held(info.bitcoin.chain)).toEqual(['1'])
+  for (const paid of [
+    await payOn(info.solana.owner, '0.5', 'SOL'),
+    await payOn(info.bitcoin.owner, '0.005', 'BTC'),
+  ])
+    expect(paid.hash).toEqual(expect.any(String))
+  const { REINS_HOME: home, REINS_TOKEN: token } = info.mcp.env
+  const program = openConnection({ home, token })
+  const bought = await paidFetch(program, { url: info.solana.paidUrl }, { home })
+  program.close()
+  expect(bought).toMatchObject({ status: 'paid', payment: { chain: info.solana.chain } })
+
   await button(popup, 'Freeze all').click()
   await expect(popup.getByText('Every agent is frozen.')).toBeVisible()
   await pay(5)
@@ -103,6 +120,14 @@ test('--profile keeps the chain, the total, the policy and a freeze', async ({ s
   const { info, dapp, usdc, balanceOf } = await start('--profile', profile)
   expect(info.agent).toEqual(first.info.agent)
   expect(await balanceOf(A)).toBe(units(30))
+  expect(info.solana.owner).toBe(first.info.solana.owner)
+  for (const [chain, amount] of [
+    [info.solana.chain, '10'],
+    [info.bitcoin.chain, '1'],
+  ]) {
+    const { balances } = await dapp.request('aesp_getBalance', [{ chain }])
+    expect(balances[0].amount, 'kept, and not funded again').toBe(amount)
+  }
   expect(await dapp.today()).toMatchObject({ limit: '70', used: '30' })
   await expect(dapp.request(...usdc.transfer(A, 1))).rejects.toMatchObject(FROZEN)
 

@@ -8,18 +8,19 @@ import { type Browser, launchBrowser } from './browser'
 import { type Chain, type SandboxContracts, startChain } from './chain'
 import { buildExtension } from './extension'
 import { scratchFolder } from './files.mjs'
+import { addressesIn, type ChainInfo, fundOtherChains, startOtherChains } from './other-chains'
 import { startPaidServer } from './paid-server'
-import { SAMPLE_POLICY, withSandboxDefaults } from './policies'
+import { SAMPLE_POLICIES, withSandboxDefaults } from './policies'
 import { openProfile, type Profile, type ProfileRecord } from './profile'
 import type { Progress } from './progress'
-import { approveConnection, reopenWallet, setUpWallet } from './screens'
+import { approveConnection, type Endpoint, reopenWallet, setUpWallet } from './screens'
 import { type Teardown, withTeardown } from './teardown'
 
 export type SandboxOptions = Progress & {
   headless?: boolean
-  /** In import form, in place of the sample policy. A kept wallet keeps its own. */
+  /** In import form, in place of the sample policies. A kept wallet keeps its own. */
   policies?: readonly unknown[]
-  /** A folder that keeps the wallet and the chain between runs. */
+  /** A folder that keeps the wallet and the chains between runs. */
   profile?: string
   /** Restores this wallet instead of creating one. A kept wallet stays as it is. */
   recovery?: { phrase: string; passphrase: string }
@@ -43,6 +44,9 @@ export type ReadyInfo = {
   mcp: McpServer
   /** An x402 resource that costs 0.01 USDC and echoes the request. */
   paidUrl: string
+  solana: ChainInfo & { ws: string; usdc: string; paidUrl: string }
+  /** Its `rpc` speaks Esplora's HTTP API. */
+  bitcoin: ChainInfo
 }
 
 export type Sandbox = {
@@ -60,7 +64,7 @@ export type Sandbox = {
 export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
   const { headless = false, log, signal } = options
   return withTeardown(async (teardown) => {
-    const policies = withSandboxDefaults(options.policies ?? [SAMPLE_POLICY])
+    const policies = withSandboxDefaults(options.policies ?? SAMPLE_POLICIES)
     const profile = await takeProfile(options.profile, teardown)
     const { record, userDataDir, stateFile, save } = profile
 
@@ -70,15 +74,18 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
       port: record?.ports.rpc,
       stateFile: options.profile ? stateFile : undefined,
     })
-    // If one fails, the other must still be undone.
+    const startingOthers = startOtherChains(profile, Boolean(options.profile), teardown)
+    // If one fails, the others must still be undone.
     await Promise.allSettled([
       building.then(({ remove }) => teardown.add(remove)),
       starting.then(({ stop }) => teardown.add(stop)),
+      startingOthers,
     ])
-    const [extension, chain] = await Promise.all([building, starting])
+    const [extension, chain, others] = await Promise.all([building, starting, startingOthers])
+    const { solana, bitcoin } = others
     const site = await serveAgentPage(chain, record?.ports.page)
     teardown.add(site.stop)
-    const paid = await startPaidServer(chain, { port: record?.ports.paid })
+    const paid = await startPaidServer(chain, { port: record?.ports.paid, solana })
     teardown.add(paid.stop)
     const home = await registerHost({ folder: profile.bridgeFolder, userDataDir }, teardown)
 
@@ -97,10 +104,19 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
     signal?.throwIfAborted()
     signal?.addEventListener('abort', interrupt)
 
-    const wallet = record
-      ? await reopen(browser, chain, record.wallet, options)
-      : await create(browser, chain, { ...options, policies })
-    const ports = { rpc: portOf(chain.rpcUrl), page: portOf(site.url), paid: portOf(paid.url) }
+    const endpoints = [solana, bitcoin].map(({ chain, rpcUrl }) => ({ chainId: chain, rpcUrl }))
+    const { wallet, ownerOn } = record
+      ? await reopen(browser, chain, record.wallet, { ...options, endpoints })
+      : await create(browser, chain, { ...options, policies, endpoints })
+    const [solanaOwner = '', bitcoinOwner = ''] = ownerOn
+    const owner = { solana: solanaOwner, bitcoin: bitcoinOwner }
+    const ports = {
+      rpc: portOf(chain.rpcUrl),
+      page: portOf(site.url),
+      paid: portOf(paid.url),
+      solana: portOf(solana.rpcUrl),
+      bitcoin: portOf(bitcoin.rpcUrl),
+    }
     await save({ ...record, wallet, ports })
 
     log?.('Pairing the MCP server…')
@@ -112,10 +128,13 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
       chainId: chain.chainId,
       paidUrl: paid.url,
     })
-    await save({ wallet, ports, token })
+    await save({ ...record, wallet, ports, token })
 
     log?.('Connecting the agent page…')
     const page = await openConnectedPage(browser, site.url, chain.chainId)
+    const agent = addressesIn(await requestFromPage(page, 'aesp_getStatus'), others)
+    await fundOtherChains(others, { owner, agent }, !record?.isFunded)
+    await save({ wallet, ports, token, isFunded: true })
     signal?.removeEventListener('abort', interrupt)
 
     const { context, cdp, extensionId } = browser
@@ -134,6 +153,21 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
       agent: wallet.agent,
       mcp: mcpServer(home, token),
       paidUrl: paid.url,
+      solana: {
+        chain: solana.chain,
+        rpc: solana.rpcUrl,
+        ws: solana.wsUrl,
+        usdc: solana.usdc,
+        owner: owner.solana,
+        agent: agent.solana,
+        paidUrl: `${paid.url}/solana`,
+      },
+      bitcoin: {
+        chain: bitcoin.chain,
+        rpc: bitcoin.rpcUrl,
+        owner: owner.bitcoin,
+        agent: agent.bitcoin,
+      },
     }
     const ended = Promise.race([
       browser.closed.then(() => 'browser' as const),
@@ -144,6 +178,8 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
 }
 
 type Wallet = ProfileRecord['wallet']
+type Opening = SandboxOptions & { endpoints: Endpoint[] }
+type Opened = { wallet: Wallet; ownerOn: string[] }
 
 async function takeProfile(kept: string | undefined, teardown: Teardown): Promise<Profile> {
   const folder = kept ?? (await scratchFolder('profile'))
@@ -156,32 +192,36 @@ async function takeProfile(kept: string | undefined, teardown: Teardown): Promis
 async function create(
   { context, extensionId }: Browser,
   chain: Chain,
-  { policies, recovery, log }: SandboxOptions & { policies: unknown[] },
-): Promise<Wallet> {
+  { policies, recovery, endpoints, log }: Opening & { policies: unknown[] },
+): Promise<Opened> {
   log?.('Setting up the wallet…')
   const password = `play-${randomBytes(8).toString('hex')}`
-  const { owner, agent } = await setUpWallet(context, extensionId, {
+  const { owner, ownerOn, agent } = await setUpWallet(context, extensionId, {
     password,
     recovery,
     network: { ...chain, name: 'Sandbox' },
     policies,
+    endpoints,
   })
   await chain.fund(agent.address, { usdc: '10000', eth: '10' })
   await chain.fund(owner, { usdc: '1000000', eth: '1000' })
-  return { password, owner, agent }
+  return { wallet: { password, owner, agent }, ownerOn }
 }
 
 async function reopen(
   { context, extensionId }: Browser,
   network: Chain,
   wallet: Wallet,
-  { policies, recovery, log }: SandboxOptions,
-): Promise<Wallet> {
+  { policies, recovery, endpoints, log }: Opening,
+): Promise<Opened> {
   if (policies) log?.('The profile keeps its own policies, so those given are not used.')
   if (recovery) log?.('The profile keeps its own wallet, so the phrase given is not used.')
   log?.('Unlocking the wallet…')
-  await reopenWallet(context, extensionId, { password: wallet.password, network })
-  return wallet
+  const { password } = wallet
+  return {
+    wallet,
+    ownerOn: await reopenWallet(context, extensionId, { password, network, endpoints }),
+  }
 }
 
 async function openConnectedPage({ context, extensionId }: Browser, url: string, chainId: number) {

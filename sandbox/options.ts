@@ -9,13 +9,14 @@ const START = IS_PACKAGE ? 'reins sandbox' : 'npm start --'
 export const USAGE = `Usage: ${START} [--headless] [--policy FILE] [--profile DIR]
                     [--phrase TEXT --passphrase TEXT]
 
-Opens Chromium with a Reins wallet, a local chain and a page where a funded agent can pay.
+Opens Chromium with a Reins wallet, local EVM, Solana and Bitcoin networks, and a page
+where a funded agent can pay.
 When ready it prints one line of JSON, then runs until it is interrupted.
 
   --headless         Open no window. Drive the browser through the "cdp" address.
-  --policy FILE      One policy or a list, as JSON, in place of the sample policy
-                     (USDC, 100 per payment, 500 a day).
-  --profile DIR      Keep the wallet and the chain there between runs.
+  --policy FILE      One policy or a list, as JSON, in place of the sample policies
+                     (USDC, 100 per payment, 500 a day; SOL, 1 and 5; BTC, 0.01 and 0.05).
+  --profile DIR      Keep the wallet and the chains there between runs.
   --phrase TEXT      Restore this 24-word phrase. Never use one that holds real money.
   --passphrase TEXT  The passphrase of that phrase.
   -h, --help         Show this.

@@ -4,6 +4,13 @@ import type { PolicyDraft } from '@/lib/policy/policy'
 
 export const SAMPLE_POLICY = { conditions: { maxAmountPerTx: 100, maxAmountPerDay: 500 } }
 
+/** The one for USDC covers it on every chain. */
+export const SAMPLE_POLICIES = [
+  SAMPLE_POLICY,
+  { conditions: { maxAmountPerTx: 1, maxAmountPerDay: 5 }, extensions: { asset: 'SOL' } },
+  { conditions: { maxAmountPerTx: '0.01', maxAmountPerDay: '0.05' }, extensions: { asset: 'BTC' } },
+]
+
 /** Reads with the wallet's own parser, so that the sandbox refuses exactly what the wallet does. */
 export async function readPolicyFile(file: string): Promise<PolicyDraft[]> {
   try {

@@ -15,7 +15,15 @@ const recordSchema = z.object({
     owner: address,
     agent: z.object({ id: z.string(), address }),
   }),
-  ports: z.object({ rpc: port, page: port, paid: port.optional() }),
+  ports: z.object({
+    rpc: port,
+    page: port,
+    paid: port.optional(),
+    solana: port.optional(),
+    bitcoin: port.optional(),
+  }),
+  /** Whether the accounts have had their Solana and Bitcoin funds. */
+  isFunded: z.boolean().optional(),
   /** Of the sandbox's own bridge client. */
   token: z.string().optional(),
 })
@@ -25,6 +33,8 @@ export type ProfileRecord = z.output<typeof recordSchema>
 export type Profile = {
   userDataDir: string
   stateFile: string
+  solanaFile: string
+  bitcoinFile: string
   bridgeFolder: string
   /** What an earlier run saved, if it got as far as a funded wallet. */
   record: ProfileRecord | undefined
@@ -38,6 +48,8 @@ export async function openProfile(folder: string): Promise<Profile> {
   const home = resolve(folder, 'reins-sandbox')
   const userDataDir = join(home, 'browser')
   const stateFile = join(home, 'chain.json')
+  const solanaFile = join(home, 'solana.state')
+  const bitcoinFile = join(home, 'bitcoin.json')
   const bridgeFolder = join(home, 'bridge')
   const recordFile = join(home, 'sandbox.json')
   const lock = join(home, 'lock')
@@ -53,11 +65,11 @@ export async function openProfile(folder: string): Promise<Profile> {
     const record = await readRecord(recordFile)
     if (!record) {
       // A setup that was interrupted leaves a wallet whose password is lost.
-      for (const path of [userDataDir, stateFile, bridgeFolder])
+      for (const path of [userDataDir, stateFile, solanaFile, bitcoinFile, bridgeFolder])
         await rm(path, { recursive: true, force: true })
     }
     const save = (next: ProfileRecord) => writeAtomically(recordFile, JSON.stringify(next, null, 2))
-    return { userDataDir, stateFile, bridgeFolder, record, save, release }
+    return { userDataDir, stateFile, solanaFile, bitcoinFile, bridgeFolder, record, save, release }
   } catch (error) {
     await release()
     throw error

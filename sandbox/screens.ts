@@ -12,12 +12,17 @@ type Network = {
   contracts: { escrow: Address; allowances: Address }
 }
 
+/** A network that the wallet lists, by its id or CAIP-2 name, and the endpoint to use for it. */
+export type Endpoint = { chainId: number | string; rpcUrl: string }
+
 export type SetUpOptions = {
   password: string
   recovery?: Recovery
   network: Network
   /** In import form. */
   policies: unknown[]
+  /** `ownerOn` gives the owner's address on each of these, in order. */
+  endpoints?: Endpoint[]
 }
 
 type Scope = Page | Locator
@@ -31,8 +36,8 @@ const heading = (page: Page, name: string) => page.getByRole('heading', { name, 
 export function setUpWallet(
   context: BrowserContext,
   extensionId: string,
-  { password, recovery, network, policies }: SetUpOptions,
-): Promise<{ owner: Address; agent: { id: string; address: Address } }> {
+  { password, recovery, network, policies, endpoints = [] }: SetUpOptions,
+): Promise<{ owner: Address; ownerOn: string[]; agent: { id: string; address: Address } }> {
   return onDashboard(context, extensionId, async (page) => {
     await (recovery ? restore(page, recovery, password) : create(page, password))
     await addNetwork(page, network)
@@ -49,19 +54,21 @@ export function setUpWallet(
 
     await page.getByRole('link', { name: 'Networks' }).click()
     await setContracts(page, network, password)
-
-    await page.getByRole('link', { name: 'Your account' }).click()
-    await see(page, heading(page, 'Your account'))
-    return { owner: getAddress(await fact(page, 'Address')), agent }
+    const ownerOn = await standIn(page, endpoints, password)
+    return { owner: getAddress(await fact(page, 'Address')), ownerOn, agent }
   })
 }
 
-/** Unlocks a kept wallet, and updates the network if its node or its contracts have moved. */
+/** Unlocks a kept wallet, and updates nodes and contracts that have moved. It gives `ownerOn`. */
 export function reopenWallet(
   context: BrowserContext,
   extensionId: string,
-  { password, network }: { password: string; network: Omit<Network, 'name'> },
-): Promise<void> {
+  {
+    password,
+    network,
+    endpoints,
+  }: { password: string; network: Omit<Network, 'name'>; endpoints: Endpoint[] },
+): Promise<string[]> {
   return onDashboard(context, extensionId, async (page) => {
     const networks = page.getByRole('link', { name: 'Networks' })
     await see(page, networks.or(button(page, 'Unlock')))
@@ -73,21 +80,7 @@ export function reopenWallet(
     await networks.click()
     await setNode(page, network, password)
     await setContracts(page, network, password)
-  })
-}
-
-/** A network that the wallet lists, by its id or CAIP-2 name, and the endpoint to use for it. */
-export type Endpoint = { chainId: number | string; rpcUrl: string }
-
-/** Points listed networks of an unlocked wallet, such as Solana Devnet, at other endpoints. */
-export function setEndpoints(
-  context: BrowserContext,
-  extensionId: string,
-  { password, endpoints }: { password: string; endpoints: Endpoint[] },
-): Promise<void> {
-  return onDashboard(context, extensionId, async (page) => {
-    await page.getByRole('link', { name: 'Networks' }).click()
-    for (const endpoint of endpoints) await setNode(page, endpoint, password)
+    return standIn(page, endpoints, password)
   })
 }
 
@@ -238,6 +231,35 @@ async function setNode(page: Page, { chainId, rpcUrl }: Endpoint, password: stri
   await endpointField(page).fill(rpcUrl)
   await button(page, 'Save address').click()
   await confirmUntil(page, heading(page, 'Networks'), password)
+}
+
+/** Points listed networks at other endpoints, and gives the owner's address on each. */
+async function standIn(page: Page, endpoints: Endpoint[], password: string): Promise<string[]> {
+  for (const endpoint of endpoints) await setNode(page, endpoint, password)
+  await page.getByRole('link', { name: 'Your account' }).click()
+  await see(page, heading(page, 'Your account'))
+
+  const picker = field(page, 'Network')
+  async function show(chainId: Endpoint['chainId']): Promise<void> {
+    await picker.selectOption(String(chainId))
+    // The picker shows what the wallet has saved, so it lags the choice.
+    await see(page, picker.filter({ has: page.locator(`option[value="${chainId}"]:checked`) }))
+  }
+  const usual = await picker.inputValue()
+  const addresses: string[] = []
+  for (const { chainId } of endpoints) {
+    await show(chainId)
+    await button(page, 'Receive').click()
+    addresses.push(
+      await page
+        .getByRole('dialog')
+        .getByText(/^\w{32,}$/)
+        .innerText(),
+    )
+    await page.keyboard.press('Escape')
+  }
+  if (endpoints.length > 0) await show(usual)
+  return addresses
 }
 
 async function setContracts(

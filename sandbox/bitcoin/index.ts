@@ -26,6 +26,7 @@ export type Bitcoin = Awaited<ReturnType<typeof startBitcoin>>
 
 export async function startBitcoin({ port, stateFile }: BitcoinOptions = {}) {
   const ledger = await openLedger(stateFile)
+  const isNew = ledger.all().length === 0
   /** With `automine`, each transaction gets a block at once. The fee rate is in sat/vB. */
   const settings = { automine: true, feeRate: 2 }
   const routes = routesOf(ledger, () => settings.feeRate)
@@ -71,6 +72,8 @@ export async function startBitcoin({ port, stateFile }: BitcoinOptions = {}) {
     /** CAIP-2. */
     chain: BITCOIN_CHAIN,
     rpcUrl: `http://127.0.0.1:${await listen(server, port)}`,
+    /** Whether it began empty, with no saved state. */
+    isNew,
     settings,
     /** Takes a signed transaction in hex, after the same checks as `POST /tx`. */
     send,
