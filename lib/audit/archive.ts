@@ -76,6 +76,7 @@ export function createArchive(parts: Parts) {
 
   /** The stored box always makes the same item, so a second try cannot make a second one. */
   async function toArweave(tag: TagRecord, settings: ArchiveSettings & { uploadUrl: string }) {
+    if (!(await tags.checkSound(tag))) return
     const item = await gate.signArchiveItem(tag)
     if (row().settings !== settings) return
     await upload(settings.uploadUrl, item)

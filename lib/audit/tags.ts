@@ -38,10 +38,14 @@ export function createTags({ journal, keyring, clock }: Parts) {
   const get = async (id: string): Promise<TagRecord | undefined> => (await store()).get(id)
   const open = ({ box, mac }: SealedTag) => keyring.openAuditTag({ box, mac })
 
-  function put({ id, at, sealedAt, box, mac, archived }: TagRecord): Promise<void> {
+  function put(
+    record: TagRecord,
+    archivable: readonly Destination[] = destinations,
+  ): Promise<void> {
+    const { id, at, sealedAt, box, mac, archived } = record
     const indexed = {
       byTime: [at, id],
-      owedTo: destinations.filter((each) => !archived[each]).map((each) => [each, sealedAt]),
+      owedTo: archivable.filter((each) => !archived[each]).map((each) => [each, sealedAt]),
     }
     const value = { id, at, sealedAt, box, mac, archived, ...indexed }
     return journal.commit(() => journal.stage({ store: 'auditTags', key: id, value }))
@@ -84,6 +88,15 @@ export function createTags({ journal, keyring, clock }: Parts) {
         const stored = await get(id)
         if (stored?.mac === mac)
           await put({ ...stored, archived: { ...stored.archived, [destination]: receipt } })
+      }),
+
+    /** Whether it opens. One that does not stops waiting, or it would hold up all the others. */
+    checkSound: ({ id }: TagRecord) =>
+      inLane(id, async () => {
+        const stored = await get(id)
+        const isSound = (await stageOf(stored)) > 0
+        if (stored && !isSound) await put(stored, [])
+        return isSound
       }),
 
     /** Those that a destination lacks, the longest waiting first. */

@@ -2,8 +2,9 @@ import { expect, test } from 'vitest'
 import { csvLine } from '@/components/audit/csv'
 import { readArweave, readFiles, writeArchive, writeCsv } from '@/components/audit/transfer'
 import { MINUTE } from '@/lib/time/duration'
+import { reinstall } from '@/test/rig/reinstall'
 import { createRig, proof, reasonOf, useChain } from '@/test/rig/rig'
-import { addTags, createArweave, reinstall, tagsOf } from './kit'
+import { addTags, createArweave, tagsOf } from './kit'
 
 useChain()
 
@@ -53,7 +54,10 @@ test('nothing is archived by default, and then as each strategy says', async () 
 
 test('an upload is retried, across a restart, without making a second item', async () => {
   const { rig, arweave } = await withArweave('interval')
-  await addTags(rig, 2)
+  await addTags(rig, 3)
+  // A tag that the disk has damaged must not hold up the others.
+  const [oldest] = await rig.wallet.audit.tags.owed('arweave', 1)
+  await (await rig.wallet.journal.read()).put('auditTags', { ...oldest, mac: '' }, oldest.id)
   arweave.settings.hasCredit = false
   await expect(rig.owner('audit.archiveNow')).rejects.toThrow('wants credit')
   Object.assign(arweave.settings, { hasCredit: true, losesAnswers: true })

@@ -1,4 +1,3 @@
-import { deleteDB } from 'idb'
 import { onTestFinished } from 'vitest'
 import { draftTag } from '@/lib/audit/draft'
 import { startArweave } from '@/sandbox/arweave'
@@ -31,12 +30,4 @@ export async function addTags({ wallet, page, chain }, count) {
     const facts = { ...sum, source: crypto.randomUUID(), direction: 'inbound', at: wallet.clock() }
     await wallet.audit.tags.add(await draftTag(wallet, place, facts))
   }
-}
-
-/** Leaves the wallet with its keys and nothing else, as a restore from the phrase does. */
-export async function reinstall(rig) {
-  const database = await rig.wallet.journal.read()
-  database.close()
-  await deleteDB(database.name)
-  await rig.restart()
 }

@@ -6,10 +6,11 @@ import { transferCall } from '@/lib/chains/evm/deeds'
 import { encodeJson } from '@/lib/text/json'
 import { SHOP, start } from '@/test/bitcoin/setup'
 import { createMarket } from '@/test/commitment/deals'
+import { reinstall } from '@/test/rig/reinstall'
 import { usdc } from '@/test/rig/requests'
 import { A, blocking, createRig, proof, useChain } from '@/test/rig/rig'
 import { createSolanaRig } from '@/test/solana/rig'
-import { claim, reinstall, tagsAfter, tagsOf } from './kit'
+import { claim, tagsAfter, tagsOf } from './kit'
 
 useChain()
 

@@ -1,8 +1,8 @@
-import { deleteDB } from 'idb'
 import { describe, expect, test, vi } from 'vitest'
 import { openBackup, writeBackup } from '@/components/backup/file'
 import { openPart } from '@/lib/backup/format'
 import { changesNothing, MAX_FILE_BYTES } from '@/lib/backup/terms'
+import { reinstall } from '@/test/rig/reinstall'
 import { A, B, blocking, createRig, proof, reasonOf, refusal, useChain } from '@/test/rig/rig'
 
 useChain()
@@ -14,14 +14,6 @@ const restore = async (rig, text) =>
   rig.owner('backup.restore', { fileId: (await open(rig, text)).fileId }, proof)
 const settle = (rig) => rig.wallet.follower.catchUp(rig.page.agentId, rig.chain.chainId)
 const frozen = (rig) => rig.view.agents.map((agent) => agent.frozen)
-
-/** Leaves the wallet with its keys and nothing else, as a restore from the phrase does. */
-async function reinstall(rig) {
-  const database = await rig.wallet.journal.read()
-  database.close()
-  await deleteDB(database.name)
-  await rig.restart()
-}
 
 function addNetwork({ owner, chain: { chainId, usdc }, node }) {
   const network = { chainId, usdc, name: 'Local', rpcUrl: node.url, coin: 'ETH', money: 'play' }

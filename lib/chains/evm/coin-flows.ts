@@ -36,7 +36,9 @@ export async function readBlock(node: Node, number: bigint, withTransactions = f
 /** What the balance gained beyond `explained`: sent by a contract, or in a block that is unknown. */
 function unexplained({ coin }: Subject, from: Standing, to: Standing, at: number, explained = 0n) {
   const amount = to.balance - from.balance - explained
-  const flow: Flow = { name: `coin ${to.block}`, way: 'in', asset: coin, amount, at }
+  // Named by the state, which never recurs, since another reading may settle on another block.
+  const name = `coin ${to.nonce} ${to.balance}`
+  const flow: Flow = { name, way: 'in', asset: coin, amount, at }
   return amount > 0n ? [flow] : []
 }
 
@@ -65,7 +67,7 @@ export async function coinFlows(subject: Subject, from: Standing, to: Standing):
       known = await standingAt(subject, block)
       break
     } catch (error) {
-      if (!hasReason(error, 'NODE_REFUSED')) throw error
+      if (!hasReason(error, 'NODE_REFUSED', 'NODE_UNAVAILABLE')) throw error
       block = (block + to.block + 1n) / 2n
     }
   }
