@@ -6,7 +6,7 @@ export type BarPlot = {
   rows: readonly string[]
   series: readonly string[]
   /** `shares[row][series]`. */
-  panels: readonly { title: string; shares: readonly (readonly number[])[] }[]
+  panels: readonly { title: string; shares: readonly (readonly (number | null)[])[] }[]
 }
 
 /** From Okabe and Ito's palette, which colour-blind readers can tell apart. */
@@ -43,7 +43,7 @@ export function barPlot({ title, rows, series, panels }: BarPlot): string {
         const y = TOP + row * pitch + at * (BAR + 1)
         return [
           box(x, y, SCALE, BAR, '#eef0f3'),
-          box(x, y, SCALE * share, BAR, COLOURS[at]),
+          box(x, y, SCALE * (share ?? 0), BAR, COLOURS[at]),
           text(x + SCALE + 42, y + BAR - 2, percent(share), 'font-size="10" text-anchor="end"'),
         ]
       }),

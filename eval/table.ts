@@ -1,4 +1,6 @@
-export const percent = (share: number) => `${(share * 100).toFixed(1)} %`
+/** Null is a share of nothing. */
+export const percent = (share: number | null) =>
+  share === null ? 'none' : `${(share * 100).toFixed(1)} %`
 
 /** A Markdown table that also lines up in a terminal. Columns after the first hold figures. */
 export function table(head: readonly string[], rows: readonly (readonly string[])[]): string {

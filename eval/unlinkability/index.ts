@@ -15,11 +15,9 @@ function tableOf(
   head: string[],
   sharesOf: (result: Result) => (number | null)[],
 ) {
-  const cells = (result: Result) =>
-    sharesOf(result).map((share) => (share === null ? 'none' : percent(share)))
   return table(
     head,
-    results.map((result) => [result.configuration, ...cells(result)]),
+    results.map((result) => [result.configuration, ...sharesOf(result).map(percent)]),
   )
 }
 
@@ -31,8 +29,8 @@ function plotOf(results: Result[]): string {
     panels: Object.entries(observers).map(([name, { title }]) => ({
       title,
       shares: results.map(({ observers: { [name]: found } }) => [
-        found?.precision ?? 0,
-        found?.recall ?? 0,
+        found?.precision ?? null,
+        found?.recall ?? null,
       ]),
     })),
   })

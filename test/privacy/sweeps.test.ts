@@ -3,6 +3,7 @@ import { transferCall } from '@/lib/chains/evm/deeds'
 import { DAY, MINUTE } from '@/lib/time/duration'
 import { usdc } from '@/test/rig/requests'
 import { A, createRig, ORIGIN, policy, proof, useChain } from '@/test/rig/rig'
+import { createSolanaRig } from '@/test/solana/rig'
 
 useChain()
 
@@ -121,4 +122,16 @@ test('a node that is down, or a fee over the cap, is shown and tried again later
   await rig.setGuards({ feeCaps: {} })
   await untilDue()
   expect(await gained()).toBe(usdc(10))
+})
+
+test('on Solana a round brings back the token, and the rent of its account', async () => {
+  const rig = await createSolanaRig(policy({ maxAmountPerDay: 100 }))
+  const { net, agentId, chainId } = rig
+  const claim = { accountId: agentId, chainId, direction: 'inbound', key: 'a' }
+  const { address } = (await rig.wallet.pockets.claim(claim)).pocket
+  await net.fund(address, { usdc: '7' })
+  const [{ nextAt }] = (await rig.owner('sweep.schedule', { agentId })).schedules
+  await rig.browser.advance(nextAt - rig.browser.now())
+  expect(await net.balanceOf(rig.address)).toBe(usdc(1007))
+  expect([address, await rig.accountOf(address)].map(net.lamportsOf)).toEqual([0n, 0n])
 })
