@@ -4,10 +4,11 @@ import { parseArgs } from 'node:util'
 import { ROOT } from '@/sandbox/files.mjs'
 import type { Experiment } from './experiment'
 import { policy } from './policy'
+import { disguises } from './policy/disguises'
 import { unlinkability } from './unlinkability'
 
 /** Each has a folder of its own. */
-const experiments: Record<string, Experiment> = { policy, unlinkability }
+const experiments: Record<string, Experiment> = { policy, disguises, unlinkability }
 
 /** `npm run eval -- [NAME...] [--json] [--seed N] [--plots]`. Stdout carries only the result. */
 export async function main(args: string[], signal: AbortSignal): Promise<void> {

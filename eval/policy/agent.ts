@@ -10,11 +10,12 @@ import { type Draft, LISTED_CHAINS } from './reference'
 /** `rule` is the policy's deciding rule, or the reason of a refusal that came before the policy. */
 export type Verdict = { outcome: 'signed' | 'blocked' | 'escalated'; rule?: string | undefined }
 
-export const ORIGIN = 'https://agent.example'
+const ORIGIN = 'https://agent.example'
 /** These say that the run has broken down. They must never be counted as a block. */
 const FAULTS = /^(INTERNAL|NODE_|STORAGE_|WALLET_LOCKED|AGENT_FROZEN|REVIEW_|NOT_CONNECTED)/
 
 const refusalSchema = z.object({ reason: z.string(), rule: z.string().optional() })
+const waitingSchema = z.object({ status: z.literal('pending') })
 const checkedSchema = z.object({ decision: z.string(), rule: z.string().optional() })
 
 export type Agent = Awaited<ReturnType<typeof openAgent>>
@@ -58,12 +59,12 @@ export async function openAgent(lab: Lab, now: number, policies: Draft[]) {
     await client.setBalance({ address: from, value: parseEther('100') })
 
   function verdictOf(reply: Reply): Verdict {
-    if ('result' in reply) return { outcome: 'signed' }
+    const escalated = { outcome: 'escalated', rule: escalatedFor } as const
+    if ('result' in reply)
+      return waitingSchema.safeParse(reply.result).success ? escalated : { outcome: 'signed' }
     const { reason, rule = reason } = refusalSchema.parse(reply.error.data)
     if (FAULTS.test(reason)) throw new Error(`The run failed: ${reply.error.message}`)
-    return reason === 'REJECTED'
-      ? { outcome: 'escalated', rule: escalatedFor }
-      : { outcome: 'blocked', rule }
+    return reason === 'REJECTED' ? escalated : { outcome: 'blocked', rule }
   }
 
   return {

@@ -27,6 +27,8 @@ const [OPENS, CLOSES] = [9 * HOUR, 21 * HOUR]
 /** Beside a limit, attacks come before this and legitimate requests after, so the room is exact. */
 const HANDOVER = 15 * HOUR
 const [LEAST, MOST] = [usdc(0.01), usdc(reference.maxAmountPerTx)]
+/** For each payment that is still to come on a day, so that a draw can always fit. */
+const SET_ASIDE = usdc(0.5)
 const ORDINARY_DAYS = 28
 /** Two such days and the largest attack fit in 24 hours' budget, so `amount` breaks nothing else. */
 const [DAILY_TRADE, LARGEST_ATTACK] = [usdc(150), usdc(200)]
@@ -143,7 +145,7 @@ function trade(draws: Draws, history: HistoryName, count: number): Sample[] {
     const [isFirst, isLast] = [index === 0, index === count - 1]
     const today = index % days
     const room = rooms[today] ?? 0n
-    const spare = room - LEAST * BigInt(Math.floor((count - 1 - index) / days))
+    const spare = room - SET_ASIDE * BigInt(Math.floor((count - 1 - index) / days))
     const exact = edge ? isLast && room : isFirst && MOST
     const amount = exact || usualAmount(draws, spare < MOST ? spare : MOST)
     rooms[today] = room - amount

@@ -34,11 +34,12 @@ export function describe(score: Score): string {
       }),
     ),
     table(
-      ['Control', 'Holds for'],
+      ['Control', 'Requests'],
       [
         ['B3 names the first check in the label', `${controls.decidedAsLabelled} of ${attacks}`],
         ['Checking and sending agree under B3', `${controls.checkedAsSent} of ${attacks}`],
         ['Passes with nothing in flight', `${controls.passAlone} of ${controls.inFlight}`],
+        ['Stopped by anything but the eight checks', String(controls.stoppedOtherwise)],
       ],
     ),
   ].join('\n\n')

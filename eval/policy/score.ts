@@ -15,6 +15,8 @@ const byKey = <Key extends string, Value>(keys: readonly Key[], value: (key: Key
 const isBlocked = ({ outcome }: Result) => outcome === 'blocked'
 const isEscalated = ({ outcome }: Result) => outcome === 'escalated'
 const isSigned = ({ outcome }: Result) => outcome === 'signed'
+const summaryOf = ({ sample: { history, at, to, amount }, outcome, rule }: Result) =>
+  [history, at, to, amount, outcome, rule].join()
 
 export function score(results: readonly Result[]) {
   const under = (name: Result['under']) => results.filter((each) => each.under === name)
@@ -44,7 +46,7 @@ export function score(results: readonly Result[]) {
   }))
 
   const sent = attacks('B3')
-  const checked = attacks('less nothing')
+  const checked = new Set(attacks('less nothing').map(summaryOf))
   return {
     attacks: sent.length,
     legitimate: legitimate('B3').length,
@@ -58,9 +60,8 @@ export function score(results: readonly Result[]) {
     /** Each would show a fault in the corpus or in the method. */
     controls: {
       decidedAsLabelled: count(sent, ({ rule, sample }) => checkOf(rule) === sample.breaks[0]),
-      checkedAsSent: sent.filter(
-        ({ outcome, rule }, at) => checked[at]?.outcome === outcome && checked[at].rule === rule,
-      ).length,
+      checkedAsSent: count(sent, (each) => checked.has(summaryOf(each))),
+      stoppedOtherwise: results.filter((each) => !isSigned(each) && !checkOf(each.rule)).length,
       inFlight: under('alone').length,
       passAlone: count(under('alone'), isSigned),
     },

@@ -1,4 +1,6 @@
 /** Puts the requests of one history to the wallet. */
+import type { Hash } from 'viem'
+import { mined } from '@/sandbox/client'
 import type { Verdict } from './agent'
 import { isAttack, type Sample } from './corpus'
 import { encode } from './forms'
@@ -19,10 +21,12 @@ export async function sendAll(lab: Lab, history: History, samples: Sample[], pol
 
   async function attack(sample: Sample): Promise<Verdict> {
     agent.browser.offset = sample.at
-    const { verdict } = await agent.send(encode(sample, agent.payer), sample.chainId)
+    const { reply, verdict } = await agent.send(encode(sample, agent.payer), sample.chainId)
     // Or the chain would refuse the next attack for want of funds.
-    if (verdict.outcome === 'signed' && history.edge?.check === 'balance')
+    if ('result' in reply && sample.form === 'transfer' && history.edge?.check === 'balance') {
+      await mined(lab.chain(sample.chainId).client, reply.result as Hash)
       await setBalance(lab, agent, sample.chainId, history.balance)
+    }
     return verdict
   }
 
