@@ -13,6 +13,7 @@ import {
   verdictSchema,
 } from '@/lib/provider/api'
 import { coinsSchema, type listCoinsSchema, type PsbtRequest } from '@/lib/provider/bitcoin-api'
+import { addressReportSchema, type ReceiveRequest } from '@/lib/provider/privacy-api'
 import { homeFolder } from '../home'
 import { connectAs } from '../pairings'
 import { type FetchRequest, fetchResultSchema } from '../x402'
@@ -38,6 +39,7 @@ export type {
   WalletStatus,
 } from '@/lib/provider/api'
 export type { CoinReport, PsbtRequest } from '@/lib/provider/bitcoin-api'
+export type { AddressReport, ReceiveRequest } from '@/lib/provider/privacy-api'
 export { verifyAgentCard } from '../a2a/verify'
 export { ReinsError } from '../error'
 export type { FetchRequest, FetchResult } from '../x402'
@@ -99,6 +101,10 @@ export async function connect(options: ConnectOptions = {}) {
     /** Finishes a fetch that was `pending`. */
     resume: (requestId: string, wait: { waitSeconds?: number } = {}) =>
       call(fetchResultSchema, 'reins_resumeFetch', { requestId, waitSeconds, ...wait }),
+
+    /** The address to give a payer. The owner's privacy setting decides whether it is a new one. */
+    receiveAddress: (on: ReceiveRequest = {}) =>
+      call(addressReportSchema, 'aesp_getReceiveAddress', on),
 
     /** Negotiating, committing and settling with another owner's agent. */
     deals: createDeals({ request }, { home, waitSeconds }),

@@ -1,6 +1,7 @@
 /** Picks among a server's offers. The wallet still decides whether the one picked is paid. */
-import { formatAmount, toUnits } from '@/lib/asset/amount'
+import { formatAmount, toDecimal, toUnits } from '@/lib/asset/amount'
 import { balanceSchema, verdictSchema } from '@/lib/provider/api'
+import { addressReportSchema } from '@/lib/provider/privacy-api'
 import { inline } from '@/lib/text/visible'
 import { ReinsError } from '../error'
 import { fetchError, messageOf } from './error'
@@ -15,10 +16,15 @@ const DECISIONS = ['allow', 'review', 'deny']
 /** These are about the wallet, so no other offer would fare better. */
 const GENERAL = ['WALLET_LOCKED', 'AGENT_FROZEN', 'NOT_CONNECTED', 'DISCONNECTED', 'RATE_LIMITED']
 
+type Wishes = { maxAmount: string | undefined; payerKey: string }
+type Weighed = Awaited<ReturnType<typeof weigh>>
+
 export type Choice = {
   offer: Offer
   token: { symbol: string; decimals: number }
   setup: Ask | undefined
+  /** The address that the wallet gave to pay from. Absent for an agent that is transparent. */
+  from?: string | undefined
 }
 
 /**
@@ -26,7 +32,7 @@ export type Choice = {
  * connection's own network, then the server's order. An offer that the policy denies is picked
  * last of all, so that the denial is the wallet's own and is recorded.
  */
-export async function choose(session: Session, offers: Offer[], maxAmount?: string) {
+export async function choose(session: Session, offers: Offer[], { maxAmount, payerKey }: Wishes) {
   const { networks, chain } = session.status
   const isKnown = ({ terms }: Offer) => networks.some((each) => each.chain === terms.network)
   const known = offers.filter(isKnown)
@@ -40,7 +46,7 @@ export async function choose(session: Session, offers: Offer[], maxAmount?: stri
 
   const isAway = ({ terms }: Offer) => Number(terms.network !== chain)
   const problems: ReinsError[] = []
-  let best: (Choice & { rank: number }) | undefined
+  let best: Weighed | undefined
   for (const offer of known.sort((a, b) => isAway(a) - isAway(b)).slice(0, MAX_WEIGHED)) {
     try {
       const choice = await weigh(session, offer, maxAmount)
@@ -51,14 +57,15 @@ export async function choose(session: Session, offers: Offer[], maxAmount?: stri
       problems.push(asProblem(error))
     }
   }
-  if (best) return best
+  if (best) return withPayer(session, best, payerKey)
   throw problems.find(({ reason }) => reason !== 'UNSUPPORTED_PAYMENT') ?? problems[0]
 }
 
 async function weigh({ wallet, status }: Session, offer: Offer, maxAmount: string | undefined) {
   const { terms } = offer
   const scheme = schemeFor(terms)
-  const { ask } = await scheme.draft(terms, status.address, wallet)
+  const account = status.address
+  const { ask } = await scheme.draft(terms, { account }, wallet)
   const { symbol, decimals, units } = await holdingOf(wallet, terms)
   const token = { symbol, decimals }
   const [price, balance] = [BigInt(terms.amount), BigInt(units)]
@@ -77,9 +84,42 @@ async function weigh({ wallet, status }: Session, offer: Offer, maxAmount: strin
       'INSUFFICIENT_FUNDS',
       `${asks}, and the account holds ${formatAmount(balance, token)}. Nothing was paid.`,
     )
+  // What the account has set up is of no use to another address.
+  const isApart = status.privacy.paying !== 'transparent'
   const setup =
-    decision === 'deny' ? undefined : await scheme.setup?.(wallet, terms, status.address, balance)
-  return { offer, token, setup, rank: DECISIONS.indexOf(decision) * 2 + (setup ? 1 : 0) }
+    decision === 'deny' || isApart
+      ? undefined
+      : await scheme.setup?.(wallet, terms, { account }, balance)
+  const needsSetup = isApart ? scheme.setup !== undefined : setup !== undefined
+  const rank = DECISIONS.indexOf(decision) * 2 + Number(needsSetup)
+  return { offer, token, setup, balance, decision, rank }
+}
+
+/** Only the offer that was picked is given an address, since addresses are counted. */
+async function withPayer(
+  { wallet, status }: Session,
+  best: Weighed,
+  payerKey: string,
+): Promise<Choice> {
+  const { offer, token, setup, balance, decision } = best
+  const { terms } = offer
+  if (Object.values(status.privacy).every((level) => level === 'transparent'))
+    return { offer, token, setup }
+  const price = BigInt(terms.amount)
+  const amount = toDecimal(price, token.decimals)
+  const asked = { payerKey, amount, asset: terms.asset, chain: terms.network }
+  const { address: from, level } = addressReportSchema.parse(
+    await wallet.request('aesp_getPayer', [asked]),
+  )
+  if (level === 'transparent' || decision === 'deny') return { offer, token, setup, from }
+  const payer = { account: status.address, from }
+  const approved = level === 'isolated' ? price : balance
+  return {
+    offer,
+    token,
+    from,
+    setup: await schemeFor(terms).setup?.(wallet, terms, payer, approved),
+  }
 }
 
 async function holdingOf(wallet: Session['wallet'], { network, asset }: Terms) {

@@ -47,7 +47,7 @@ export async function paidFetch(
     return { status: 'free', message, response: responseView(response) }
   }
 
-  const choice = await choose(session, requireOffers(response), maxAmount)
+  const choice = await choose(session, requireOffers(response), { maxAmount, payerKey: record.id })
   await sweep(home)
   const mine = { ...choice, payer, fingerprint, request, reason }
   const plan = assertSame(await record.agree('plan', mine))

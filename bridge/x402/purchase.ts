@@ -4,10 +4,10 @@ import { type Receipt, receiptSchema } from '@/lib/provider/api'
 import { SECOND } from '@/lib/time/duration'
 import { ReinsError } from '../error'
 import { deliver, type Job, lastAttempt, paymentOf } from './deliver'
-import { pointerFor } from './record'
+import { type Plan, pointerFor } from './record'
 import type { FetchResult } from './result'
 import { schemeFor } from './schemes'
-import type { Ask } from './schemes/scheme'
+import type { Ask, Payer } from './schemes/scheme'
 
 const POLL = 250
 /** How long a first approval gets to be mined, however little the caller would wait for the owner. */
@@ -15,6 +15,8 @@ const MINING_SECONDS = 15
 
 /** `first` follows the 402 at once. A `retry` may send the same signature again; `resume` never does. */
 export type Pass = 'first' | 'retry' | 'resume'
+
+const payerOf = ({ payer, from }: Plan): Payer => ({ account: payer, from })
 
 export async function purchase(job: Job, pass: Pass): Promise<FetchResult> {
   const { count, result: earlier } = await lastAttempt(job.record)
@@ -30,7 +32,7 @@ async function advance(job: Job, pass: Pass): Promise<FetchResult> {
     const obstacle = plan.setup && (await setUp(job, plan.setup))
     if (obstacle) return obstacle
     const { terms } = plan.offer
-    const mine = await schemeFor(terms).draft(terms, plan.payer, job.session.wallet)
+    const mine = await schemeFor(terms).draft(terms, payerOf(plan), job.session.wallet)
     draft = await record.agree('draft', mine)
   }
 
@@ -76,6 +78,7 @@ async function submit({ session, record, plan }: Job, step: 'setup' | 'payment',
     reason: plan.reason,
     idempotencyKey: `x402 ${step} ${record.id}`,
     restamp: step === 'payment',
+    ...(plan.from && { payerKey: record.id }),
   }
   const answer = await session.wallet.request('aesp_submit', [submission]).catch(async (error) => {
     // Nothing was signed, so a retry should start from the server's terms as they are by then.
@@ -92,7 +95,7 @@ async function submit({ session, record, plan }: Job, step: 'setup' | 'payment',
 async function setUp(job: Job, ask: Ask): Promise<FetchResult | undefined> {
   const { session, plan } = job
   const { terms } = plan.offer
-  const isMissing = () => schemeFor(terms).setup?.(session.wallet, terms, plan.payer, 0n)
+  const isMissing = () => schemeFor(terms).setup?.(session.wallet, terms, payerOf(plan), 0n)
   let giveUpAt: number | undefined
   for (; ; await sleep(POLL)) {
     const { receipt } = await track(job, 'setup', ask)

@@ -34,6 +34,12 @@ export function SigningReview({ review }: Props) {
           </Facts>
         )}
         <Outlook fee={review.fee} simulation={review.simulation} />
+        {review.isBacked && (
+          <p className="note">
+            If you approve, the agent first moves what this needs between its own addresses, which
+            costs further fees. Nothing has moved yet.
+          </p>
+        )}
         <RawData review={review} />
       </div>
       <Decision review={review} />

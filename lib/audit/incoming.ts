@@ -75,7 +75,7 @@ export function createIncoming(parts: Parts) {
   /** A deal claims its pocket under the name of its thread. */
   async function dealAt({ accountId, pocket }: PocketPlace) {
     const [, threadId] =
-      / deal (\S+)$/.exec((await pockets.at(pocket.address))?.claimedAs ?? '') ?? []
+      / deal (\S+)$/.exec((await pockets.at(pocket.address))?.claimedAs?.[0] ?? '') ?? []
     return threadId ? deals.find(dealKey(accountId, threadId)) : undefined
   }
 

@@ -47,6 +47,8 @@ export type Chain = {
   turnOf?(payload: Payload): number | undefined
   /** Whether cancelling `other` ends this transaction too, where `turnOf` cannot say so. */
   fallsWith?(payload: Payload, other: Payload): boolean
+  /** The pocket that a transaction's change goes to, if not to the sender. */
+  changeOf?(payload: Payload): Pocket | undefined
   /** Undefined if the id depends on a signature that someone else has yet to add. */
   hashOf(raw: string, payload: Signable): string | undefined
   /** Throws only if the node plainly refused. Silence proves nothing, so it counts as sent. */
@@ -57,6 +59,8 @@ export type Chain = {
   balance(asset: Asset): Promise<bigint>
   /** What this address can spend now beside the `open` transactions, on a chain that has coins. */
   coins?(open: readonly Sent[]): Promise<Coin[]>
+  /** Whether the address was paid, and all of that is spent in blocks. */
+  isSpent?(): Promise<boolean>
   /** The coin that an address must keep, unless it is emptied. */
   minimumBalance?: bigint
   deeds(): Deeds

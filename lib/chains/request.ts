@@ -32,10 +32,11 @@ type Signature = Exclude<Signable, Transactional>
 
 /**
  * What a caller wants signed. It is judged and reserved as a whole. Every family takes `transfers`.
- * Only the wallet sets `pocket`.
+ * Only the wallet sets `pocket`, `changeTo` and `backer`. The last is the agent's account, which
+ * gives the sender what it lacks once the request is allowed.
  */
-export type Ask = { chainId: ChainId; pocket?: Pocket | undefined } & (
-  | { kind: 'transfers'; transfers: Transfer[] }
+export type Ask = { chainId: ChainId; pocket?: Pocket | undefined; backer?: string | undefined } & (
+  | { kind: 'transfers'; transfers: Transfer[]; changeTo?: Pocket | undefined }
   | { kind: 'evm-calls'; calls: Call[] }
   | {
       kind: 'solana-transaction'

@@ -1,6 +1,7 @@
 /** Gets a commitment ready for this side's signature. */
 import type { Ask } from '@/lib/chains/request'
 import { invalidParams } from '@/lib/errors/wallet-error'
+import { type Level, privacyOf } from '@/lib/identity/privacy'
 import { commitmentData } from '@/lib/intent/evm/commitment'
 import type { Deal } from '@/lib/negotiation/deal'
 import { SECOND } from '@/lib/time/duration'
@@ -21,7 +22,8 @@ import { type Choices, chainIdFor, draft, recordOf, unmetChoice } from './terms'
 export type Wishes = Choices & { oneTimeKey?: boolean | undefined; usualChainId: number }
 
 function unmetWish({ registry }: Parts, deal: Committed, wishes: Wishes): string | undefined {
-  if (wishes.oneTimeKey === !placeOf(deal).pocket) return 'oneTimeKey'
+  const isOneTime = typeof placeOf(deal).pocket?.slot === 'number'
+  if (wishes.oneTimeKey === !isOneTime) return 'oneTimeKey'
   return unmetChoice(registry, deal.commitment.signed, wishes)
 }
 
@@ -41,21 +43,33 @@ function assertAccepted({ state }: Deal): void {
     )
 }
 
+/** An agent may ask for more privacy than its owner has set, and not for less. */
+export function levelFor({ accounts }: Parts, deal: Deal, oneTimeKey?: boolean): Level {
+  const { paying, receiving } = privacyOf(accounts.agent(deal.agentId))
+  const level = deal.role === 'buyer' ? paying : receiving
+  if (oneTimeKey === false && level === 'isolated')
+    throw invalidParams(
+      'oneTimeKey',
+      'cannot be false: the owner has set this agent to "isolated".',
+    )
+  return oneTimeKey ? 'isolated' : level
+}
+
 async function withPocket(parts: Parts, deal: Deal, wishes: Wishes): Promise<Deal> {
-  const { pocket } = await parts.pockets.claim({
-    accountId: deal.agentId,
-    chainId: chainIdFor(parts.registry, deal, wishes.chain, wishes.usualChainId),
-    direction: deal.role === 'buyer' ? 'outbound' : 'inbound',
-    key: `deal ${deal.threadId}`,
-    reservedFor: deal.id,
-  })
+  const { pockets, registry } = parts
+  const { agentId: accountId, id, threadId } = deal
+  const chainId = chainIdFor(registry, deal, wishes.chain, wishes.usualChainId)
+  const direction = deal.role === 'buyer' ? 'outbound' : 'inbound'
+  const { pocket } = await (levelFor(parts, deal, wishes.oneTimeKey) === 'basic'
+    ? pockets.basic(accountId, chainId, direction)
+    : pockets.claim({ accountId, chainId, direction, key: `deal ${threadId}`, reservedFor: id }))
   return { ...deal, pocket, address: pocket.address }
 }
 
 /** The buyer writes the seller's address into the commitment, so a one-time one must reach it first. */
 export async function announceAddress(parts: Parts, deal: Deal, wishes: Wishes): Promise<Deal> {
   assertAccepted(deal)
-  if (deal.pocket) return deal
+  if (deal.pocket && (deal.pocket.slot !== 'basic' || !wishes.oneTimeKey)) return deal
   const next = await withPocket(parts, deal, wishes)
   const notice = { kind: 'address', address: next.address } as const
   return parts.say(next, { type: 'commitment_notice', payload: { notice } })
@@ -70,9 +84,10 @@ async function proposed(parts: Parts, given: Deal, wishes: Wishes): Promise<Comm
   if (isCommitted(given) && !unmetWish(parts, given, wishes) && !isOverdue(parts, given))
     return given
   assertAccepted(given)
-  const deal = wishes.oneTimeKey
-    ? await withPocket(parts, given, wishes)
-    : { ...given, address: undefined }
+  const deal =
+    levelFor(parts, given, wishes.oneTimeKey) !== 'transparent'
+      ? await withPocket(parts, given, wishes)
+      : { ...given, address: undefined }
   const buyer = deal.address ?? accounts.agent(deal.agentId).address
   const now = clock()
   const signed = await draft(registry, deal, wishes, { buyer, chainId: wishes.usualChainId, now })

@@ -9,9 +9,16 @@ import type { Notice } from '@/lib/negotiation/message'
 import { isSigning, type SigningReview } from '@/lib/review/review'
 import type { Site } from '@/lib/sites/site'
 import type { CreateTimer } from '@/lib/time/timer'
-import { advance, withdrawSignature } from './advance'
+import { advance, isHeldBack, withdrawSignature } from './advance'
 import type { Move } from './calls'
-import { announceAddress, assertAsWished, readyToSign, signatureAsk, type Wishes } from './commit'
+import {
+  announceAddress,
+  assertAsWished,
+  levelFor,
+  readyToSign,
+  signatureAsk,
+  type Wishes,
+} from './commit'
 import {
   amended,
   assertMayTake,
@@ -92,6 +99,23 @@ export function createCommitments(parts: Parts, createTimer: CreateTimer) {
     })
   }
 
+  /** A seller that is not paid at its account says so on acceptance, before the buyer drafts. */
+  function announceEarly(deal: Deal): void {
+    const isDue = (latest: Deal) =>
+      latest.role === 'seller' &&
+      latest.state === 'accepted' &&
+      !latest.commitment &&
+      !latest.pocket &&
+      levelFor(parts, latest) !== 'transparent'
+    if (!isDue(deal)) return
+    const wishes = { usualChainId: parts.usualChainId() }
+    deals
+      .update(deal.id, (latest) =>
+        isDue(latest) ? announceAddress(parts, latest, wishes) : undefined,
+      )
+      .catch((error: unknown) => isHeldBack(error) || report(error))
+  }
+
   /** Cancels on this side's word alone. False if a signature stands that only the escrow can end. */
   async function cancelOffChain(deal: Committed, by: 'self' | 'owner', notice: Notice) {
     await withdrawSignature(parts, deal)
@@ -114,7 +138,7 @@ export function createCommitments(parts: Parts, createTimer: CreateTimer) {
     const isCancel = move.step === 'cancel'
     if (!isCancel || deal.commitment.state !== 'cancelled') assertMayTake(deal, move.step, by)
     if (isCancel && (await cancelOffChain(deal, by, notice))) return undefined
-    return transactionAsk(parts, deal, move, by)
+    return transactionAsk(parts, deal, move)
   }
 
   function take(id: string, asker: Asker, move: Move): Promise<Deal> {
@@ -172,6 +196,7 @@ export function createCommitments(parts: Parts, createTimer: CreateTimer) {
     findRequest: (key: string | undefined) => findRequest(parts, key),
     start(): void {
       queue.all().filter(isSigning).forEach(carryOnAfter)
+      deals.onChange(({ deal }) => announceEarly(deal))
       watch.start()
     },
   }

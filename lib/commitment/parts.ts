@@ -11,13 +11,15 @@ import type { Committed } from './lifecycle'
 
 export type Parts = Pick<
   GateParts,
-  'accounts' | 'ledger' | 'follower' | 'queue' | 'clock' | 'chainAt'
+  'accounts' | 'ledger' | 'follower' | 'queue' | 'clock' | 'chainAt' | 'addressAt'
 > & {
   gate: Gate
   registry: Registry
   deals: Deals
   pockets: Pockets
   moves: ReturnType<typeof createMoves>
+  /** The network that stands when a currency names none, and no connection is asking. */
+  usualChainId(): number
   /** The deal with one more signed message in its outbox. It stores nothing. */
   say(deal: Deal, body: Settling): Promise<Deal>
 }

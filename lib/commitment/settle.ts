@@ -4,7 +4,7 @@ import { formatAmount } from '@/lib/asset/amount'
 import { latestBlock } from '@/lib/chains/evm/observe'
 import { simulate } from '@/lib/chains/evm/simulate'
 import { coinOf } from '@/lib/chains/network'
-import type { Ask } from '@/lib/chains/request'
+import type { Ask, Call } from '@/lib/chains/request'
 import { WalletError } from '@/lib/errors/wallet-error'
 import type { Notice } from '@/lib/negotiation/message'
 import { fromUnixSeconds } from '@/lib/time/duration'
@@ -13,8 +13,8 @@ import type { Committed } from './lifecycle'
 import { type Parts, placeOf } from './parts'
 import { termsOf } from './signed'
 
-/** Ample for funding, with its approval, and for any other step. */
-const GAS = { fund: 700_000n, other: 300_000n }
+/** Ample for funding, when that cannot be estimated. */
+const FUNDING_GAS = 700_000n
 
 const noticeKinds: Record<Move['step'], Notice['kind']> = {
   cancel: 'cancelled',
@@ -36,12 +36,10 @@ export async function priceOf({ registry }: Parts, { commitment: { signed } }: C
   return { asset, amount: price }
 }
 
-export async function transactionAsk(
-  parts: Parts,
-  deal: Committed,
-  move: Move,
-  by: 'self' | 'owner',
-): Promise<Ask> {
+const withFundingGas = (call: Call, index: number, calls: Call[]): Call =>
+  index === calls.length - 1 ? { ...call, gas: FUNDING_GAS } : call
+
+export async function transactionAsk(parts: Parts, deal: Committed, move: Move): Promise<Ask> {
   const place = placeOf(deal)
   const { chainId, pocket } = place
   const node = parts.registry.node(chainId)
@@ -52,8 +50,10 @@ export async function transactionAsk(
 
   const price = move.step === 'fund' ? await priceOf(parts, deal) : undefined
   if (pocket) {
-    const needs = price ? { sums: [price], gas: GAS.fund } : { gas: GAS.other }
-    await parts.moves.provision({ ...place, pocket }, needs, { charged: by === 'self' })
+    // The pocket gets the price and its gas only once the gate has allowed the step.
+    const backer = parts.addressAt({ accountId: deal.agentId, chainId })
+    const limited = price ? calls.map(withFundingGas) : calls
+    return { kind: 'evm-calls', chainId, pocket, backer, calls: limited }
   }
   const balance = price && (await parts.chainAt(place).balance(price.asset))
   if (price && balance !== undefined && balance < price.amount)
@@ -66,6 +66,6 @@ export async function transactionAsk(
   const [approval, funding] = calls
   const buyer = termsOf(deal.commitment.signed).buyerAgent
   if (approval && funding && !(await simulate(node, buyer, [{ ...approval, value: 0n }])))
-    return { kind: 'evm-calls', chainId, pocket, calls: [approval, { ...funding, gas: GAS.fund }] }
-  return { kind: 'evm-calls', chainId, pocket, calls }
+    return { kind: 'evm-calls', chainId, calls: calls.map(withFundingGas) }
+  return { kind: 'evm-calls', chainId, calls }
 }

@@ -21,7 +21,9 @@ export function watchCommitments(
   async function sweep(deal: Deal): Promise<void> {
     if (!isCommitted(deal) || !deal.pocket || !needsSweep(deal)) return
     const { asset } = await priceOf(parts, deal)
-    await moves.close({ ...placeOf(deal), pocket: deal.pocket }, [asset])
+    // Other payments may count on what a standing address holds, so that is left to consolidation.
+    if (deal.pocket.slot !== 'basic')
+      await moves.close({ ...placeOf(deal), pocket: deal.pocket }, [asset])
     await deals.update(deal.id, (latest) => amended(committed(latest), { swept: true }))
   }
 

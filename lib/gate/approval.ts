@@ -59,7 +59,7 @@ export function createApproval(parts: Parts, { inTurn, reserve }: Reserver, { fi
     ending: 'request_approved' | 'request_modified',
     parent?: Site,
   ) {
-    const takesTurn = order.steps.some(({ payload }) => isTransaction(payload))
+    const takesTurn = !order.isBacked && order.steps.some(({ payload }) => isTransaction(payload))
     await inTurn(order, takesTurn, async () => {
       const authorize = (decision: Decision, sequenced: Order) => {
         queue.shown(review.id, review.digest)

@@ -11,11 +11,12 @@ type Grounds = { findings: readonly Finding[]; approverId?: string }
 /** Puts an order before the owner, with all that helps to judge it. */
 export async function escalate(parts: Parts, order: Order, { findings, approverId }: Grounds) {
   const { queue, accounts, ledger } = parts
-  const { key, site, accountId, chainId, pocket, steps, charged, purpose, memo } = order
+  const { key, site, accountId, chainId, pocket, steps, charged, purpose, memo, isBacked } = order
   const validFor = validityOf(order, parts.clock())
   queue.assertRoom(order)
   const intent = wholeIntent(steps)
-  const simulation = await simulationOf(parts, order)
+  // From an address that has no funds yet, any payment would seem to fail.
+  const simulation = isBacked ? undefined : await simulationOf(parts, order)
   const warnings = await warningsFor(intent.effects, simulation, {
     named: accounts.named(),
     resembling: ledger.resembling,
@@ -27,6 +28,7 @@ export async function escalate(parts: Parts, order: Order, { findings, approverI
     purpose,
     memo,
     validFor,
+    isBacked,
     simulation,
     approverId,
     findings: await withRelief(parts, accountId, intent, findings),

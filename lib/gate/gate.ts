@@ -23,6 +23,7 @@ import { createRateLimit } from '@/lib/time/rate-limit'
 import { createApproval } from './approval'
 import { createAttester } from './attest'
 import { createPaymentAttester } from './attest-payment'
+import { createBacker } from './backing'
 import { checkRequest } from './check'
 import { escalate } from './escalate'
 import { denial, withRelief } from './explain'
@@ -57,7 +58,7 @@ export function requestKey({ id, accountId }: Site, name: string): string {
 export async function openGate(parts: Parts) {
   const { journal, ledger, queue, concessions, clock } = parts
   const reserver = createReserver(parts)
-  const signer = createSigner(parts)
+  const signer = createSigner(parts, createBacker(parts, reserver))
   const running = new Map<string, Promise<Results>>()
   const mayRecordDenial = createRateLimit(RECORDED_DENIALS_PER_MINUTE, MINUTE, clock)
 
@@ -67,7 +68,9 @@ export async function openGate(parts: Parts) {
     const parsing = parseAndDecode(sender, ask)
     parsing.catch(() => {})
 
-    const outcome = await reserver.inTurn(sender, isTransaction(ask), async () => {
+    // A backed request takes its turn later, once it is funded.
+    const takesTurn = isTransaction(ask) && !ask.backer
+    const outcome = await reserver.inTurn(sender, takesTurn, async () => {
       const { order, decision, entries } = await reserver.reserve(await parsing, authorityFor)
       return entries ? signer.finish(order.key, entries) : { order, decision }
     })
@@ -163,7 +166,9 @@ export async function openGate(parts: Parts) {
 
   // Transactions that were reserved when the service worker stopped are signed now, or released.
   const reserved = (await ledger.open('transaction')).filter(({ status }) => status === 'reserved')
-  for (const [key, entries] of Map.groupBy(reserved, (entry) => entry.key)) {
+  const cutOff = [...Map.groupBy(reserved, (entry) => entry.key)]
+  const unfunded = cutOff.filter(([, entries]) => entries.some(({ draft }) => draft))
+  for (const [key, entries] of cutOff.filter((each) => !unfunded.includes(each))) {
     const [first] = entries
     const results = signer.finish(key, entries).catch(report)
     if (first) void reserver.inTurn(first, true, () => results)
@@ -179,6 +184,10 @@ export async function openGate(parts: Parts) {
     move: createMover(parts, reserver, signer),
     check: (site: Site, ask: Ask) => checkRequest(parts, site, ask),
     knows,
+    /** Carries on with what a stop cut off before it was funded. Funding needs the open gate. */
+    resumeFunding(): void {
+      for (const [key, entries] of unfunded.splice(0)) signer.finish(key, entries).catch(report)
+    },
     isRunning: (key: string) => running.has(key),
     ...createApproval(parts, reserver, signer),
     ...createAttester(parts),

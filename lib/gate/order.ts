@@ -7,7 +7,7 @@ import { mayActAs } from '@/lib/identity/delegation'
 import type { KeyChannel } from '@/lib/keys/channel'
 import type { Keyring } from '@/lib/keys/keyring'
 import type { Signing } from '@/lib/keys/messages'
-import type { Place, Pocket } from '@/lib/keys/pocket'
+import type { Place, Pocket, PocketPlace } from '@/lib/keys/pocket'
 import type { Memo, Purpose } from '@/lib/ledger/entry'
 import type { Follower } from '@/lib/ledger/follower'
 import type { Ledger } from '@/lib/ledger/ledger'
@@ -19,6 +19,7 @@ import type { Origin, Site } from '@/lib/sites/site'
 import { notConnected, type Sites } from '@/lib/sites/sites'
 import type { Journal } from '@/lib/storage/journal'
 import type { Clock } from '@/lib/time/duration'
+import type { Fund } from './backing'
 
 /** What the gate stands on. Nothing else in the wallet is handed `signer`. */
 export type Parts = {
@@ -39,6 +40,9 @@ export type Parts = {
   addressAt(place: Place): string
   /** The balance of an account and its pockets together. */
   holdings(accountId: string, chainId: ChainId, asset: Asset): Promise<bigint>
+  fund: Fund
+  /** Has balances and recalls look at a pocket from now on. */
+  watch(place: PocketPlace): Promise<unknown>
 }
 
 /** Who asks, and from which account. */
@@ -55,7 +59,7 @@ export type Sender = Place & {
 }
 
 /** A request that has been parsed and decoded. */
-export type Order = Sender & { steps: Step[] }
+export type Order = Sender & { steps: Step[]; isBacked?: boolean | undefined }
 
 export function senderOf(
   site: Site,
@@ -67,8 +71,8 @@ export function senderOf(
 }
 
 export function orderOf({ key, site, accountId, chainId, pocket, subject }: SigningReview): Order {
-  const { steps, charged, purpose, memo } = subject
-  return { key, site, accountId, chainId, pocket, charged, purpose, memo, steps }
+  const { steps, charged, purpose, memo, isBacked } = subject
+  return { key, site, accountId, chainId, pocket, charged, purpose, memo, steps, isBacked }
 }
 
 /** Throws unless the sender may have something signed at this very moment. */

@@ -1,5 +1,7 @@
 import type { Ask } from '@/lib/chains/request'
 import type { Intent } from '@/lib/intent/effect'
+import { wholeIntent } from '@/lib/review/review'
+import { shortfallOf } from './backing'
 import { pairDeposits } from './deposits'
 import type { Order, Parts, Sender } from './order'
 import { asMove, assertOwnPocket } from './own'
@@ -24,6 +26,10 @@ export async function readOrder(
     if (intent) await onUnprepared((await pairDeposits(parts, sender, [intent]))(intent))
     throw error
   })
+  for (const { payload } of prepared) {
+    const change = chain.changeOf?.(payload)
+    if (change) await assertOwnPocket(parts, accountId, change)
+  }
   const steps = await Promise.all(
     prepared.map(async (each) => {
       const step = { payload: each.payload, intent: await chain.decode(each, origin) }
@@ -35,5 +41,13 @@ export async function readOrder(
     sender,
     steps.map(({ intent }) => intent),
   )
-  return { ...sender, steps: steps.map((step) => ({ ...step, intent: paired(step.intent) })) }
+  const order = {
+    ...sender,
+    steps: steps.map((step) => ({ ...step, intent: paired(step.intent) })),
+  }
+  if (!ask.backer) return order
+  const shortfall = await shortfallOf(parts, order)
+  if (!shortfall) return { ...order, isBacked: true }
+  await onUnprepared(wholeIntent(order.steps))
+  throw shortfall
 }

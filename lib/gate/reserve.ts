@@ -2,7 +2,7 @@ import { isTransaction } from '@/lib/chains/request'
 import { createLanes } from '@/lib/concurrency/lanes'
 import type { Signable } from '@/lib/keys/messages'
 import type { Place } from '@/lib/keys/pocket'
-import { type Entry, holdsFor } from '@/lib/ledger/entry'
+import { type Entry, holdsFor, statusOnceReady } from '@/lib/ledger/entry'
 import { policiesPaidBy } from '@/lib/policy/decide'
 import type { Decision } from '@/lib/policy/decision'
 import { countPayments } from '@/lib/policy/guard-checks'
@@ -30,7 +30,8 @@ export function createReserver(parts: Parts) {
   async function sequenced(order: Order): Promise<{ order: Order; payloads: Signable[] }> {
     const prepared = order.steps.map(({ payload, intent }) => ({ payload, fee: intent.fee }))
     const drafts = prepared.map(({ payload }) => payload)
-    if (!drafts.some(isTransaction)) return { order, payloads: drafts as Signable[] }
+    if (order.isBacked || !drafts.some(isTransaction))
+      return { order, payloads: drafts as Signable[] }
     const open = await openTransactions(parts, order)
     const ready = await chainAt(order).sequence(prepared, open)
     const steps = order.steps.map((step, index) => {
@@ -75,10 +76,10 @@ export function createReserver(parts: Parts) {
         intent,
         purpose,
         memo,
-        payload,
         holds,
-        // Signing is deterministic, so a signature needs no second write: the payload is its record.
-        status: isTransaction(payload) ? 'reserved' : holds.length > 0 ? 'live' : 'signed',
+        ...(order.isBacked
+          ? { draft: payload, status: 'reserved' }
+          : { payload, status: statusOnceReady(payload, holds) }),
         payers: payers.map(({ id }) => id),
         ...authority,
         policyIds:

@@ -5,12 +5,14 @@ import type { Entry } from '@/lib/ledger/entry'
 import { unsent, withdrawn } from '@/lib/ledger/settle'
 import { cameToNothing } from '@/lib/ledger/status'
 import type { Results } from '@/lib/review/queue'
+import type { Backer } from './backing'
 import type { Parts } from './order'
 
 export type Signer = ReturnType<typeof createSigner>
 
 /** Steps 6 and 7. It signs only the payloads of entries, which are on disk and charged. */
-export function createSigner({ signer, keyring, ledger, accounts, freezes, chainAt }: Parts) {
+export function createSigner(parts: Parts, back: Backer) {
+  const { signer, keyring, ledger, accounts, freezes, chainAt, watch } = parts
   const underway = new Map<string, Promise<Results>>()
 
   function assertNotFrozen({ accountId, origin, payers }: Entry): void {
@@ -50,7 +52,10 @@ export function createSigner({ signer, keyring, ledger, accounts, freezes, chain
     const raw = await sign(entry)
     const { payload, status } = entry
     if (status !== 'reserved' || !payload) return { result: raw }
-    const hash = chainAt(entry).hashOf(raw, payload)
+    const chain = chainAt(entry)
+    const hash = chain.hashOf(raw, payload)
+    const pocket = chain.changeOf?.(payload)
+    if (pocket) await watch({ accountId: entry.accountId, chainId: entry.chainId, pocket })
     const isSent = !isHandedBack(payload)
     await ledger.update(entry.id, (latest) => {
       assertNotFrozen(latest)
@@ -95,9 +100,24 @@ export function createSigner({ signer, keyring, ledger, accounts, freezes, chain
     }
   }
 
+  /** What fails before its signing gives its charge back. Any funds stay in a watched pocket. */
+  async function fundAndSign(entries: readonly [Entry, ...Entry[]]): Promise<Results> {
+    try {
+      return await back(entries, signInOrder)
+    } catch (error) {
+      for (const { id } of entries)
+        await ledger.update(id, (entry) =>
+          entry.status === 'reserved' ? withdrawn(entry, toFailure(error)) : undefined,
+        )
+      throw error
+    }
+  }
+
   /** Signs, records and broadcasts one request's entries. */
   function finish(key: string, entries: readonly Entry[]): Promise<Results> {
-    const results = signInOrder(entries)
+    const [first, ...others] = entries
+    const isBacked = first && entries.some(({ draft }) => draft)
+    const results = isBacked ? fundAndSign([first, ...others]) : signInOrder(entries)
     const forget = () => underway.delete(key)
     underway.set(key, results)
     results.then(forget, forget)

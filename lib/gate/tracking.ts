@@ -10,7 +10,7 @@ import type { Status } from '@/lib/ledger/status'
 import type { Results } from '@/lib/review/queue'
 import { isSigning, type SigningReview } from '@/lib/review/review'
 import type { Site } from '@/lib/sites/site'
-import { type Parts, type Sender, senderOf } from './order'
+import { assertMaySign, type Parts, type Sender, senderOf } from './order'
 import type { Signer } from './sign'
 
 /** `result` saves signing again, when the signature was made just now. */
@@ -56,10 +56,11 @@ export function holdsKey(found: Tracked): boolean {
 }
 
 export function createTracking(
-  { queue }: Parts,
+  parts: Parts,
   signer: Signer,
   admit: (sender: Sender, ask: Ask) => Promise<Admission>,
 ) {
+  const { queue } = parts
   const inLane = createLanes<string>()
 
   function waiting(key: string): { review: SigningReview } | undefined {
@@ -77,8 +78,17 @@ export function createTracking(
     return waiting(key) ?? (entry && { entry })
   }
 
-  /** Resolves once the request is signed or waits for the owner. A key is acted on only once. */
-  function start(site: Site, key: string, ask: Ask, memo: Memo): Promise<Tracked> {
+  /**
+   * Resolves once the request is signed or waits for the owner. A key is acted on only once.
+   * `route` picks the address that it comes from, and is not called for a repeat.
+   */
+  function start(
+    site: Site,
+    key: string,
+    asked: Ask,
+    memo: Memo,
+    route?: (key: string, ask: Ask) => Promise<Ask>,
+  ): Promise<Tracked> {
     return inLane(key, async () => {
       const earlier = await find(key)
       if (earlier && holdsKey(earlier)) {
@@ -89,6 +99,8 @@ export function createTracking(
           'was already used for a request with other terms. Nothing new was signed.',
         )
       }
+      if (route) assertMaySign(parts, senderOf(site, key, asked))
+      const ask = route ? await route(key, asked) : asked
       const [attempt] = await Promise.allSettled([
         admit({ ...senderOf(site, key, ask), memo }, ask),
       ])

@@ -1,5 +1,6 @@
 /** A Bitcoin transaction as it is stored and signed. Scripts and ids are hex, amounts satoshis. */
 import type { PocketPath } from './messages'
+import type { Pocket } from './pocket'
 
 export type Outpoint = { txid: string; vout: number }
 
@@ -31,6 +32,8 @@ export type Funding = {
   feeRate: number
   /** It spends every coin that it was given, and has no change. */
   isSweep: boolean
+  /** Where the change goes, if not back to the sender. */
+  changeTo?: Pocket | undefined
   /**
    * Its first `inputs` displace waiting transactions, which pay `fee` between them. It also pays
    * what its unconfirmed ancestors lack of the rate, since they must be mined first.

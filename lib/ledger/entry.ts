@@ -1,6 +1,6 @@
 import type { Chain } from '@/lib/chains/chain'
 import type { ChainId } from '@/lib/chains/network'
-import type { Sent } from '@/lib/chains/request'
+import { isTransaction, type Payload, type Sent } from '@/lib/chains/request'
 import type { Failure } from '@/lib/errors/wallet-error'
 import { chargeOf, type Effect, type Intent, type Permission } from '@/lib/intent/effect'
 import type { Signable } from '@/lib/keys/messages'
@@ -67,6 +67,8 @@ export type Entry = {
   /** When it last spent something, so that a restore can date all that it has spent. */
   spentAt?: number | undefined
   payload?: Signable | undefined
+  /** Stands in for the payload while the address is being funded. See `gate/backing.ts`. */
+  draft?: Payload | undefined
   /** `hash` is missing while it depends on someone else's signature. */
   signed?: { raw: string; hash?: string | undefined } | undefined
   failure?: Failure | undefined
@@ -123,6 +125,12 @@ export function holdsFor({ effects, fee }: Intent): Hold[] {
     chargeOf(effect) || grantOf(effect) ? hold(index, chargeOf(effect)?.amount) : [],
   )
   return fee ? [...holds, hold('fee', fee.amount)] : holds
+}
+
+/** Signing is deterministic, so a signature needs no second write: the payload is its record. */
+export function statusOnceReady(payload: Signable | undefined, holds: readonly Hold[]): Status {
+  if (isTransaction(payload)) return 'reserved'
+  return holds.length > 0 ? 'live' : 'signed'
 }
 
 /** The entry's transaction as its chain is told of it, once it is signed. */

@@ -2,7 +2,7 @@
 export type Status =
   /** Never signed: denied, rejected, expired in review, or stopped by a freeze. */
   | 'refused'
-  /** Charged and on disk, about to be signed. */
+  /** Charged and on disk, about to be signed, or first to be funded. */
   | 'reserved'
   /** Broadcast, and not yet mined. */
   | 'pending'
@@ -39,7 +39,7 @@ const outcomes = [
 ] as const
 
 const transitions: Record<Status, readonly Status[]> = {
-  reserved: ['pending', 'handed', 'refused'],
+  reserved: ['pending', 'handed', 'live', 'signed', 'refused'],
   pending: [...outcomes, 'unsent'],
   handed: outcomes,
   unsent: outcomes,

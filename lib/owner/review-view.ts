@@ -84,7 +84,7 @@ export function reviewViews(
 
 function signingView(
   { accounts }: Wallet,
-  { steps, findings, simulation, purpose, approverId, memo, validFor }: Signing,
+  { steps, findings, simulation, purpose, approverId, memo, validFor, isBacked }: Signing,
   budgets: Budget[],
 ) {
   const intent = wholeIntent(steps)
@@ -110,6 +110,7 @@ function signingView(
     said: wordsOf(memo),
     dealId: memo?.dealId,
     validFor,
+    isBacked,
     budgets: budgets.filter(isSpent),
     raw: JSON.stringify(
       payloads.length === 1 ? payloads[0] : payloads,

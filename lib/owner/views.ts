@@ -108,6 +108,8 @@ export type ReviewView = {
       dealId?: string | undefined
       /** Seconds from the approval. When present, it replaces the deadline in `effects` and `raw`. */
       validFor?: number | undefined
+      /** Whether the paying address gets its funds only after the approval. */
+      isBacked?: boolean | undefined
       /** The exact payload, as indented JSON. */
       raw: string
       /**

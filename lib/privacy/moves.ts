@@ -1,11 +1,6 @@
 /**
- * Fills and empties pockets. To pay from a one-time address:
- *
- *   const place = await wallet.pockets.claim({ accountId, chainId, direction: 'outbound', key, reservedFor })
- *   gate.tracking.start(site, key, { ...ask, pocket: place.pocket }, memo)   // any ask, any way in
- *   await wallet.moves.provision(place, { sums: [{ asset, amount }], gas })  // before transactions
- *   await wallet.moves.sweep(place)                                          // after a refund, say
- *   await wallet.moves.close(place)                                          // when all is over
+ * Fills and empties pockets. A payment needs none of this: the gate has `funding.ts` supply its
+ * pocket, and consolidation sweeps what is left.
  *
  * `place` is plain data: keep it with whatever it is for. Moves keep no state of their own. Each
  * waits for the pocket's earlier moves, which are in the ledger, and then goes by the balances, so
@@ -21,6 +16,7 @@ import { createLanes } from '@/lib/concurrency/lanes'
 import { hasReason, WalletError } from '@/lib/errors/wallet-error'
 import type { Gate } from '@/lib/gate/gate'
 import type { Parts as GateParts } from '@/lib/gate/order'
+import type { Outlay } from '@/lib/intent/outlay'
 import { type PocketPlace, placeKey } from '@/lib/keys/pocket'
 import { openKinds } from '@/lib/ledger/entry'
 import { MINUTE, SECOND } from '@/lib/time/duration'
@@ -63,7 +59,7 @@ export function createMoves(parts: Parts) {
     const { accountId, charged, pocket } = job
     const key = `move ${crypto.randomUUID()}`
     const [result] = await gate.move({ key, accountId, charged, movesWith: pocket }, ask)
-    await untilMined(parts, job)
+    await untilMined(parts, job, { movesOnly: true })
     const failed = (await ledger.byKey(key)).find(({ status }) =>
       ['reverted', 'replaced', 'dropped', 'unsent'].includes(status),
     )
@@ -91,6 +87,18 @@ export function createMoves(parts: Parts) {
     await topUp(job, coin, totalOf(coin) + fees, totalOf(coin) + withRoom(fees))
     for (const [key, at] of providedAt) if (!isRecent(at)) providedAt.delete(key)
     providedAt.set(placeKey(job), clock())
+  }
+
+  /** Tops the pocket up to `needs`, which include the fees, and lets nothing come before `pay`. */
+  function supply<Result>(job: Job, needs: () => Promise<Outlay[]>, pay: () => Promise<Result>) {
+    return inLane(placeKey(job), async () => {
+      await pockets.watch(job)
+      await untilMined(parts, job, { movesOnly: true })
+      const { minimumBalance = 0n } = chainAt(job)
+      for (const { asset, amount } of await needs())
+        await topUp(job, asset, asset.contract ? amount : amount + minimumBalance)
+      return pay()
+    })
   }
 
   /** The account pays the gas, so no coin is left behind. False if the token will not have it. */
@@ -143,6 +151,12 @@ export function createMoves(parts: Parts) {
     await sweepCoin(job)
   }
 
+  async function holdsAny(job: Job): Promise<boolean> {
+    const assets = registry.assets(registry.network(job.chainId))
+    const balances = await Promise.all(assets.map((asset) => chainAt(job).balance(asset)))
+    return balances.some((balance) => balance > 0n)
+  }
+
   async function empty(job: Job, also: readonly Asset[]): Promise<void> {
     await bringHome(job, [...registry.assets(registry.network(job.chainId)), ...also])
     // A recall must still find a pocket that has a permission to revoke.
@@ -158,6 +172,7 @@ export function createMoves(parts: Parts) {
     /** Sends from the account what the pocket lacks of `needs`, and resolves once that is mined. */
     provision: (place: PocketPlace, needs: Needs, { charged } = { charged: true }) =>
       run({ ...place, charged }, (job) => fill(job, needs)),
+    supply,
     sweep,
     /** When the pocket was filled for a payment, if that may still be on its way. */
     lastProvided(place: PocketPlace): number | undefined {
@@ -175,7 +190,10 @@ export function createMoves(parts: Parts) {
     /** For the owner, who is taking funds back: empties every pocket into the agent's account. */
     async gather(accountId: string, chainId: ChainId): Promise<void> {
       for (const place of await pockets.watched(accountId, chainId))
-        await run({ ...place, charged: false }, (job) => empty(job, []))
+        await run({ ...place, charged: false }, async (job) => {
+          // An address that a payer was given may be paid yet, so it stays in view.
+          if (place.pocket.direction === 'outbound' || (await holdsAny(job))) await empty(job, [])
+        })
     },
   }
 }

@@ -3,23 +3,29 @@
 import { addressKey } from '@/lib/asset/address'
 import { addressFor } from '@/lib/chains/built-in'
 import type { ChainId } from '@/lib/chains/network'
+import type { Registry } from '@/lib/chains/registry'
 import { createLanes } from '@/lib/concurrency/lanes'
 import { createSignal } from '@/lib/concurrency/signal'
-import type { Accounts } from '@/lib/identity/accounts'
-import type { Keyring } from '@/lib/keys/keyring'
 import type { Addresses, Direction, PocketPath } from '@/lib/keys/messages'
-import { type PocketPlace, pocketName } from '@/lib/keys/pocket'
-import type { Journal } from '@/lib/storage/journal'
-import type { Table } from '@/lib/storage/table'
+import { type Place, type PocketPlace, pocketName } from '@/lib/keys/pocket'
+import { type Clock, MINUTE } from '@/lib/time/duration'
+import { createRateLimit } from '@/lib/time/rate-limit'
+import { gapError, isGapFull, lastUsed } from './gap'
+import { createPool, type PoolId, type PoolParts, poolKey } from './pool'
 
-/** How many pool addresses an agent has handed out in one direction, over all chains. */
-export type Counter = { next: number }
+/** How long a payment has to reach the gate with the address that it was given. */
+const TENTATIVE_FOR = 10 * MINUTE
+/** At the gap limit, each look may ask a node about every address in the gap. */
+const LOOKS_PER_MINUTE = 3
 
 export type PocketRecord = PocketPath & {
   accountId: string
   addresses: Addresses
-  /** The agent, direction and request that it was handed out for. */
-  claimedAs?: string | undefined
+  /** The agent, direction and request that it was handed out for, then any payment made out of it. */
+  claimedAs?: string[] | undefined
+  claimedOn?: ChainId | undefined
+  /** Since when its last claim has been for a payment that may never be allowed. */
+  tentativeSince?: number | undefined
   /** What still needs it, such as a deal whose refund would arrive here. */
   reservedFor?: string | undefined
   /** The chains on which it may hold funds. Balances and recalls look only at these. */
@@ -33,14 +39,23 @@ export type Claim = {
   /** The same key always gets the same pocket. */
   key: string
   reservedFor?: string | undefined
+  /** For a payment that is yet to be judged. The pocket is not watched until it is funded. */
+  isTentative?: boolean | undefined
 }
 
-type Parts = { journal: Journal; counters: Table<Counter>; accounts: Accounts; keyring: Keyring }
+type Parts = PoolParts & {
+  registry: Registry
+  clock: Clock
+  /** Whether a request that waits for the owner names the address. */
+  isInReview(address: string): boolean
+}
+type Account = Pick<Place, 'accountId' | 'chainId'>
 type Named = PocketPath & { accountId: string }
 
 export type Pockets = ReturnType<typeof createPockets>
 
 const idOf = (named: Named) => `${named.accountId} ${pocketName(named)}`
+const claimOf = (id: PoolId, key: string) => `${poolKey(id)} ${key}`
 const including = (list: readonly ChainId[], ...more: ChainId[]) => [...new Set([...list, ...more])]
 
 function placeOf(record: PocketRecord, chainId: ChainId): PocketPlace {
@@ -52,7 +67,10 @@ function placeOf(record: PocketRecord, chainId: ChainId): PocketPlace {
   }
 }
 
-export function createPockets({ journal, counters, accounts, keyring }: Parts) {
+export function createPockets(parts: Parts) {
+  const { journal, accounts, keyring, registry, clock, isInReview } = parts
+  const pool = createPool(parts)
+  const mayLook = createRateLimit(LOOKS_PER_MINUTE, MINUTE, clock)
   const inLane = createLanes<string>()
   const watching = createSignal<{ accountId: string; chainId: ChainId }>()
 
@@ -69,17 +87,19 @@ export function createPockets({ journal, counters, accounts, keyring }: Parts) {
   }
 
   async function derive({ accountId, direction, slot }: Named): Promise<PocketRecord> {
-    const addresses = await keyring.derivePocket({ ...accounts.agent(accountId), direction, slot })
+    const ready = slot === 'basic' ? undefined : pool.readyAt({ accountId, direction }, slot)
+    const addresses =
+      ready ?? (await keyring.derivePocket({ ...accounts.agent(accountId), direction, slot }))
     return { accountId, direction, slot, addresses, chainIds: [] }
   }
+
+  const load = async (named: Named): Promise<PocketRecord | undefined> =>
+    (await journal.read()).get('pockets', idOf(named))
 
   /** A pocket that the store lacks, as after a restore, is derived again. */
   function update(named: Named, change: (record: PocketRecord) => PocketRecord) {
     return inLane(idOf(named), async () => {
-      const stored: PocketRecord | undefined = await (await journal.read()).get(
-        'pockets',
-        idOf(named),
-      )
+      const stored = await load(named)
       const next = change(stored ?? (await derive(named)))
       if (next !== stored) await journal.commit(() => put(next))
       return next
@@ -88,39 +108,124 @@ export function createPockets({ journal, counters, accounts, keyring }: Parts) {
 
   async function watch(named: Named, chainId: ChainId): Promise<PocketPlace> {
     const watched = await update(named, (record) =>
-      record.chainIds.includes(chainId)
+      record.chainIds.includes(chainId) && record.tentativeSince === undefined
         ? record
-        : { ...record, chainIds: including(record.chainIds, chainId) },
+        : { ...record, tentativeSince: undefined, chainIds: including(record.chainIds, chainId) },
     )
     return placeOf(watched, chainId)
   }
 
+  /** Whether the payment that it was claimed for came to nothing, unfunded and unsigned. */
+  const hasLapsed = ({ tentativeSince, addresses }: PocketRecord) =>
+    tentativeSince !== undefined &&
+    clock() - tentativeSince > TENTATIVE_FOR &&
+    !Object.values(addresses).some(isInReview)
+
+  /** The pockets above the last one that is known to be used. */
+  function gapOf(id: PoolId): Promise<PocketRecord[]> {
+    const { next, usedBelow } = pool.read(id)
+    const slots = Array.from({ length: next - usedBelow }, (_, index) => usedBelow + index)
+    return Promise.all(
+      slots.map(async (slot) => (await load({ ...id, slot })) ?? derive({ ...id, slot })),
+    )
+  }
+
+  /**
+   * At the gap limit: gives a pocket that never left the wallet, or else finds that the chain has
+   * moved on, or else throws.
+   */
+  async function makeRoom(wanted: Claim): Promise<PocketRecord | undefined> {
+    const gap = await gapOf(wanted)
+    const spare = gap.find((record) => record.direction === 'outbound' && hasLapsed(record))
+    if (spare) return spare
+    const handed = gap
+      .filter(({ tentativeSince }) => tentativeSince === undefined)
+      .map(({ slot, addresses, chainIds, claimedOn = wanted.chainId }) => ({
+        slot: Number(slot),
+        addresses,
+        chainIds: including(chainIds, claimedOn),
+      }))
+    const slot = mayLook(poolKey(wanted)) ? await lastUsed(registry, handed) : undefined
+    if (slot !== undefined) await pool.noteUsed(wanted, slot)
+    const latest = gap.at(-1)
+    if (latest && slot === undefined) {
+      const { pocket } = placeOf(latest, latest.claimedOn ?? wanted.chainId)
+      throw gapError(wanted.direction, pocket.address)
+    }
+    return undefined
+  }
+
   /** A pool address that nobody has had. The counter and the record are one write, made first. */
-  function claim({ accountId, chainId, direction, key, reservedFor }: Claim): Promise<PocketPlace> {
-    const pool = `${accountId} ${direction}`
-    const claimedAs = `${pool} ${key}`
-    const nextSlot = () => counters.get(pool)?.next ?? 0
-    return inLane(pool, async () => {
-      const [earlier] = await find('claimedAs', claimedAs)
-      if (earlier) return watch(earlier, chainId)
+  function claim(wanted: Claim): Promise<PocketPlace> {
+    const { accountId, chainId, direction, key, reservedFor, isTentative } = wanted
+    const claimed = (record: PocketRecord): PocketRecord => ({
+      ...record,
+      claimedAs: [claimOf(wanted, key)],
+      claimedOn: chainId,
+      reservedFor,
+      tentativeSince: isTentative ? clock() : undefined,
+      chainIds: isTentative ? [] : [chainId],
+    })
+    return inLane(poolKey(wanted), async () => {
+      const [earlier] = await find('claimedAs', claimOf(wanted, key))
+      if (earlier) return isTentative ? renew(earlier, chainId) : watch(earlier, chainId)
       for (;;) {
-        const slot = nextSlot()
-        const derived = await derive({ accountId, direction, slot })
-        const record = { ...derived, claimedAs, reservedFor, chainIds: [chainId] }
+        if (isGapFull(pool.read(wanted))) {
+          const spare = await makeRoom(wanted)
+          if (spare) return placeOf(await update(spare, claimed), chainId)
+          continue
+        }
+        const slot = pool.read(wanted).next
+        const record = claimed(await derive({ accountId, direction, slot }))
         const isTaken = await journal.commit(() => {
           // A restore may have moved the counter on meanwhile.
-          if (nextSlot() !== slot) return false
-          counters.set(pool, { next: slot + 1 })
+          if (pool.read(wanted).next !== slot) return false
+          pool.change(wanted, { next: slot + 1 })
           put(record)
           return true
         })
-        if (isTaken) return placeOf(record, chainId)
+        if (!isTaken) continue
+        void pool.refill({ accountId, direction })
+        return placeOf(record, chainId)
       }
     })
   }
 
+  /** A payment that is tried again keeps its pocket from lapsing. */
+  async function renew(named: Named, chainId: ChainId): Promise<PocketPlace> {
+    const renewed = await update(named, (record) =>
+      record.tentativeSince === undefined ? record : { ...record, tentativeSince: clock() },
+    )
+    return placeOf(renewed, chainId)
+  }
+
   return {
+    pool,
     claim,
+    /** The pocket that the payment named `key` was given, if any. */
+    payerOf({ accountId, chainId }: Account, key: string): Promise<PocketPlace | undefined> {
+      const id = { accountId, direction: 'outbound' } as const
+      return inLane(poolKey(id), async () => {
+        const [record] = await find('claimedAs', claimOf(id, key))
+        return record && renew(record, chainId)
+      })
+    },
+    /** The one-time receiving addresses that have made no payment, and that no deal needs. */
+    unspent: async (accountId: string, chainId: ChainId) =>
+      (await find('watchedAs', `${accountId} ${chainId}`))
+        .filter(({ direction, reservedFor }) => direction === 'inbound' && !reservedFor)
+        .filter((record) => record.claimedAs?.length === 1 || hasLapsed(record))
+        .map((record) => placeOf(record, chainId)),
+    /** Gives one of those to the payment named `key`. */
+    async spend({ accountId, chainId, pocket }: PocketPlace, key: string): Promise<PocketPlace> {
+      const payment = claimOf({ accountId, direction: 'outbound' }, key)
+      const spent = await update({ accountId, ...pocket }, (record) => ({
+        ...record,
+        claimedAs: [...(record.claimedAs ?? []).slice(0, 1), payment],
+        tentativeSince: clock(),
+      }))
+      return placeOf(spent, chainId)
+    },
     /** Tells where a pocket may hold funds, inside the commit that records it. */
     onWatch: watching.subscribe,
     /** The agent's one standing pocket in a direction. */

@@ -8,14 +8,18 @@ import { SECOND } from '@/lib/time/duration'
 const PAUSES = [0.05, 0.1, 0.25, 0.5, 1, 1, ...Array.from({ length: 44 }, () => 2)]
 
 /** Whether a transaction of the pocket, or a move of the account's for it, is on its way. */
-export async function hasUnmined(ledger: Parts['ledger'], place: PocketPlace): Promise<boolean> {
+export async function hasUnmined(
+  ledger: Parts['ledger'],
+  place: PocketPlace,
+  counts = (_: Entry) => true,
+): Promise<boolean> {
   const isForPocket = ({ intent }: Entry) => intent.move?.pocket.address === place.pocket.address
   const open = [
     ...(await ledger.openAt('transaction', { ...place, pocket: undefined })).filter(isForPocket),
     ...(await ledger.openAt('transaction', place)),
   ]
   // One that the node turned away is not coming, and the next transaction takes its nonce.
-  return open.some(({ status }) => status !== 'unsent')
+  return open.some((entry) => entry.status !== 'unsent' && counts(entry))
 }
 
 /**
@@ -25,11 +29,14 @@ export async function hasUnmined(ledger: Parts['ledger'], place: PocketPlace): P
 export async function untilMined(
   { ledger, follower }: Pick<Parts, 'ledger' | 'follower'>,
   place: PocketPlace,
+  { movesOnly } = { movesOnly: false },
 ): Promise<void> {
+  // A payment that has yet to be funded waits for the moves, not the other way round.
+  const counts = ({ intent, draft }: Entry) => (movesOnly ? intent.move !== undefined : !draft)
   const account = { accountId: place.accountId, chainId: place.chainId }
   for (const pause of PAUSES) {
     await Promise.all([follower.catchUpAt(account), follower.catchUpAt(place)])
-    if (!(await hasUnmined(ledger, place))) return
+    if (!(await hasUnmined(ledger, place, counts))) return
     await new Promise((resolve) => setTimeout(resolve, pause * SECOND))
   }
   throw new WalletError(

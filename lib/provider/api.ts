@@ -3,6 +3,7 @@
  * it holds only schemas. Addresses, chains and hashes are plain strings: no kind of chain is assumed.
  */
 import { z } from 'zod'
+import { levels } from '@/lib/identity/privacy'
 
 export const MAX_REASON_LENGTH = 500
 export const MAX_WAIT_SECONDS = 3600
@@ -58,6 +59,8 @@ export const submitSchema = z.strictObject(
     params: z.unknown().optional(),
     resource: fields.resource.optional(),
     restamp: flag.optional(),
+    /** Has it signed by the address that `aesp_getPayer` gave for this key. */
+    payerKey: fields.idempotencyKey.optional(),
     ...tracking,
   },
   'must be { method, params }',
@@ -219,6 +222,7 @@ export const statusSchema = z.object({
   chain: z.string(),
   chainId: z.number(),
   networks: z.array(networkSchema),
+  privacy: z.object({ paying: z.enum(levels), receiving: z.enum(levels) }),
   /** The loopback or private origins that this connection's fetches may reach. */
   privateHosts: z.array(z.string()),
 })

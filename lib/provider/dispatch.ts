@@ -20,6 +20,7 @@ import { dealMethods } from './methods/deals'
 import { identityMethods } from './methods/identity'
 import { negotiationMethods } from './methods/negotiation'
 import { assertPaired, pairingMethods } from './methods/pairing'
+import { privacyMethods } from './methods/privacy'
 import { proposalMethods } from './methods/proposals'
 import { RelayedError, readMethods } from './methods/reads'
 import { requestMethods } from './methods/requests'
@@ -47,6 +48,7 @@ const methods = new Map(
     identityMethods,
     proposalMethods,
     pairingMethods,
+    privacyMethods,
     readMethods,
     requestMethods,
     signingMethods,

@@ -28,6 +28,8 @@ export type Signing = {
   memo?: Memo | undefined
   /** For how many seconds from its approval the signature holds, in place of its own deadline. */
   validFor?: number | undefined
+  /** Whether the address that signs is funded only after the approval. */
+  isBacked?: boolean | undefined
   simulation?: Simulation | undefined
 }
 
@@ -82,6 +84,13 @@ export type SigningReview = Review<Signing> & { accountId: string }
 
 export function isSigning(review: Review): review is SigningReview {
   return review.subject.kind === 'signing' && review.accountId !== undefined
+}
+
+/** Whether the request would be sent from this pocket's address, or send its change there. */
+export function namesPocket({ pocket, subject }: Review, address: string): boolean {
+  const isChange = ({ payload }: Step) =>
+    'funding' in payload && payload.funding?.changeTo?.address === address
+  return pocket?.address === address || (subject.kind === 'signing' && subject.steps.some(isChange))
 }
 
 export type ProposalReview = Review<Proposal> & { accountId: string }

@@ -5,6 +5,7 @@ import { familyOf } from '@/lib/chains/families'
 import type { ChainId } from '@/lib/chains/network'
 import { createRegistry } from '@/lib/chains/registry'
 import { createCommitments } from '@/lib/commitment/commitments'
+import type { Fund } from '@/lib/gate/backing'
 import { openGate } from '@/lib/gate/gate'
 import { orderOf } from '@/lib/gate/order'
 import { refusalOf } from '@/lib/gate/refusal'
@@ -21,6 +22,8 @@ import type { Deal } from '@/lib/negotiation/deal'
 import type { Settling } from '@/lib/negotiation/rules'
 import { createDeals } from '@/lib/negotiation/store'
 import { createStrangers } from '@/lib/negotiation/strangers'
+import { createAddresses } from '@/lib/privacy/addresses'
+import { createFunding } from '@/lib/privacy/funding'
 import { createHoldings } from '@/lib/privacy/holdings'
 import { createMoves } from '@/lib/privacy/moves'
 import { createPockets } from '@/lib/privacy/pockets'
@@ -28,7 +31,7 @@ import { createSweeps } from '@/lib/privacy/sweeps/sweeps'
 import { createConcessions } from '@/lib/review/concessions'
 import { createFreezes } from '@/lib/review/freezes'
 import { createQueue } from '@/lib/review/queue'
-import { isSigning, wholeIntent } from '@/lib/review/review'
+import { isSigning, namesPocket, wholeIntent } from '@/lib/review/review'
 import { createSites } from '@/lib/sites/sites'
 import { openDatabase } from '@/lib/storage/database'
 import { createJournal } from '@/lib/storage/journal'
@@ -79,7 +82,15 @@ export async function openWallet(platform: Platform) {
     })
   }
   const chainOf = (accountId: string, chainId: ChainId) => chainAt({ accountId, chainId })
-  const pockets = createPockets({ journal, counters: tables.pocketCounters, accounts, keyring })
+  const pockets = createPockets({
+    journal,
+    counters: tables.pocketCounters,
+    accounts,
+    keyring,
+    registry,
+    clock,
+    isInReview: (address) => queue.all().some((review) => namesPocket(review, address)),
+  })
   const queue = createQueue({
     journal,
     table: tables.reviews,
@@ -110,6 +121,8 @@ export async function openWallet(platform: Platform) {
     mayResend: ({ payers }) => !payers.some(freezes.causeOf),
   })
 
+  // Funding makes moves, which pass the gate that asks for the funding.
+  const fund: Fund = (entries, pay) => funding(entries, pay)
   const parts = {
     keyring,
     journal,
@@ -126,18 +139,25 @@ export async function openWallet(platform: Platform) {
     chainAt,
     addressAt,
     pockets,
+    fund,
+    watch: pockets.watch,
     holdings: createHoldings(pockets, chainAt),
   }
   const gate = await openGate({ ...parts, signer: keys })
   const recalls = createRecalls({ ...parts, gate, registry, table: tables.recalls }, createTimer)
   const moves = createMoves({ ...parts, gate, registry })
+  const funding: Fund = createFunding({ ...parts, registry, moves })
   const { isRecalling } = recalls
   const sweeps = createSweeps(
     { ...parts, registry, moves, isRecalling, table: tables.sweeps },
     createTimer,
   )
   const say = (deal: Deal, body: Settling): Promise<Deal> => enclose(wallet, deal, body)
-  const commitments = createCommitments({ ...parts, gate, registry, moves, say }, createTimer)
+  const usualChainId = () => registry.evmLike(profile.settings().chainId)
+  const commitments = createCommitments(
+    { ...parts, gate, registry, moves, say, usualChainId },
+    createTimer,
+  )
   const audit = createAudit({
     ...parts,
     gate,
@@ -150,12 +170,15 @@ export async function openWallet(platform: Platform) {
   queue.start()
   follower.start()
   recalls.start()
+  pockets.pool.start()
+  gate.resumeFunding()
   sweeps.start()
   const wallet = {
     ...parts,
     gate,
     recalls,
     moves,
+    addresses: createAddresses({ ...parts, registry }),
     sweeps,
     commitments,
     audit,

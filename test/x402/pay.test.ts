@@ -179,7 +179,7 @@ test('the offer that the policy allows is chosen, and a witness binds only x402â
   expect(server.payments()).toHaveLength(1)
   expect(await rig.chain.client.getTransactionCount(agent)).toBe(0)
 
-  const { ask } = await exactByPermit2.draft(terms(permit2), agent.address)
+  const { ask } = await exactByPermit2.draft(terms(permit2), { account: agent.address })
   const data = JSON.parse(ask.params[1])
   const check = (spender) =>
     agent.request('aesp_check', [

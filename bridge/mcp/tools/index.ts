@@ -6,6 +6,7 @@ import { fetchUrl } from './fetch'
 import { accept, counter, getDeal, listDeals, offer, reject } from './negotiate'
 import { check, pay } from './pay'
 import { proposePolicy } from './policy'
+import { receiveAddress } from './receive'
 import { cancel, status } from './request'
 import { cancelDeal, commit, deliver, fileDispute, fund, refund, release } from './settle'
 
@@ -16,6 +17,7 @@ export const tools: Tool[] = [
   check,
   pay,
   fetchUrl,
+  receiveAddress,
   status,
   cancel,
   listCoins,

@@ -20,10 +20,10 @@ const isEvm = ({ network }: Terms) => network.startsWith('eip155:')
 const methodOf = ({ extra }: Terms) => extra.assetTransferMethod ?? 'eip3009'
 
 function draftWith(Client: new (signer: ClientEvmSigner) => SchemeNetworkClient): Scheme['draft'] {
-  return async (terms, payer) => {
+  return async (terms, { account, from = account }) => {
     let typedData = ''
     const client = new Client({
-      address: getAddress(payer),
+      address: getAddress(from),
       async signTypedData(data) {
         const types = { EIP712Domain: getTypesForEIP712Domain(data), ...data.types }
         typedData = JSON.stringify({ ...data, types }, (_, value) =>
@@ -37,7 +37,7 @@ function draftWith(Client: new (signer: ClientEvmSigner) => SchemeNetworkClient)
       network: terms.network as `${string}:${string}`,
       maxTimeoutSeconds: Math.min(Math.ceil(terms.maxTimeoutSeconds), LONGEST_VALIDITY_SECONDS),
     })
-    return { ask: { method: 'eth_signTypedData_v4', params: [payer, typedData] }, payload }
+    return { ask: { method: 'eth_signTypedData_v4', params: [account, typedData] }, payload }
   }
 }
 
@@ -56,8 +56,8 @@ function completeAt(part: string, field: string): Scheme['complete'] {
 
 /** Permit2 is approved for the account's whole balance: that lasts, and is not unlimited. */
 const approvePermit2: Scheme['setup'] = async (wallet, terms, payer, balance) => {
-  const [from, to] = [getAddress(payer), getAddress(terms.asset)]
-  const args = [from, PERMIT2_ADDRESS] as const
+  const [from, to] = [getAddress(payer.account), getAddress(terms.asset)]
+  const args = [getAddress(payer.from ?? from), PERMIT2_ADDRESS] as const
   const call = { to, data: encodeFunctionData({ abi: erc20Abi, functionName: 'allowance', args }) }
   const chainId = Number(terms.network.split(':')[1])
   const allowance = await wallet.request('aesp_read', [

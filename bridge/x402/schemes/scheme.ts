@@ -7,6 +7,9 @@ export type Wallet = Pick<Connection, 'request'>
 /** A signing method and its parameters. */
 export type Ask = Pick<Submission, 'method' | 'params'>
 
+/** `account` is the agent's EVM address. `from` is what pays, if its privacy level has a say. */
+export type Payer = { account: string; from?: string | undefined }
+
 /** A payment that is not yet signed. It is plain JSON, so that another process can finish it. */
 export type Draft = { ask: Ask; payload: Record<string, unknown> }
 
@@ -20,11 +23,11 @@ export type Completed = {
 /** One way of paying, on one kind of chain. */
 export type Scheme = {
   handles(terms: Terms): boolean
-  /** It throws if the terms are malformed. `payer` is the account's EVM address. */
-  draft(terms: Terms, payer: string, wallet: Wallet): Promise<Draft>
+  /** It throws if the terms are malformed. */
+  draft(terms: Terms, payer: Payer, wallet: Wallet): Promise<Draft>
   complete(draft: Draft, signed: Receipt): Promise<Completed>
   /** What in `extra` the signature depends on. */
   signedExtras: string[]
   /** A transaction that must be mined before the account can pay this way, if one is missing. */
-  setup?(wallet: Wallet, terms: Terms, payer: string, balance: bigint): Promise<Ask | undefined>
+  setup?(wallet: Wallet, terms: Terms, payer: Payer, balance: bigint): Promise<Ask | undefined>
 }

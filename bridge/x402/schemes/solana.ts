@@ -17,10 +17,10 @@ export const exactOnSolana: Scheme = {
   handles: ({ network, scheme }) => network.startsWith('solana:') && scheme === 'exact',
   signedExtras: ['feePayer', 'memo'],
 
-  async draft(terms, _, wallet) {
+  async draft(terms, { from }, wallet) {
     const [address] = z.tuple([z.string()]).parse(await wallet.request('solana_accounts'))
     const { draftTransfer } = await transfers()
-    const transaction = await draftTransfer(terms, address, readerOf(wallet, terms.network))
+    const transaction = await draftTransfer(terms, from ?? address, readerOf(wallet, terms.network))
     const ask = { method: 'solana_signTransaction', params: [{ transaction, address }] }
     return { ask, payload: { chain: terms.network } }
   },

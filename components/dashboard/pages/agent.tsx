@@ -1,6 +1,7 @@
 import type { AgentView } from '@/lib/owner/views'
 import { Budgets } from '../../agent/agent-summary'
 import { GuardsSection } from '../../agent/guards-section'
+import { PrivacySection } from '../../agent/privacy-section'
 import { FreezeSwitch } from '../../freeze/freeze-switch'
 import { RecallButton } from '../../freeze/recall-button'
 import { ExpiryNotices } from '../../identity/expiry-notices'
@@ -53,6 +54,7 @@ export function AgentPage({ agent }: { agent: AgentView }) {
       </div>
       <PoliciesSection agent={agent} />
       <GuardsSection agent={agent} />
+      <PrivacySection agent={agent} />
       <TreeSection agent={agent} />
       <SpendingSection agent={agent} />
       <IdentitySection agent={agent} />

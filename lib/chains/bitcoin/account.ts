@@ -1,5 +1,6 @@
 import type { Asset } from '@/lib/asset/asset'
 import { scriptOf } from '@/lib/intent/bitcoin/script'
+import type { Funding } from '@/lib/keys/bitcoin'
 import type { PocketPath } from '@/lib/keys/messages'
 import type { Holder } from '../chain'
 import { type BitcoinNetwork, coinOf } from '../network'
@@ -12,10 +13,14 @@ export type Account = {
   network: BitcoinNetwork
   esplora: Esplora
   coin: Asset
-  /** Where change goes. */
+  /** Where change goes, unless a payment names a pocket for it. */
   home: Purse
   /** An account spends from its pockets too. A pocket spends only its own coins. */
   purses(): Promise<Purse[]>
+}
+
+export function changeScriptOf({ home, network }: Account, funding: Funding | undefined): string {
+  return funding?.changeTo ? scriptOf(funding.changeTo.address, network.money) : home.script
 }
 
 export function accountOn(network: BitcoinNetwork, holder: Holder): Account {

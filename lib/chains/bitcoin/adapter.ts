@@ -5,7 +5,7 @@ import type { BitcoinPayload } from '@/lib/keys/bitcoin'
 import type { Chain } from '../chain'
 import { chainName } from '../network'
 import type { Ask } from '../request'
-import type { Account } from './account'
+import { type Account, changeScriptOf } from './account'
 import { coinsIn, nameOf } from './coins'
 import { deedsOf } from './deeds'
 import { observe } from './observe'
@@ -26,7 +26,7 @@ export function bitcoinChain(account: Account): Chain {
 
   async function build(ask: Ask): Promise<BitcoinPayload> {
     if (ask.kind === 'transfers')
-      return buildPayment(account, ask.transfers, await account.purses())
+      return buildPayment(account, ask.transfers, await account.purses(), ask.changeTo)
     if (ask.kind !== 'bitcoin-transaction')
       throw new WalletError('UNSUPPORTED_METHOD', `That cannot be signed on ${network.name}.`)
     if ('psbt' in ask) return readPsbt(account, ask.psbt, ask.broadcast)
@@ -42,8 +42,9 @@ export function bitcoinChain(account: Account): Chain {
 
     async decode(prepared) {
       const payload = asBitcoin(prepared.payload)
-      const { transaction } = payload
-      if (transaction.outputs.some(({ isChange, script }) => isChange && script !== home.script))
+      const { transaction, funding } = payload
+      const change = changeScriptOf(account, funding)
+      if (transaction.outputs.some(({ isChange, script }) => isChange && script !== change))
         throw new Error('The change would go to someone else')
       return { ...where, effects: effectsOf(transaction, coin, home.address), fee: feeOf(payload) }
     },
@@ -67,10 +68,13 @@ export function bitcoinChain(account: Account): Chain {
       const [payee, other] = transaction.outputs.filter(({ isChange }) => !isChange)
       if (!funding || funding.displaces || !payee || other) return undefined
       const transfer = { asset: coin, to: payeeOf(payee.script, network.money), amount }
-      return priced(await buildPayment(account, [transfer], await account.purses()))
+      return priced(
+        await buildPayment(account, [transfer], await account.purses(), funding.changeTo),
+      )
     },
 
     fallsWith: (payload, other) => fallsWith(asBitcoin(payload), asBitcoin(other)),
+    changeOf: (payload) => asBitcoin(payload).funding?.changeTo,
     hashOf: (raw, payload) => idOf(raw, asBitcoin(payload)),
     broadcast: (raw) => esplora.broadcast(raw, idOfRaw(raw)),
     observe: () => observe(account),
@@ -84,6 +88,11 @@ export function bitcoinChain(account: Account): Chain {
         .map(({ txid, vout, amount, script, ancestry }) => {
           return { txid, vout, amount, script, isConfirmed: !ancestry }
         })
+    },
+
+    async isSpent() {
+      const { chain_stats: mined, mempool_stats: waiting } = await esplora.summary(home.address)
+      return mined.tx_count > 0 && mined.funded_txo_sum === mined.spent_txo_sum && !waiting.tx_count
     },
 
     /** As of the last block. The ledger accounts for what waits. */

@@ -5,7 +5,7 @@ import { sumOf } from '@/lib/intent/bitcoin/decode'
 import { scriptOf } from '@/lib/intent/bitcoin/script'
 import type { BitcoinOutput, BitcoinPayload, BitcoinTransaction, Funding } from '@/lib/keys/bitcoin'
 import type { Transfer } from '../request'
-import type { Account, Purse } from './account'
+import { type Account, changeScriptOf, type Purse } from './account'
 import { type Coins, coinsIn, nameOf } from './coins'
 import { MAX_INPUTS, type Need, selectCoins } from './select'
 import { dustLimit } from './size'
@@ -29,14 +29,14 @@ function payeeFor({ network, coin }: Account, { asset, to, amount }: Transfer) {
 
 /** What a built transaction was built for. */
 export function needOf(
-  { home }: Account,
+  account: Account,
   { inputs, outputs }: BitcoinTransaction,
   funding: Funding,
 ): Need {
   return {
     payees: outputs.filter(({ isChange }) => !isChange),
     forced: inputs.slice(0, funding.displaces?.inputs ?? 0),
-    changeScript: home.script,
+    changeScript: changeScriptOf(account, funding),
     funding,
   }
 }
@@ -75,13 +75,19 @@ export async function buildPayment(
   account: Account,
   transfers: readonly Transfer[],
   purses: readonly Purse[],
+  changeTo?: Funding['changeTo'],
 ): Promise<BitcoinPayload> {
-  const { esplora, home } = account
+  const { esplora } = account
   if (transfers.length === 0) throw invalidParams('transfers', 'is empty.')
   if (transfers.slice(0, -1).some(({ amount }) => amount === 'all'))
     throw invalidParams('amount', 'can be all that is left only in the last payment.')
   const payees = transfers.map((transfer) => payeeFor(account, transfer))
   const [coins, feeRate] = await Promise.all([coinsIn(esplora, purses), esplora.feeRate()])
-  const funding = { feeRate, isSweep: transfers.at(-1)?.amount === 'all' }
-  return fund(account, { payees, forced: [], changeScript: home.script, funding }, coins)
+  const funding = {
+    feeRate,
+    isSweep: transfers.at(-1)?.amount === 'all',
+    ...(changeTo && { changeTo }),
+  }
+  const changeScript = changeScriptOf(account, funding)
+  return fund(account, { payees, forced: [], changeScript, funding }, coins)
 }

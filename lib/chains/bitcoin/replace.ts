@@ -2,7 +2,7 @@
 import { WalletError } from '@/lib/errors/wallet-error'
 import { looseSighashes, SIGHASH_DEFAULT } from '@/lib/intent/bitcoin/sighash'
 import type { BitcoinInput, BitcoinPayload } from '@/lib/keys/bitcoin'
-import type { Account } from './account'
+import { type Account, changeScriptOf } from './account'
 import { nameOf, REPLACEABLE } from './coins'
 import { type Esplora, MIN_FEE_RATE, readEach } from './esplora'
 import type { Need } from './select'
@@ -12,10 +12,12 @@ const MAX_DISPLACED = 100
 
 /** Undefined if the chain has moved on, so that there is nothing to replace. */
 export async function replacementOf(
-  { esplora, home }: Account,
+  account: Account,
   { transaction, funding, handBack }: BitcoinPayload,
   purpose: 'speed-up' | 'cancel',
 ): Promise<Need | undefined> {
+  const { esplora } = account
+  const changeScript = changeScriptOf(account, funding)
   if (handBack && purpose === 'speed-up')
     throw new WalletError(
       'UNSUPPORTED_METHOD',
@@ -35,7 +37,7 @@ export async function replacementOf(
     displacedWith(
       esplora,
       left.flatMap(({ rival }) => rival ?? []),
-      home.script,
+      changeScript,
     ),
   ])
   if (purpose === 'speed-up' && displaced.isChangeSpent)
@@ -49,10 +51,11 @@ export async function replacementOf(
   return {
     payees: purpose === 'cancel' ? [] : transaction.outputs.filter(({ isChange }) => !isChange),
     forced,
-    changeScript: home.script,
+    changeScript,
     funding: {
       feeRate,
       isSweep: purpose === 'speed-up' && funding?.isSweep === true,
+      changeTo: funding?.changeTo,
       displaces: { inputs: left.length, fee: displaced.fee, ancestorsLack },
     },
   }

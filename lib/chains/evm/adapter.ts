@@ -8,6 +8,7 @@ import type { Chain } from '../chain'
 import { chainName, coinOf } from '../network'
 import type { Registry } from '../registry'
 import type { Ask, Call, Payload } from '../request'
+import { backedCall } from './backed'
 import { balanceOf, view } from './contract'
 import { evmDeeds, transferCall } from './deeds'
 import { NodeError } from './node'
@@ -76,12 +77,17 @@ export function evmChain(registry: Registry, chainId: number, account: Address):
   return {
     async prepare(ask) {
       if (ask.kind === 'evm-message' || ask.kind === 'evm-typed-data') {
-        const { chainId: _, pocket: __, ...payload } = ask
+        const { chainId: _, pocket: __, backer: ___, ...payload } = ask
         return [{ payload }]
       }
-      const calls = callsOf(ask)
+      const holders = [account, ask.backer as Address]
+      const isBacked = ask.backer !== undefined
+      const calls =
+        isBacked && ask.kind === 'transfers'
+          ? await Promise.all(ask.transfers.map((each) => backedCall(node(), holders, each)))
+          : callsOf(ask)
       if (!calls) throw new TypeError('Not an EVM request')
-      const priced = await prepareCalls(node(), account, coin, calls)
+      const priced = await prepareCalls(node(), account, coin, calls, { isBacked })
       return priced.map(({ transaction, fee }) => ({
         payload: { kind: 'evm-transaction', transaction },
         fee,

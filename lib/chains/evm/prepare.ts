@@ -11,12 +11,13 @@ import type { Node } from './node'
 
 export type Priced = { transaction: Draft; fee: Fee }
 
-/** Fills in gas and prices, and refuses calls that the account cannot pay for. */
+/** Fills in gas and prices, and refuses calls that the account cannot pay for, unless it `isBacked`. */
 export async function prepareCalls(
   node: Node,
   from: Address,
   coin: Asset,
   calls: readonly Call[],
+  { isBacked } = { isBacked: false },
 ): Promise<Priced[]> {
   // Until the fees are known, "all" is tried as one wei: enough to cost what a real transfer costs.
   const trials = calls.map((call) => ({ ...call, value: call.value === 'all' ? 1n : call.value }))
@@ -42,6 +43,8 @@ export async function prepareCalls(
       return { transaction, fee: { asset: coin, ...(await feeFor(node, transaction)) } }
     }),
   )
+
+  if (isBacked) return priced
 
   const cost = priced.reduce(
     (sum, { transaction, fee }) => sum + transaction.value + fee.amount,

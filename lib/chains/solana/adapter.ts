@@ -9,7 +9,7 @@ import type { Chain, Prepared } from '../chain'
 import { coinOf, type SolanaNetwork } from '../network'
 import type { Registry } from '../registry'
 import type { Payload } from '../request'
-import { type Builder, buildChore, buildTransfers } from './build'
+import { type Builder, buildBacked, buildChore, buildTransfers } from './build'
 import { solanaDeeds } from './deeds'
 import { balanceOf } from './holdings'
 import { withAmount } from './instructions'
@@ -79,7 +79,9 @@ export function solanaChain(registry: Registry, network: SolanaNetwork, account:
     async prepare(ask) {
       switch (ask.kind) {
         case 'transfers':
-          return built((builder) => buildTransfers(builder, ask.transfers))
+          return built((builder) =>
+            (ask.backer ? buildBacked : buildTransfers)(builder, ask.transfers),
+          )
         case 'solana-calls':
           return built((builder) => buildChore(builder, ask.chore))
         case 'solana-transaction':

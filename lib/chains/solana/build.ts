@@ -209,6 +209,18 @@ export async function buildTransfers(builder: Builder, transfers: readonly Trans
   return drafted(builder, [...plans, ...last], price)
 }
 
+/** The same for an account that will first be given what it lacks, so its balances do not matter. */
+export async function buildBacked(builder: Builder, transfers: readonly Transfer[]) {
+  const price = await readPrice(builder.node)
+  return Promise.all(
+    transfers.map(async ({ asset, to, amount }) => {
+      if (amount === 'all') throw new TypeError('A backed transfer names its amount')
+      const { works } = await planTransfer(builder, asset, to, amount)
+      return draft(builder.account, works, price)
+    }),
+  )
+}
+
 export async function buildChore(builder: Builder, chore: Chore): Promise<string[]> {
   const [price, plan] = await Promise.all([readPrice(builder.node), planChore(builder, chore)])
   const whole = chore.act === 'drain' ? await withRest(builder, plan, chore.to, [], price) : plan

@@ -1,5 +1,6 @@
 import { formatAmount, readAmount } from '@/lib/asset/amount'
 import type { Asset } from '@/lib/asset/asset'
+import { familyOf } from '@/lib/chains/families'
 import { readPayee } from '@/lib/chains/payee'
 import type { Transfer } from '@/lib/chains/request'
 import { hasReason, invalidParams, WalletError } from '@/lib/errors/wallet-error'
@@ -27,22 +28,29 @@ function transferOf(
   return { asset, to, amount: typed === null && !asset.contract ? 'all' : amount }
 }
 
-async function replace({ ledger, chainAt, gate }: Wallet, entryId: number, purpose: Purpose) {
+async function replace(
+  { ledger, chainAt, addressAt, gate }: Wallet,
+  entryId: number,
+  purpose: Purpose,
+) {
   const entry = await ledger.get(entryId)
   const deed =
     entry?.payload &&
     isReplaceable(entry) &&
     (await chainAt(entry).deeds().replace?.(entry.payload, purpose))
   if (!entry || !deed) throw new WalletError('NOT_FOUND', 'This transaction is no longer waiting.')
-  const { accountId, pocket, payers, key, memo, intent } = entry
+  const { accountId, chainId, pocket, payers, key, memo, intent } = entry
   const charged = purpose === 'speed-up' && payers.length > 0
   // A speed-up is the same payment, and whoever asks about that by its id must hear of it.
   const sameRequest = purpose === 'speed-up' && memo && { key, memo }
   const movesWith = purpose === 'speed-up' ? intent.move?.pocket : undefined
+  // A pocket was given the first fee and no more. On Bitcoin, the higher one comes out of the coins.
+  const lacksFee = pocket && !intent.move && !familyOf(chainId).poolsPockets
+  const backer = lacksFee ? addressAt({ accountId, chainId }) : undefined
   return {
     reviewId: await gate.propose(
       { accountId, charged, purpose, movesWith, ...sameRequest },
-      { ...deed.transaction(), pocket },
+      { ...deed.transaction(), pocket, backer },
     ),
   }
 }

@@ -4,6 +4,7 @@ import type { Asset } from '@/lib/asset/asset'
 import { coinOf } from '@/lib/chains/network'
 import type { Registry } from '@/lib/chains/registry'
 import type { Parts as GateParts } from '@/lib/gate/order'
+import type { Effect } from '@/lib/intent/effect'
 import { type PocketPlace, placeKey } from '@/lib/keys/pocket'
 import { isSigning } from '@/lib/review/review'
 import type { Moves } from '../moves'
@@ -34,6 +35,9 @@ async function awaitsPayment({ moves, ledger }: Parts, place: PocketPlace): Prom
   return true
 }
 
+/** Such as Permit2's, which outlasts a payment and can move nothing by itself. */
+const isFreeAllowance = (effect: Effect) => effect.kind === 'allowance' && effect.free
+
 async function isInUse(parts: Parts, place: PocketPlace): Promise<boolean> {
   const { pockets, ledger, queue } = parts
   if ((await pockets.at(place.pocket.address))?.reservedFor !== undefined) return true
@@ -47,7 +51,7 @@ async function isInUse(parts: Parts, place: PocketPlace): Promise<boolean> {
     ledger.openAt('authorization', place),
   ])
   // What a failed sweep signed can only ever pay the account.
-  return given.flat().some(({ intent }) => !intent.move)
+  return given.flat().some(({ intent }) => !intent.move && !intent.effects.every(isFreeAllowance))
 }
 
 export async function examine(

@@ -66,7 +66,9 @@ function readRequest(invocation: Invocation, request: z.output<typeof requestSch
 
 export const checkMethods: Record<string, Method> = {
   aesp_check: method(positional(requestSchema), async (invocation, [request]) => {
+    const { gate, addresses } = invocation.wallet
     const { site, ask } = await readRequest(invocation, request)
-    return verdictFor(await invocation.wallet.gate.check(site, ask))
+    const tried = request.method === 'aesp_pay' ? addresses.rehearse(site.accountId, ask) : ask
+    return verdictFor(await gate.check(site, tried))
   }),
 }

@@ -96,12 +96,14 @@ export async function track(
   scope: string,
   reading: Reading,
   options: Options,
+  route?: (key: string, ask: Ask) => Promise<Ask>,
 ): Promise<Receipt> {
   const { wallet } = invocation
   const requestId = requestIdOf(invocation, scope, options)
   const { site, ask } = reading
   const memo = memoOf(reading, options)
-  const started = await wallet.gate.tracking.start(site, keyOf(scope, requestId), ask, memo)
+  const key = keyOf(scope, requestId)
+  const started = await wallet.gate.tracking.start(site, key, ask, memo, route)
   return answer(invocation, requestId, started, options)
 }
 
@@ -146,13 +148,22 @@ async function answer(
 }
 
 export const requestMethods: Record<string, Method> = {
-  aesp_pay: method(sole(paySchema), async (invocation, [payment]) =>
-    track(invocation, scopeOf(invocation), await readPayment(invocation, payment), payment),
-  ),
+  aesp_pay: method(sole(paySchema), async (invocation, [payment]) => {
+    const { addresses } = invocation.wallet
+    const reading = await readPayment(invocation, payment)
+    return track(invocation, scopeOf(invocation), reading, payment, (key, ask) =>
+      addresses.route(reading.site.accountId, key, ask),
+    )
+  }),
 
-  aesp_submit: method(sole(submitSchema), (invocation, [submission]) =>
-    track(invocation, scopeOf(invocation), readSubmission(invocation, submission), submission),
-  ),
+  aesp_submit: method(sole(submitSchema), (invocation, [submission]) => {
+    const { addresses } = invocation.wallet
+    const { payerKey } = submission
+    const reading = readSubmission(invocation, submission)
+    const route = (_: string, ask: Ask) =>
+      addresses.routeDrafted(reading.site.accountId, `payer ${payerKey}`, ask)
+    return track(invocation, scopeOf(invocation), reading, submission, payerKey ? route : undefined)
+  }),
 
   aesp_getRequest: method(sole(getRequestSchema), async (invocation, [asked]) => {
     const { wallet } = invocation

@@ -43,6 +43,7 @@ const getStatus: Method<WalletStatus> = (invocation) => {
       ...(usdc && { usdc }),
       address: wallet.addressAt({ accountId, chainId }),
     })),
+    privacy: wallet.addresses.levelsOf(accountId),
     privateHosts,
   }
 }

@@ -1,0 +1,65 @@
+import { useState } from 'react'
+import { levels, type Privacy, privacyOf } from '@/lib/identity/privacy'
+import type { AgentView } from '@/lib/owner/views'
+import { Choices } from '../ui/choices'
+import { DialogButton } from '../ui/dialog-button'
+import { Form } from '../ui/form'
+import { Fact, Facts, Section } from '../ui/layout'
+import { useWallet } from '../wallet/context'
+import { EXTRA_COST, levelNames, levelWords, NOT_HIDDEN } from './privacy-levels'
+
+const sides = [
+  ['paying', 'Paying'],
+  ['receiving', 'Receiving'],
+] as const satisfies [keyof Privacy, string][]
+
+export function PrivacySection({ agent }: { agent: AgentView }) {
+  const privacy = privacyOf(agent)
+  const hidesAny = sides.some(([side]) => privacy[side] !== 'transparent')
+  const edit = (
+    <DialogButton label="Change privacy" small>
+      {(close) => <PrivacyForm agent={agent} onSaved={close} />}
+    </DialogButton>
+  )
+  return (
+    <Section title="Privacy" actions={edit}>
+      <div className="card padded stack">
+        <Facts>
+          {sides.map(([side, label]) => (
+            <Fact key={side} label={label}>
+              <strong>{levelNames[privacy[side]]}.</strong> {levelWords[side][privacy[side]]}
+            </Fact>
+          ))}
+        </Facts>
+        {hidesAny && <p className="note">{NOT_HIDDEN}</p>}
+      </div>
+    </Section>
+  )
+}
+
+function PrivacyForm({ agent, onSaved }: { agent: AgentView; onSaved(): void }) {
+  const { call } = useWallet()
+  const [privacy, setPrivacy] = useState(privacyOf(agent))
+  return (
+    <Form
+      submit="Save privacy"
+      onSubmit={() => call('agent.setPrivacy', { agentId: agent.id, ...privacy }).then(onSaved)}
+    >
+      <p>{NOT_HIDDEN}</p>
+      {sides.map(([side, legend]) => (
+        <Choices
+          key={side}
+          legend={legend}
+          options={levels.map((value) => ({
+            value,
+            label: levelNames[value],
+            detail: levelWords[side][value],
+          }))}
+          value={privacy[side]}
+          onChange={(level) => setPrivacy({ ...privacy, [side]: level })}
+        />
+      ))}
+      <p className="note">{EXTRA_COST}</p>
+    </Form>
+  )
+}

@@ -1,0 +1,146 @@
+/** Which address an agent pays from and is paid at, by its privacy levels. */
+import { sameAddress } from '@/lib/asset/address'
+import { familyOf } from '@/lib/chains/families'
+import { coinOf } from '@/lib/chains/network'
+import type { Registry } from '@/lib/chains/registry'
+import type { Ask } from '@/lib/chains/request'
+import { createLanes } from '@/lib/concurrency/lanes'
+import { report } from '@/lib/errors/report'
+import { WalletError } from '@/lib/errors/wallet-error'
+import type { Parts as GateParts } from '@/lib/gate/order'
+import { privacyOf } from '@/lib/identity/privacy'
+import type { Outlay } from '@/lib/intent/outlay'
+import type { Place, PocketPlace } from '@/lib/keys/pocket'
+import { readBalances } from './holdings'
+import { choosePayer } from './payer'
+import type { Pockets } from './pockets'
+
+type Parts = Omit<GateParts, 'signer'> & { registry: Registry; pockets: Pockets }
+type Account = Pick<Place, 'accountId' | 'chainId'>
+
+/** `needsGas` is false when somebody else submits the payment, as in x402. */
+type Wanted = Outlay & { needsGas: boolean }
+
+export function createAddresses(parts: Parts) {
+  const { accounts, registry, pockets, chainAt, addressAt } = parts
+  const inLane = createLanes<string>()
+  const levelsOf = (accountId: string) => privacyOf(accounts.lineage(accountId)[0])
+
+  /** Whether any of the agent's funds are meant to be outside its account. */
+  function usesPockets(accountId: string): boolean {
+    const { paying, receiving } = levelsOf(accountId)
+    return paying !== 'transparent' || receiving !== 'transparent'
+  }
+
+  async function received({ accountId, chainId }: Account, { asset, amount, needsGas }: Wanted) {
+    const places = await pockets.unspent(accountId, chainId)
+    const balances = await readBalances(chainAt, places, asset)
+    const coin = coinOf(registry.network(chainId))
+    async function hasGas(place: PocketPlace, balance: bigint): Promise<boolean> {
+      if (!needsGas || balance < amount) return true
+      return asset.contract ? (await chainAt(place).balance(coin)) > 0n : balance > amount
+    }
+    return Promise.all(
+      places.map(async (place, index) => {
+        const balance = balances[index] ?? 0n
+        return { place, balance, hasGas: await hasGas(place, balance), isTaken: false }
+      }),
+    )
+  }
+
+  /** The address that the payment named `key` comes from. The same key gets the same one. */
+  function payer(account: Account, key: string, wanted: Wanted): Promise<Place> {
+    const { accountId, chainId } = account
+    // One at a time, or two payments could pick the same received address.
+    return inLane(accountId, async () => {
+      const earlier = await pockets.payerOf(account, key)
+      if (earlier) return earlier
+      const { paying } = levelsOf(accountId)
+      const candidates = paying === 'isolated' ? await received(account, wanted) : []
+      const choice = choosePayer(paying, wanted.amount, candidates)
+      switch (choice.from) {
+        case 'account':
+          return account
+        case 'basic':
+          return pockets.basic(accountId, chainId, 'outbound')
+        case 'received':
+          return pockets.spend(choice.pocket.place, key)
+        case 'fresh':
+          return pockets.claim({ ...account, direction: 'outbound', key, isTentative: true })
+      }
+    })
+  }
+
+  /** `ask` from `place`. What that lacks, it gets once the request is allowed. */
+  const backed = (ask: Ask, { accountId, chainId, pocket }: Place): Ask => ({
+    ...ask,
+    pocket,
+    backer: addressAt({ accountId, chainId }),
+  })
+
+  /** Every open address costs a read at each payment, so change that is spent is let go. */
+  async function retireSpentChange({ accountId, chainId }: Account): Promise<void> {
+    for (const place of await pockets.watched(accountId, chainId)) {
+      const { direction, slot } = place.pocket
+      const isChange = direction === 'outbound' && slot !== 'basic'
+      if (isChange && (await chainAt(place).isSpent?.())) await pockets.retire(place)
+    }
+  }
+
+  /** Where coins are spent as they lie, a level decides only where the change goes. */
+  async function withChange(account: Account, key: string, ask: Ask & { kind: 'transfers' }) {
+    const { paying } = levelsOf(account.accountId)
+    if (paying === 'transparent') return ask
+    await retireSpentChange(account).catch(report)
+    const { pocket } =
+      paying === 'basic'
+        ? await pockets.basic(account.accountId, account.chainId, 'outbound')
+        : await pockets.claim({ ...account, direction: 'outbound', key, isTentative: true })
+    return { ...ask, changeTo: pocket }
+  }
+
+  return {
+    levelsOf,
+    payer,
+
+    /** A plain payment, as the agent's level has it made. */
+    async route(accountId: string, key: string, ask: Ask): Promise<Ask> {
+      if (!usesPockets(accountId) || ask.kind !== 'transfers') return ask
+      const account = { accountId, chainId: ask.chainId }
+      if (familyOf(ask.chainId).poolsPockets) return withChange(account, key, ask)
+      const [transfer] = ask.transfers
+      if (!transfer || transfer.amount === 'all' || sameAddress(transfer.to, addressAt(account)))
+        return ask
+      const { asset, amount } = transfer
+      const place = await payer(account, key, { asset, amount, needsGas: true })
+      const isCovered = !place.pocket && (await chainAt(account).balance(asset)) >= amount
+      return isCovered ? ask : backed(ask, place)
+    },
+
+    /** A payment that its caller made up for the address that `payer` gave for `key`. */
+    async routeDrafted(accountId: string, key: string, ask: Ask): Promise<Ask> {
+      const account = { accountId, chainId: ask.chainId }
+      const { paying } = levelsOf(accountId)
+      const earlier = await pockets.payerOf(account, key)
+      if (earlier) return backed(ask, earlier)
+      if (paying === 'isolated')
+        throw new WalletError('NOT_FOUND', 'payerKey: no address was given for it. Ask for one.')
+      if (paying === 'transparent') return backed(ask, account)
+      return backed(ask, await pockets.basic(accountId, ask.chainId, 'outbound'))
+    },
+
+    /** For a dry run, which hands out no address, and yet counts the funds on all of them. */
+    rehearse(accountId: string, ask: Ask): Ask {
+      const isSpread = usesPockets(accountId) && !familyOf(ask.chainId).poolsPockets
+      return isSpread ? backed(ask, { accountId, chainId: ask.chainId }) : ask
+    },
+
+    /** Where the agent is to be paid. The same key gets the same one-time address. */
+    async receiver(account: Account, key: string): Promise<Place> {
+      const { receiving } = levelsOf(account.accountId)
+      if (receiving === 'transparent') return account
+      if (receiving === 'basic') return pockets.basic(account.accountId, account.chainId, 'inbound')
+      return pockets.claim({ ...account, direction: 'inbound', key })
+    },
+  }
+}

@@ -1,0 +1,63 @@
+/** Gets the funds for an allowed payment to the address that makes it. */
+import { formatAmount } from '@/lib/asset/amount'
+import { WalletError } from '@/lib/errors/wallet-error'
+import type { Fund } from '@/lib/gate/backing'
+import { type Outlay, outlayOf } from '@/lib/intent/outlay'
+import { type Place, placeKey } from '@/lib/keys/pocket'
+import type { Entry } from '@/lib/ledger/entry'
+import { readBalances } from './holdings'
+import { examine, type Parts } from './sweeps/examine'
+
+export function createFunding(parts: Parts): Fund {
+  const { pockets, moves, ledger, chainAt } = parts
+
+  /** Sweeps other pockets into the account, fullest first, until it has what `payer` lacks. */
+  async function collect(payer: Place, { asset, amount }: Outlay, charged: boolean) {
+    const { accountId, chainId } = payer
+    const own = payer.pocket ? await chainAt(payer).balance(asset) : 0n
+    const isCovered = async () =>
+      own >= amount || own + (await chainAt({ accountId, chainId }).balance(asset)) >= amount
+    if (await isCovered()) return
+    const watched = await pockets.watched(accountId, chainId)
+    const others = watched.filter((place) => placeKey(place) !== placeKey(payer))
+    const balances = await readBalances(chainAt, others, asset)
+    const sources = others
+      .map((place, index) => ({ place, balance: balances[index] ?? 0n }))
+      .filter(({ balance }) => balance > 0n)
+      .sort((a, b) => Number(b.balance - a.balance))
+    for (const { place } of sources) {
+      await moves.exclusively(place, async (bringHome) => {
+        const { state } = await examine(parts, place, true)
+        if (state === 'funded') await bringHome(asset.contract ? [asset] : [], { charged })
+      })
+      if (await isCovered()) return
+    }
+    throw new WalletError(
+      'INSUFFICIENT_FUNDS',
+      `This needs ${formatAmount(amount, asset)}, and too much of what the agent holds is set aside for other payments.`,
+    )
+  }
+
+  /** What the address has signed for and not yet paid. A standing one may owe several at once. */
+  async function promised(payer: Entry): Promise<Entry[]> {
+    // A speed-up is paid from the funds of the transaction that it displaces.
+    if (payer.purpose) return []
+    const open = [
+      ...(await ledger.openAt('transaction', payer)),
+      ...(await ledger.openAt('authorization', payer)),
+    ]
+    return open.filter(({ draft, status }) => !draft && status !== 'unsent')
+  }
+
+  return async (entries, pay) => {
+    const [first] = entries
+    const { accountId, chainId, pocket, payers } = first
+    const charged = payers.length > 0
+    const outlay = (all: readonly Entry[]) => outlayOf(all.map(({ intent }) => intent))
+    // Before the payer is locked, or two payments could each wait for the other's pocket.
+    for (const sum of outlay(entries)) await collect(first, sum, charged)
+    if (!pocket) return pay()
+    const needs = async () => outlay([...entries, ...(await promised(first))])
+    return moves.supply({ accountId, chainId, pocket, charged }, needs, pay)
+  }
+}

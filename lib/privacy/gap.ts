@@ -1,0 +1,52 @@
+/** Keeps every address that is handed out within reach of a search from the phrase. */
+import { addressFor } from '@/lib/chains/built-in'
+import { familyOf } from '@/lib/chains/families'
+import type { ChainId } from '@/lib/chains/network'
+import type { Registry } from '@/lib/chains/registry'
+import { WalletError } from '@/lib/errors/wallet-error'
+import type { Addresses, Direction } from '@/lib/keys/messages'
+
+/** A search stops after this many addresses in a row that are unused on every network. */
+export const POCKET_GAP = 200
+
+const ADDRESSES_PER_LOOK = 10
+
+/** `chainIds` are the networks on which it may have been used. */
+export type Handed = { slot: number; addresses: Addresses; chainIds: readonly ChainId[] }
+
+/** Whether a search would give up before it came to the next slot. */
+export const isGapFull = ({ next, usedBelow }: { next: number; usedBelow: number }) =>
+  next - usedBelow >= POCKET_GAP
+
+async function usedOn(registry: Registry, chainId: ChainId, batch: readonly Handed[]) {
+  const network = registry.find(chainId)
+  if (!network) return []
+  const there = batch.filter(({ chainIds }) => chainIds.includes(chainId))
+  const addressOf = ({ addresses }: Handed) => addressFor(chainId, addresses)
+  const { used } = await familyOf(chainId).traces(registry, network, there.map(addressOf))
+  return there.filter((each) => used.includes(addressOf(each)))
+}
+
+/** The highest slot in use, by the same signs that a search goes by. */
+export async function lastUsed(registry: Registry, handed: readonly Handed[]) {
+  const newestFirst = handed.toSorted((a, b) => b.slot - a.slot)
+  for (let from = 0; from < newestFirst.length; from += ADDRESSES_PER_LOOK) {
+    const batch = newestFirst.slice(from, from + ADDRESSES_PER_LOOK)
+    const chainIds = [...new Set(batch.flatMap((each) => each.chainIds))]
+    const used = (await Promise.all(chainIds.map((id) => usedOn(registry, id, batch)))).flat()
+    if (used.length > 0) return Math.max(...used.map(({ slot }) => slot))
+  }
+  return undefined
+}
+
+export function gapError(direction: Direction, latest: string): WalletError {
+  const remedy =
+    direction === 'inbound'
+      ? `Ask again once one of them is paid. Any amount sent to the latest, ${latest}, will do.`
+      : 'Ask again in ten minutes, when those that paid nothing are free again.'
+  return new WalletError(
+    'RATE_LIMITED',
+    `The agent’s last ${POCKET_GAP} one-time addresses are unused, and the recovery phrase could not find funds on a later one. ${remedy}`,
+    { rule: 'gapLimit' },
+  )
+}

@@ -1,0 +1,25 @@
+import { proof } from '@/test/rig/rig'
+
+/** Sets the levels of the rig's agent, and gives its calls on one chain. */
+export async function withLevels(rig, chainId, levels) {
+  const { page } = rig
+  const accountId = page.agentId
+  const transparent = { paying: 'transparent', receiving: 'transparent' }
+  const set = (chosen) =>
+    rig.owner('agent.setPrivacy', { agentId: accountId, ...transparent, ...chosen }, proof)
+  await set(levels)
+  return {
+    accountId,
+    chainId,
+    set,
+    pay: (to, amount, rest) =>
+      page.request('aesp_pay', [{ to, amount: String(amount), chain: chainId, ...rest }]),
+    statusOf: ({ requestId }) => page.request('aesp_getRequest', [{ requestId }]),
+    receive: (rest) => page.request('aesp_getReceiveAddress', [{ chain: chainId, ...rest }]),
+    balance: async (asset = 'USDC') =>
+      (await page.request('aesp_getBalance', [{ asset, chain: chainId }])).balances[0].amount,
+    watched: () => rig.wallet.pockets.watched(accountId, chainId),
+    pool: (direction) =>
+      rig.wallet.pockets.pool.read({ accountId, direction }).ready.map(({ slot }) => slot),
+  }
+}
