@@ -21,7 +21,8 @@ export async function dial(home: string, hello: Hello['hello']): Promise<Line> {
       withShortPath(address, (path) => greet({ address: path, forget }, hello)),
     ),
   )
-  const lines = reached.filter((line) => line !== undefined)
+  // A line that closed while the others were being greeted would never tell of it again.
+  const lines = reached.flatMap((line) => (line && !line.socket.destroyed ? line : []))
   const chosen = lines.find(({ paired }) => paired) ?? lines[0]
   for (const line of lines) if (line !== chosen) line.socket.destroy()
   if (chosen) return chosen

@@ -1,10 +1,11 @@
 import { once } from 'node:events'
 import { stat } from 'node:fs/promises'
-import { connect } from 'node:net'
+import { connect, createServer } from 'node:net'
 import { join } from 'node:path'
-import { expect, test, vi } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { toFrame } from '@/bridge/link/frames'
 import { pair } from '@/bridge/link/pair'
-import { listSockets } from '@/bridge/link/sockets'
+import { claimSocket, listSockets } from '@/bridge/link/sockets'
 import { OWNER } from '@/lib/identity/agent'
 import { startBridge } from '@/test/rig/bridge'
 import { requestsFor, usdc } from '@/test/rig/requests'
@@ -93,4 +94,29 @@ test('a client that sends rubbish or too much is cut off, and the others go on',
   }
   expect(await reasonOf(client.request('personal_sign', ['x'.repeat(2 ** 20)]))).toBe('TOO_LARGE')
   expect(await client.request('eth_chainId')).toBe('0x7a69')
+})
+
+test('a line that dies while another host is being greeted leaves no request hanging', async () => {
+  const rig = await createRig(policy())
+  const bridge = await startBridge(rig)
+  const { token } = await bridge.pair()
+  await bridge.stop()
+  const died = Promise.withResolvers()
+  const hosts = [
+    (socket) =>
+      socket
+        .resume()
+        .end(toFrame({ welcome: { paired: true } }))
+        .on('close', died.resolve),
+    (socket) => died.promise.then(() => setTimeout(() => socket.destroy(), 50)),
+  ]
+  for (const serve of hosts) {
+    const server = createServer(serve)
+    await once(server.listen((await claimSocket(bridge.home)).address), 'listening')
+    onTestFinished(() => void server.close())
+  }
+  const { request } = bridge.connect(token)
+  expect(await reasonOf(request('eth_chainId'))).toBe('DISCONNECTED')
+  await bridge.start()
+  expect(await request('eth_chainId')).toBe('0x7a69')
 })
