@@ -1,0 +1,89 @@
+/** Deals the faults. One counts only once it has struck something. */
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { Draws } from '@/eval/seeded'
+import { errorForms, type NodeFault } from './proxy'
+import type { Stage } from './stage'
+import { until } from './wait'
+
+/** How many of each are in a deck of 40. */
+const deck = {
+  serviceWorker: 10,
+  offscreen: 2,
+  bridge: 5,
+  browser: 1,
+  stall: 5,
+  error: 6,
+  drop: 5,
+  reorganisation: 6,
+}
+
+export type Kind = keyof typeof deck
+export const kinds = Object.keys(deck) as Kind[]
+
+const MOST_ARMED = 3
+/** Every so many stalls, one outlasts the 15 seconds that the wallet waits for its node. */
+const LONG_STALL = { every: 25, milliseconds: 16_000 }
+
+/** Shuffled decks, one after another, so that even a short run has every kind. */
+export function planFaults(count: number, draws: Draws): Kind[] {
+  const plan: Kind[] = []
+  while (plan.length < count) {
+    const cards = kinds.flatMap((kind) => Array<Kind>(deck[kind]).fill(kind))
+    while (cards.length > 0) plan.push(...cards.splice(draws.between(0, cards.length - 1), 1))
+  }
+  return plan.slice(0, count)
+}
+
+/** Waits for the calls that are open now. Else a later kill could shake loose one that hangs. */
+export async function untilAnswered({ log }: Stage, signal: AbortSignal): Promise<void> {
+  const open = log.calls.filter(({ endedAt }) => !endedAt)
+  await until('answers', () => open.every(({ endedAt }) => endedAt), signal)
+}
+
+export function createStriker(stage: Stage, draws: Draws, signal: AbortSignal) {
+  const { log, victim, proxy, network } = stage
+  const toss = () => draws.between(0, 1) === 0
+  const aim = () => ({ hitsBroadcast: toss(), isHeard: toss() })
+  const pause = () => sleep(draws.between(0, 200), undefined, { signal })
+  let stalls = 0
+
+  async function arm(fault: NodeFault): Promise<void> {
+    await until('calls to the node', () => proxy.armed.length < MOST_ARMED, signal)
+    proxy.armed.push(fault)
+  }
+
+  /** Most kills wait until payments flow again. The rest catch the wallet as it recovers. */
+  async function kill(name: string, attempt: () => Promise<boolean>): Promise<void> {
+    await until(name, attempt, signal)
+    const seen = log.sightings.length
+    if (draws.between(0, 3) > 0)
+      await until(`a payment after ${name} was killed`, () => log.sightings.length > seen, signal)
+  }
+
+  const strikes: Record<Kind, () => Promise<void>> = {
+    serviceWorker: () => kill('the service worker', victim.killServiceWorker),
+    offscreen: () => kill('the offscreen document', victim.killOffscreen),
+    bridge: () => kill('the bridge', victim.killBridge),
+    async browser() {
+      await untilAnswered(stage, signal)
+      await pause()
+      await kill('the browser', victim.killBrowser)
+    },
+    stall() {
+      const short = draws.between(100, 2000)
+      const milliseconds = ++stalls % LONG_STALL.every === 0 ? LONG_STALL.milliseconds : short
+      return arm({ kind: 'stall', milliseconds, ...aim() })
+    },
+    error: () => arm({ kind: 'error', form: draws.pick(errorForms), ...aim() }),
+    drop() {
+      const returnsAfter = toss() ? draws.between(500, 10_000) : undefined
+      return arm({ kind: 'drop', hitsBroadcast: true, returnsAfter })
+    },
+    reorganisation: network.reorganise,
+  }
+
+  return async (kind: Kind) => {
+    await pause()
+    await strikes[kind]()
+  }
+}
