@@ -226,6 +226,15 @@ export function createPockets(parts: Parts) {
       }))
       return placeOf(spent, chainId)
     },
+    /** Whether a deal has reserved it, or a payment has picked it and may yet come to the gate. */
+    isSpokenFor: (record: PocketRecord) =>
+      record.reservedFor !== undefined ||
+      (record.tentativeSince !== undefined && !hasLapsed(record)),
+    /** Whether a payment was made out of a receiving address. */
+    async hasPaidOut(address: string): Promise<boolean> {
+      const [record] = await find('addressKeys', addressKey(address))
+      return record?.claimedAs?.length === 2 && record.tentativeSince === undefined
+    },
     /** Tells where a pocket may hold funds, inside the commit that records it. */
     onWatch: watching.subscribe,
     /** The agent's one standing pocket in a direction. */

@@ -135,3 +135,22 @@ test('on Solana a round brings back the token, and the rent of its account', asy
   expect(await net.balanceOf(rig.address)).toBe(usdc(1007))
   expect([address, await rig.accountOf(address)].map(net.lamportsOf)).toEqual([0n, 0n])
 })
+
+test('a received pocket that a payment picks is not swept, and is closed once spent', async () => {
+  const { rig, agentId, schedule, receive, gained, untilDue, sweepNow } = await setUp()
+  await rig.owner('agent.setPrivacy', { agentId, paying: 'isolated', receiving: 'isolated' }, proof)
+  await receive('10')
+  const wanted = { amount: '10', asset: 'USDC' }
+  await rig.page.request('aesp_getPayer', [{ payerKey: 'dropped', ...wanted }])
+  await sweepNow()
+  expect([(await schedule()).round.counts, await gained()]).toEqual([{ inUse: 1 }, 0n])
+
+  await rig.browser.advance(11 * MINUTE)
+  await rig.page.request('aesp_pay', [{ to: A, ...wanted }])
+  await rig.browser.advance(MINUTE)
+  await sweepNow()
+  expect([(await schedule()).watched, await gained()]).toEqual([1, 0n])
+  await rig.browser.advance(8 * DAY)
+  await untilDue()
+  expect((await schedule()).watched).toBe(0)
+})

@@ -8,6 +8,7 @@ import { ExpiryNotices } from '../../identity/expiry-notices'
 import { IdentitySection } from '../../identity/identity-section'
 import { PoliciesSection } from '../../policy/policies-section'
 import { SpendingSection } from '../../spending/agent-spending'
+import { SweepsSection } from '../../sweeps/sweeps-section'
 import { DialogButton } from '../../ui/dialog-button'
 import { TextField } from '../../ui/field'
 import { Form } from '../../ui/form'
@@ -55,6 +56,7 @@ export function AgentPage({ agent }: { agent: AgentView }) {
       <PoliciesSection agent={agent} />
       <GuardsSection agent={agent} />
       <PrivacySection agent={agent} />
+      <SweepsSection agent={agent} />
       <TreeSection agent={agent} />
       <SpendingSection agent={agent} />
       <IdentitySection agent={agent} />

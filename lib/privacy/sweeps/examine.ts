@@ -40,7 +40,8 @@ const isFreeAllowance = (effect: Effect) => effect.kind === 'allowance' && effec
 
 async function isInUse(parts: Parts, place: PocketPlace): Promise<boolean> {
   const { pockets, ledger, queue } = parts
-  if ((await pockets.at(place.pocket.address))?.reservedFor !== undefined) return true
+  const record = await pockets.at(place.pocket.address)
+  if (record && pockets.isSpokenFor(record)) return true
   // In the order in which a payment passes these stages, so that none slips between two looks.
   if (await awaitsPayment(parts, place)) return true
   if (queue.all().some((review) => isSigning(review) && placeKey(review) === placeKey(place)))
@@ -62,8 +63,6 @@ export async function examine(
   const { accounts, registry, chainAt, addressAt } = parts
   const { accountId, chainId, pocket } = place
   if (await isInUse(parts, place)) return { state: 'inUse' }
-  if (!hurried && pocket.direction === 'inbound' && accounts.agent(accountId).keepsReceived)
-    return { state: 'kept' }
 
   const chain = chainAt(place)
   const deeds = chain.deeds()
@@ -81,5 +80,7 @@ export async function examine(
     else if (asset.contract) hasDust = true
   }
   if (worthwhile.length === 0) return { state: hasDust ? 'dust' : 'empty' }
+  if (!hurried && pocket.direction === 'inbound' && accounts.agent(accountId).keepsReceived)
+    return { state: 'kept' }
   return { state: 'funded', tokens: worthwhile.filter(({ contract }) => contract) }
 }

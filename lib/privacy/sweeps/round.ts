@@ -9,7 +9,7 @@ import { WEEK } from '@/lib/time/duration'
 import { type Parts as ExaminerParts, examine, type Finding } from './examine'
 import type { Ground, Schedule } from './schedule'
 
-/** A payer may pay in parts, so an address that has received stays in sight this long. */
+/** A payer may pay in parts, so an address that has received stays in sight this long once it is empty. */
 const REST = WEEK
 
 type Outcome = Exclude<Finding['state'], 'funded'> | 'swept' | 'failed'
@@ -26,8 +26,8 @@ export type Sweeping = Schedule<Pocket> & {
   chainId: ChainId
   /** The present round, or else the last. */
   round?: Round | undefined
-  /** When each inbound pocket that is still watched was last swept, by its address. */
-  sweptAt: Record<string, number>
+  /** When each inbound pocket that is still watched was last known to hold funds, by its address. */
+  fundedAt: Record<string, number>
 }
 
 export type Parts = ExaminerParts & {
@@ -63,22 +63,29 @@ export function groundFor(parts: Parts, first: Sweeping): Ground<Pocket> {
   const write = (change: Partial<Sweeping>) =>
     journal.commit(() => table.set(keyOf(first), { ...read(), ...change }))
 
-  /** One that was handed out and never paid is never done with. */
-  function isDoneWith({ direction, address }: Pocket): boolean {
-    const sweptAt = read().sweptAt[address]
-    return direction === 'outbound' || (sweptAt !== undefined && clock() - sweptAt > REST)
+  /** Undefined for an inbound pocket that is not known to have been paid. */
+  async function lastFunded({ address }: Pocket, state: Finding['state']) {
+    const known = read().fundedAt[address]
+    if (state !== 'empty') return state === 'inUse' ? known : clock()
+    // A payment may have spent it all between two rounds.
+    return known ?? ((await pockets.hasPaidOut(address)) ? clock() : undefined)
   }
 
   async function survey(hurried: boolean): Promise<Pocket[]> {
     const places = await pockets.watched(accountId, chainId)
     if (places.length === 0) return []
     const funded: Pocket[] = []
+    const fundedAt: Sweeping['fundedAt'] = {}
     let round: Round = { at: clock(), counts: {} }
     for (const place of places) {
       try {
         await moves.exclusively(place, async () => {
           const { state } = await examine(parts, place, hurried)
-          if (state === 'empty' && isDoneWith(place.pocket)) await pockets.retire(place)
+          const { direction, address } = place.pocket
+          const at = direction === 'inbound' ? await lastFunded(place.pocket, state) : undefined
+          if (at !== undefined) fundedAt[address] = at
+          const isDone = direction === 'outbound' || (at !== undefined && clock() - at > REST)
+          if (state === 'empty' && isDone) await pockets.retire(place)
           if (state === 'funded') funded.push(place.pocket)
           else round = counted(round, state)
         })
@@ -89,15 +96,13 @@ export function groundFor(parts: Parts, first: Sweeping): Ground<Pocket> {
         throw error
       }
     }
-    const watched = new Set(places.map(({ pocket }) => pocket.address))
-    const resting = Object.entries(read().sweptAt).filter(([address]) => watched.has(address))
-    await write({ round, sweptAt: Object.fromEntries(resting) })
+    await write({ round, fundedAt })
     return funded
   }
 
   async function sweep(pocket: Pocket, hurried: boolean): Promise<void> {
     const place = { accountId, chainId, pocket }
-    const { round = { at: clock(), counts: {} }, sweptAt } = read()
+    const { round = { at: clock(), counts: {} } } = read()
     try {
       // Hours may have passed since the survey.
       const state = await moves.exclusively(place, async (bringHome) => {
@@ -105,13 +110,7 @@ export function groundFor(parts: Parts, first: Sweeping): Ground<Pocket> {
         if (finding.state === 'funded') await bringHome(finding.tokens, { charged: !hurried })
         return finding.state
       })
-      if (state !== 'funded') return await write({ round: counted(round, state) })
-      await write({
-        round: counted(round, 'swept'),
-        ...(pocket.direction === 'inbound' && {
-          sweptAt: { ...sweptAt, [pocket.address]: clock() },
-        }),
-      })
+      await write({ round: counted(round, state === 'funded' ? 'swept' : state) })
     } catch (error) {
       if (hasReason(error, 'WALLET_LOCKED', 'AGENT_FROZEN')) throw error
       // The next round tries it again, and it holds up no other meanwhile.

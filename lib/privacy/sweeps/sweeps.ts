@@ -50,7 +50,7 @@ export function createSweeps(parts: Parts, createTimer: CreateTimer) {
   /** Bitcoin has none: a payment spends coins where they lie, so merging them would only cost. */
   function open(at: Pick<Sweeping, 'accountId' | 'chainId'>): void {
     if (!table.get(keyOf(at)) && familyNameOf(at.chainId) !== 'bitcoin')
-      table.set(keyOf(at), { ...at, ...firstSchedule(timing), sweptAt: {} })
+      table.set(keyOf(at), { ...at, ...firstSchedule(timing), fundedAt: {} })
   }
 
   /** For the owner: a whole round at once, with no pauses. */
