@@ -1,5 +1,5 @@
 /**
- * A run makes about 100,000 calls to its chains, and Node's `fetch` would take a third of its time.
+ * Each request makes several calls to its chain, and Node's `fetch` is a large part of their cost.
  * Calls to these nodes alone go over plain sockets that are kept open.
  */
 import { Agent, request } from 'node:http'
