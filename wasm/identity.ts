@@ -5,10 +5,12 @@ import { bytesToHex } from '@noble/hashes/utils.js'
 import type {
   Addresses,
   AgentIdentity,
+  Input,
   KeyHolder,
   OtherAddresses,
   OwnerIdentity,
   PocketHolder,
+  PocketPath,
 } from '@/lib/keys/messages'
 import { addressOf, onTestnet } from './address'
 import { agentContext, BASE_CONTEXT, basicContext, type Context, poolContext } from './context'
@@ -24,13 +26,27 @@ export function accountContext(holder: Exclude<KeyHolder, PocketHolder>): Contex
 /** A pocket's context names its agent by id, which is derived here and taken from no caller. */
 export function holderContext(root: Root, holder: KeyHolder): Context {
   if (typeof holder !== 'object') return accountContext(holder)
-  const { index, direction, slot } = holder
-  const id = idOf(identityKeyOf(root, index))
+  return pocketContext(idOf(identityKeyOf(root, holder.index)), holder)
+}
+
+function pocketContext(id: string, { direction, slot }: PocketPath): Context {
   return slot === 'basic' ? basicContext(id, direction) : poolContext(id, direction, slot)
 }
 
 export function pocketAddresses(root: Root, holder: PocketHolder): Addresses {
   return addressesIn(root, holderContext(root, holder))
+}
+
+export function manyPocketAddresses(
+  root: Root,
+  { index, kind, paths }: Input<'derivePockets'>,
+): string[] {
+  const id = idOf(identityKeyOf(root, index))
+  const keyKind = kind === 'bitcoinTest' ? 'bitcoin' : kind
+  return paths.map((path) => {
+    const address = borrow(deriveKey(root, keyKind, pocketContext(id, path)), addressOf[keyKind])
+    return kind === 'bitcoinTest' ? onTestnet(address) : address
+  })
 }
 
 function addressesIn(root: Root, context: Context): Addresses {

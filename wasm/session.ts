@@ -10,6 +10,7 @@ import { KeyError } from './failure'
 import {
   agentIdentity,
   holderContext,
+  manyPocketAddresses,
   otherAddresses,
   ownerIdentity,
   pocketAddresses,
@@ -96,6 +97,8 @@ export function createSession(): Session {
     deriveOtherAddresses: ({ holder }) => otherAddresses(unlocked(), holder),
 
     derivePocket: (holder) => pocketAddresses(unlocked(), holder),
+
+    derivePockets: (input) => manyPocketAddresses(unlocked(), input),
 
     sealBackup: (input) => sealBackup(unlocked(), input),
 

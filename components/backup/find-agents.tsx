@@ -1,23 +1,25 @@
 import { Plus, Search } from 'lucide-react'
 import { useState } from 'react'
-import { SCAN_GAP } from '@/lib/backup/terms'
+import { gapsOf, progressOf } from '@/lib/backup/search'
 import type { ChainId } from '@/lib/chains/network'
 import { AddNetworkForm } from '../network/add-network-form'
 import { Button } from '../ui/button'
 import { DialogButton } from '../ui/dialog-button'
-import { Fact, Facts } from '../ui/layout'
 import { Notice } from '../ui/notice'
-import { count, Foreign, FullAddress } from '../ui/text'
+import { count, Foreign } from '../ui/text'
 import { useUnlocked } from '../wallet/context'
+import { Findings } from './findings'
 import { Progress } from './progress'
 import { useScan } from './use-scan'
 import '../ui/field.css'
 
 export function FindAgents() {
-  const { networks, agents } = useUnlocked()
+  const { networks } = useUnlocked()
   const scan = useScan()
   const [chainIds, setChainIds] = useState<ChainId[]>([])
-  const found = agents.filter(({ id }) => scan.found.includes(id))
+  const { search } = scan
+  const { seen, left } = progressOf(search)
+  const looked = `${count(search.agents.length, 'account')} and ${seen.toLocaleString('en')} one-time addresses`
 
   function pick(chainId: ChainId, isPicked: boolean) {
     setChainIds([...chainIds.filter((each) => each !== chainId), ...(isPicked ? [chainId] : [])])
@@ -28,8 +30,9 @@ export function FindAgents() {
   return (
     <div className="stack">
       <p>
-        With no backup, Reins can look for the accounts that your agents used. Each node that you
-        pick sees the addresses that it is asked about.
+        With no backup, Reins can look for the accounts and one-time addresses that your agents
+        used. Pick every network that they were on. Each node sees the addresses that it is asked
+        about.
       </p>
       <fieldset className="choices backup-networks" disabled={scan.busy}>
         <legend>Networks to search</legend>
@@ -46,8 +49,10 @@ export function FindAgents() {
       </fieldset>
       {scan.busy && (
         <Progress
-          label={`Looked at ${count(scan.next, 'account')}`}
-          share={scan.next / (scan.next + SCAN_GAP - scan.unused)}
+          label={
+            scan.isWaiting ? 'A node failed. Trying again, more slowly…' : `Looked at ${looked}`
+          }
+          share={seen / (seen + left)}
         />
       )}
       {scan.problem && (
@@ -58,27 +63,24 @@ export function FindAgents() {
       <div role="status" className="stack backup-findings">
         {scan.isOver && (
           <p>
-            Found {count(found.length, 'new agent')} in {count(scan.next, 'account')}. The last{' '}
-            {SCAN_GAP} were unused, so the search stopped.
+            Found {count(search.added.length, 'new agent')} in {looked}. The search stopped after{' '}
+            {gapsOf(search).agents} unused agents in a row, and {gapsOf(search).slots} unused
+            addresses past each agent’s last.
           </p>
         )}
-        {found.length > 0 && (
-          <>
-            <Facts>
-              {found.map(({ id, label, address }) => (
-                <Fact key={id} label={label}>
-                  <FullAddress address={address} />
-                </Fact>
-              ))}
-            </Facts>
-            <Notice tone="frost">Each stays frozen until you give it a policy.</Notice>
-          </>
+        <Findings search={search} />
+        {search.added.length > 0 && (
+          <Notice tone="frost">
+            A found agent stays frozen until you give it a policy. Set its privacy again too: the
+            phrase does not remember that.
+          </Notice>
         )}
-        {scan.partial.length > 0 && (
+        {search.partial.length > 0 && (
           <Notice tone="caution">
-            The node for <Foreign text={scan.partial.join(', ')} /> would not search all past token
-            transfers. An account that holds only a token which Reins does not list, or is empty
-            now, may have been missed.
+            The node for <Foreign text={search.partial.join(', ')} /> would not search all of its
+            history, so an emptied address may look unused. Funds beyond many of those may have been
+            missed, and one may be handed out again. Search further, or use another node. A token
+            that Reins does not list may have been missed too.
           </Notice>
         )}
       </div>
@@ -99,7 +101,7 @@ export function FindAgents() {
           </Button>
         ) : (
           <Button icon={Search} disabled={chainIds.length === 0} onClick={() => scan.go(chainIds)}>
-            {scan.next > 0 || scan.problem ? again : 'Find agents'}
+            {seen > 0 || scan.problem ? again : 'Find agents'}
           </Button>
         )}
       </div>

@@ -1,20 +1,19 @@
 import { useEffect, useRef, useState } from 'react'
-import { SCAN_GAP, type ScanStep } from '@/lib/backup/terms'
+import { goOn, NEW_SEARCH } from '@/lib/backup/search'
 import type { ChainId } from '@/lib/chains/network'
 import { useAction } from '../ui/use-action'
 import { useWallet } from '../wallet/context'
-
-const START: ScanStep = { next: 0, unused: 0, found: [], partial: [] }
+import { runSearch } from './run-search'
 
 /** Runs the search a step at a time. After a failure or a stop, `go` takes it up where it was. */
 export function useScan() {
   const { call } = useWallet()
   const { busy, problem, run, clear } = useAction()
-  const [scan, setScan] = useState(START)
+  const [search, setSearch] = useState(NEW_SEARCH)
+  const [isOver, setIsOver] = useState(false)
+  const [isWaiting, setIsWaiting] = useState(false)
   const stopped = useRef(false)
-  const stop = () => {
-    stopped.current = true
-  }
+  const wake = useRef(() => {})
   useEffect(
     () => () => {
       stopped.current = true
@@ -22,32 +21,47 @@ export function useScan() {
     [],
   )
 
-  async function search(chainIds: ChainId[]) {
+  async function wait(length: number) {
+    setIsWaiting(true)
+    await new Promise<void>((resolve) => {
+      wake.current = resolve
+      setTimeout(resolve, stopped.current ? 0 : length)
+    })
+    setIsWaiting(false)
+  }
+
+  async function go(chainIds: ChainId[]) {
     stopped.current = false
-    let soFar = { ...scan, unused: scan.unused % SCAN_GAP }
-    setScan(soFar)
-    while (soFar.unused < SCAN_GAP && !stopped.current) {
-      const step = await call('backup.scan', { chainIds, next: soFar.next, unused: soFar.unused })
-      soFar = {
-        ...step,
-        found: [...soFar.found, ...step.found],
-        partial: [...new Set([...soFar.partial, ...step.partial])],
-      }
-      setScan(soFar)
-    }
+    const from = isOver ? goOn(search) : search
+    setSearch(from)
+    setIsOver(false)
+    const hasEnded = await runSearch(from, {
+      look: (look) => call('backup.scan', { chainIds, ...look }),
+      wait,
+      isStopped: () => stopped.current,
+      onStep: setSearch,
+    })
+    if (!hasEnded) return
+    await call('backup.scanEnded', {})
+    setIsOver(true)
   }
 
   return {
-    ...scan,
+    search,
     busy,
     problem,
-    isOver: scan.unused >= SCAN_GAP,
-    go: (chainIds: ChainId[]) => run(() => search(chainIds)),
-    stop,
+    isOver,
+    isWaiting,
+    go: (chainIds: ChainId[]) => run(() => go(chainIds)),
+    stop() {
+      stopped.current = true
+      wake.current()
+    },
     /** What was unused on some networks may be used on another. */
     startOver() {
       clear()
-      setScan({ ...START, found: scan.found })
+      setIsOver(false)
+      setSearch({ ...NEW_SEARCH, added: search.added })
     },
   }
 }

@@ -11,7 +11,7 @@ const PLACES = 6
 const BITCOIN_PLACES = 8
 
 /** Fees leave a coin's balance with 18 decimals. It is rounded down, and never to nothing. */
-function ShortAmount({ amount, asset }: { amount: bigint; asset: BalanceView['asset'] }) {
+export function ShortAmount({ amount, asset }: { amount: bigint; asset: BalanceView['asset'] }) {
   const { decimals = 0 } = asset
   const dust = decimals > BITCOIN_PLACES ? amount % 10n ** BigInt(decimals - PLACES) : 0n
   if (dust === 0n || dust === amount) return <Amount amount={amount} asset={asset} />

@@ -1,59 +1,111 @@
-/** Finds agents again from the phrase alone, by looking at their accounts in the order of making. */
-import { toFailure, WalletError } from '@/lib/errors/wallet-error'
-import type { AgentIdentity } from '@/lib/keys/messages'
+/** One step of the search from the phrase: some of one agent's addresses, on every network picked. */
+import { addressKindOn, type ChainId, type Network } from '@/lib/chains/network'
+import type { Addresses, AgentIdentity, PocketPath } from '@/lib/keys/messages'
+import { directions, type Pocket } from '@/lib/keys/pocket'
 import { defaultGuards } from '@/lib/policy/guards'
 import { inAgentsLane } from '@/lib/wallet/agents'
 import type { Wallet } from '@/lib/wallet/wallet'
-import type { Probe } from './probe'
-import { SCAN_GAP, type ScanCursor, type ScanStep } from './terms'
+import { probe } from './probe'
+import type { Funds, Look, Sighting } from './search'
 
-const INDEXES_PER_STEP = 5
+/** An address that a network shows in use. Without `pocket`, it is the agent's account. */
+type Used = { chainId: ChainId; pocket: Pocket | undefined; funds: Funds[] }
 
 export const foundLabel = (index: number) => `Found agent ${index + 1}`
 
-async function lookWith({ name, look }: Probe, agents: readonly AgentIdentity[]) {
-  try {
-    return { name, ...(await look(agents)) }
-  } catch (error) {
-    const { reason, message } = toFailure(error)
-    throw new WalletError(reason, `The search stopped at ${name}. ${message}`)
+/** A direction's standing address goes with its first slot. */
+function pathsOf({ slots }: Look): PocketPath[] {
+  return directions.flatMap((direction) => {
+    const { from, count } = slots[direction]
+    const numbers = Array.from({ length: count }, (_, ahead) => from + ahead)
+    const standing = from === 0 ? (['basic'] as const) : []
+    return [...standing, ...numbers].map((slot) => ({ direction, slot }))
+  })
+}
+
+async function lookOn(
+  { keyring, registry }: Wallet,
+  networks: readonly Network[],
+  agent: AgentIdentity,
+  look: Look,
+) {
+  const paths = pathsOf(look)
+  const derived = new Map<keyof Addresses, Promise<string[]>>()
+
+  async function on(network: Network) {
+    const { chainId } = network
+    const kind = addressKindOn(network)
+    const deriving = derived.get(kind) ?? keyring.derivePockets({ index: agent.index, kind, paths })
+    derived.set(kind, deriving)
+    const pockets = new Map<string, PocketPath | undefined>(
+      (await deriving).map((address, at) => [address, paths[at]]),
+    )
+    const account = look.slots.inbound.from === 0 ? [agent.addresses[kind]] : []
+    const traces = await probe(registry, network, [...account, ...pockets.keys()])
+    const used = traces.used.map((address): Used => {
+      const path = pockets.get(address)
+      const funds = traces.held
+        .filter((held) => held.address === address)
+        .map((held) => ({ ...held, chainId, agentId: agent.id, isPocket: path !== undefined }))
+      return { chainId, pocket: path && { ...path, address }, funds }
+    })
+    return { used, partial: traces.isPartial ? [network.name] : [] }
+  }
+
+  const answers = await Promise.all(networks.map(on))
+  return {
+    used: answers.flatMap(({ used }) => used),
+    partial: answers.flatMap(({ partial }) => partial),
   }
 }
 
-/** Looks at the next few indexes and adds the used ones. If a probe fails, none counts as seen. */
+/**
+ * Adds the agent and moves its counters in one write, so that it cannot be handed an address that
+ * was just seen in use. True if the wallet lacked the agent.
+ */
+function takeIn(wallet: Wallet, agent: AgentIdentity, used: readonly Used[]): Promise<boolean> {
+  const { journal, tables, pockets, clock } = wallet
+  function write(): boolean {
+    for (const { pocket } of used)
+      if (pocket && pocket.slot !== 'basic')
+        pockets.pool.markUsed({ accountId: agent.id, direction: pocket.direction }, pocket.slot)
+    if (tables.agents.get(agent.id)) return false
+    tables.agents.set(agent.id, {
+      ...agent,
+      label: foundLabel(agent.index),
+      createdAt: clock(),
+      policies: [],
+      guards: defaultGuards,
+      awaitsPolicy: true,
+    })
+    return true
+  }
+  return inAgentsLane(wallet, () => journal.commit(write))
+}
+
+/** It records nothing unless every network answers, and a repeat does only what is left. */
 export async function scanStep(
   wallet: Wallet,
-  probes: readonly Probe[],
-  { next, unused }: ScanCursor,
-): Promise<ScanStep> {
-  const { keyring, journal, tables, clock } = wallet
-  const length = Math.min(INDEXES_PER_STEP, SCAN_GAP - unused)
-  const batch = await Promise.all(Array.from({ length }, (_, n) => keyring.deriveAgent(next + n)))
-  const isKnown = ({ id }: AgentIdentity) => tables.agents.get(id) !== undefined
-  const unknown = batch.filter((agent) => !isKnown(agent))
-  const sightings =
-    unknown.length > 0 ? await Promise.all(probes.map((probe) => lookWith(probe, unknown))) : []
-  const used = new Set(sightings.flatMap((sighting) => sighting.used))
+  networks: readonly Network[],
+  look: Look,
+): Promise<Sighting> {
+  const { keyring, tables, pockets } = wallet
+  const agent = await keyring.deriveAgent(look.index)
+  const accountId = agent.id
+  const { used, partial } = await lookOn(wallet, networks, agent, look)
+  const isNew = used.length > 0 && (await takeIn(wallet, agent, used))
+  // An emptied one-time address would only cost a read at every balance. A standing one is paid again.
+  for (const { chainId, pocket, funds } of used)
+    if (pocket && (funds.length > 0 || pocket.slot === 'basic'))
+      await pockets.watch({ accountId, chainId, pocket })
 
-  function add(): string[] {
-    const added = batch.filter((agent) => used.has(agent.index) && !isKnown(agent))
-    for (const identity of added)
-      tables.agents.set(identity.id, {
-        ...identity,
-        label: foundLabel(identity.index),
-        createdAt: clock(),
-        policies: [],
-        guards: defaultGuards,
-        awaitsPolicy: true,
-      })
-    return added.map(({ id }) => id)
-  }
-  const found = await inAgentsLane(wallet, () => journal.commit(add))
-  const last = batch.findLastIndex(isKnown)
+  const taken = (direction: PocketPath['direction']) =>
+    pockets.pool.read({ accountId, direction }).next
   return {
-    found,
-    next: next + length,
-    unused: last === -1 ? unused + length : length - 1 - last,
-    partial: sightings.filter(({ isPartial }) => isPartial).map(({ name }) => name),
+    agentId: tables.agents.get(accountId) ? accountId : undefined,
+    isNew,
+    taken: { inbound: taken('inbound'), outbound: taken('outbound') },
+    funds: used.flatMap(({ funds }) => funds).filter(({ amount }) => amount > 0n),
+    partial,
   }
 }

@@ -1,12 +1,10 @@
-/** What the wallet and its screens both know about backups and scans. */
+/** What the wallet and its screens both know about backups. */
 import { WalletError } from '@/lib/errors/wallet-error'
 
 export const MAX_FILE_MEGABYTES = 128
 export const MAX_FILE_BYTES = MAX_FILE_MEGABYTES * 2 ** 20
 /** Each line of a file crosses a port as one message, and Chrome's limit for those is 64 MB. */
 export const MAX_LINE_LENGTH = 32 * 2 ** 20
-/** A scan stops after this many unused accounts in a row. */
-export const SCAN_GAP = 20
 
 /** Where saving has got to. The screen carries it, so that the service worker may restart. */
 export type SaveCursor = {
@@ -37,16 +35,6 @@ export type Changes = {
 export function changesNothing(changes: Changes): boolean {
   const { agents, frozen, freezesAll, added, settings, entries } = changes
   return agents.length + frozen.length + added.length + entries === 0 && !freezesAll && !settings
-}
-
-/** The next index to look at, and how many unused ones lie just before it. */
-export type ScanCursor = { next: number; unused: number }
-
-export type ScanStep = ScanCursor & {
-  /** The ids of the agents that this step added. */
-  found: string[]
-  /** The networks whose node would not search all of its history for token transfers. */
-  partial: string[]
 }
 
 const refusals = {

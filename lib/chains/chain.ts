@@ -82,8 +82,11 @@ export type Holder = {
 export type Claim =
   { standard: 'erc20' | 'spl'; symbol: string | undefined; decimals: number } | { standard: 'nft' }
 
-/** `isPartial` tells that part of the history could not be searched. */
-export type Traces = { used: string[]; isPartial: boolean }
+/** The amount is 0 where something else is at stake, such as a token account's deposit. */
+export type Held = { address: string; asset: Asset; amount: bigint }
+
+/** `held` covers the coin and listed tokens. `isPartial`: some history could not be searched. */
+export type Traces = { used: string[]; held: Held[]; isPartial: boolean }
 
 /** A kind of chain. It is only ever handed its own networks and payloads. */
 export type Family<Own extends Network = Network> = {

@@ -91,10 +91,17 @@ export const chainIdIn = (text: string): ChainId => chainIdSchema.parse(Number(t
 
 /** An account's or a pocket's address, as this network spells it. */
 export function addressOn(
-  { family, money }: Pick<Network, 'family' | 'money'>,
+  network: Pick<Network, 'family' | 'money'>,
   addresses: Addresses,
 ): string {
-  return addresses[family === 'bitcoin' && money === 'play' ? 'bitcoinTest' : family]
+  return addresses[addressKindOn(network)]
+}
+
+export function addressKindOn({
+  family,
+  money,
+}: Pick<Network, 'family' | 'money'>): keyof Addresses {
+  return family === 'bitcoin' && money === 'play' ? 'bitcoinTest' : family
 }
 
 export function coinOf(network: Network): Asset {

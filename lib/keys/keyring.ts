@@ -76,6 +76,7 @@ export async function openKeyring(
       channel.call('deriveOtherAddresses', input),
     derivePocket: ({ index, direction, slot }: Input<'derivePocket'>) =>
       channel.call('derivePocket', { index, direction, slot }),
+    derivePockets: (input: Input<'derivePockets'>) => channel.call('derivePockets', input),
     sealBackup: (input: Input<'sealBackup'>) => channel.call('sealBackup', input),
     openBackup: (input: Input<'openBackup'>) => channel.call('openBackup', input),
     openMessage: (input: Input<'openMessage'>) => channel.call('openMessage', input),

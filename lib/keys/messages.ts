@@ -163,6 +163,8 @@ export type Operations = AuditOperations & {
   deriveAgent(input: { index: number }): AgentIdentity
   deriveOtherAddresses(input: { holder: Exclude<KeyHolder, PocketHolder> }): OtherAddresses
   derivePocket(input: PocketHolder): Addresses
+  /** Many of one agent's pockets, in order, and on one family of chain only, which is quicker. */
+  derivePockets(input: { index: number; kind: keyof Addresses; paths: PocketPath[] }): string[]
   /** Encrypts one part of a backup, to base64. It opens only under the same `place`. */
   sealBackup(input: { place: string; plaintext: Uint8Array }): string
   /** Null when the part was changed, moved, or sealed by another wallet. */

@@ -1,5 +1,10 @@
 import type { ChainId } from '@/lib/asset/chain-id'
-import type { PocketPath } from './messages'
+import type { Direction, PocketPath } from './messages'
+
+export const directions: readonly Direction[] = ['inbound', 'outbound']
+
+/** A search from the phrase stops after this many slots in a row that are unused on every network. */
+export const POCKET_GAP = 200
 
 /** One of an agent's context addresses, with its address on the chain at hand. */
 export type Pocket = PocketPath & { address: string }

@@ -5,9 +5,7 @@ import type { ChainId } from '@/lib/chains/network'
 import type { Registry } from '@/lib/chains/registry'
 import { WalletError } from '@/lib/errors/wallet-error'
 import type { Addresses, Direction } from '@/lib/keys/messages'
-
-/** A search stops after this many addresses in a row that are unused on every network. */
-export const POCKET_GAP = 200
+import { POCKET_GAP } from '@/lib/keys/pocket'
 
 const ADDRESSES_PER_LOOK = 10
 

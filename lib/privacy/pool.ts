@@ -47,6 +47,12 @@ export function createPool({ journal, counters, accounts, keyring }: PoolParts) 
   const change = (id: PoolId, fields: Partial<Counter>) =>
     counters.set(poolKey(id), { ...read(id), ...fields })
 
+  /** Inside a commit: a chain shows `slot` in use. Nothing up to it is handed out afterwards. */
+  function markUsed(id: PoolId, slot: number): void {
+    const { next, usedBelow } = read(id)
+    change(id, { next: Math.max(next, slot + 1), usedBelow: Math.max(usedBelow, slot + 1) })
+  }
+
   async function fill(id: PoolId): Promise<void> {
     const { next } = read(id)
     const slots = Array.from({ length: POOL_SIZE }, (_, ahead) => next + ahead)
@@ -78,12 +84,8 @@ export function createPool({ journal, counters, accounts, keyring }: PoolParts) 
     readyAt,
     change,
     refill,
-    /** Takes note that a chain shows `slot` in use. Nothing up to it is handed out afterwards. */
-    noteUsed: (id: PoolId, slot: number) =>
-      journal.commit(() => {
-        const { next, usedBelow } = read(id)
-        change(id, { next: Math.max(next, slot + 1), usedBelow: Math.max(usedBelow, slot + 1) })
-      }),
+    markUsed,
+    noteUsed: (id: PoolId, slot: number) => journal.commit(() => markUsed(id, slot)),
     start(): void {
       keyring.onChange(refillAll)
       journal.onChange((stores) => stores.has('agents') && refillAll())

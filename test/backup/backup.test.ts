@@ -2,8 +2,9 @@ import { describe, expect, test, vi } from 'vitest'
 import { openBackup, writeBackup } from '@/components/backup/file'
 import { openPart } from '@/lib/backup/format'
 import { changesNothing, MAX_FILE_BYTES } from '@/lib/backup/terms'
-import { reinstall } from '@/test/rig/reinstall'
+import { addNetwork, reinstall } from '@/test/rig/reinstall'
 import { A, B, blocking, createRig, proof, reasonOf, refusal, useChain } from '@/test/rig/rig'
+import { lookAt } from './look'
 
 useChain()
 
@@ -14,11 +15,6 @@ const restore = async (rig, text) =>
   rig.owner('backup.restore', { fileId: (await open(rig, text)).fileId }, proof)
 const settle = (rig) => rig.wallet.follower.catchUp(rig.page.agentId, rig.chain.chainId)
 const frozen = (rig) => rig.view.agents.map((agent) => agent.frozen)
-
-function addNetwork({ owner, chain: { chainId, usdc }, node }) {
-  const network = { chainId, usdc, name: 'Local', rpcUrl: node.url, coin: 'ETH', money: 'play' }
-  return owner('network.add', network).then(() => owner('wallet.configure', { chainId }))
-}
 
 async function stored(rig) {
   const database = await rig.wallet.journal.read()
@@ -202,53 +198,24 @@ describe('a backup file', () => {
   })
 })
 
-describe('the search from the phrase', () => {
-  async function scan(rig, from = { next: 0, unused: 0 }) {
-    let step = from
-    while (step.unused < 20) {
-      const { next, unused } = step
-      step = await rig.owner('backup.scan', { chainIds: [rig.chain.chainId], next, unused })
-    }
-    return step
+test('a found agent stays frozen until it has a policy, and gives way to the one in a file', async () => {
+  const rig = await createRig(blocking())
+  const { chain } = rig
+  for (const index of [2, 5]) {
+    const { address } = await rig.wallet.keyring.deriveAgent(index)
+    await chain.client.setNonce({ address, nonce: 1 })
   }
+  const file = await save(rig)
+  await reinstall(rig)
+  await addNetwork(rig)
+  for (const index of [0, 1, 2, 5]) await lookAt(rig, [chain.chainId], index)
+  await rig.owner('agent.create', { label: 'New', policies: [] }, proof)
+  expect(rig.view.agents.map(({ index }) => index)).toEqual([0, 2, 5, 6])
 
-  test('finds used accounts across gaps, and keeps each frozen until it has a policy', async () => {
-    const rig = await createRig(blocking({ maxAmountPerDay: 20_000 }))
-    const { chain, node, page } = rig
-    const addressAt = async (index) => (await rig.wallet.keyring.deriveAgent(index)).address
-    const indexes = () => rig.view.agents.map(({ index }) => index)
-    // The first agent ends up with no balance and no nonce: only the logs know of it.
-    await (await page.authorize(A, 10_000))()
-    await chain.client.setBalance({ address: page.address, value: 0n })
-    await chain.client.setNonce({ address: await addressAt(2), nonce: 1 })
-    await chain.client.setBalance({ address: await addressAt(22), value: 1n })
-    await chain.client.setBalance({ address: await addressAt(43), value: 1n })
-    const file = await save(rig)
-    await reinstall(rig)
-    await addNetwork(rig)
-
-    node.faults.eth_getBalance = () => 'down'
-    expect(await refusal(scan(rig))).toMatchObject({
-      reason: 'NODE_UNAVAILABLE',
-      message: expect.stringContaining('Local'),
-    })
-    node.faults = { eth_getLogs: () => ({ error: { code: -32005, message: 'range too wide' } }) }
-    const blind = await rig.owner('backup.scan', { chainIds: [chain.chainId], next: 0, unused: 0 })
-    expect(blind).toMatchObject({ partial: ['Local'], next: 5, unused: 2 })
-    expect(indexes()).toEqual([2])
-
-    node.faults = {}
-    expect(await scan(rig)).toMatchObject({ next: 43, partial: [] })
-    expect(indexes()).toEqual([0, 2, 22])
-    await rig.owner('backup.scan', { chainIds: [chain.chainId], next: 43, unused: 0 })
-    await rig.owner('agent.create', { label: 'New', policies: [] }, proof)
-    expect(indexes()).toEqual([0, 2, 22, 43, 44])
-
-    const agentId = rig.view.agents[1].id
-    expect(await reasonOf(rig.owner('unfreeze', { agentId }, proof))).toBe('AGENT_FROZEN')
-    await rig.owner('agent.setPolicies', { agentId, policies: [blocking()] }, proof)
-    await restore(rig, file)
-    expect(frozen(rig)).toEqual(['restored', undefined, 'found', 'found', undefined])
-    expect(rig.view.agents[0]).toMatchObject({ label: 'Shopper', policies: [expect.anything()] })
-  })
+  const agentId = rig.view.agents[1].id
+  expect(await reasonOf(rig.owner('unfreeze', { agentId }, proof))).toBe('AGENT_FROZEN')
+  await rig.owner('agent.setPolicies', { agentId, policies: [blocking()] }, proof)
+  await restore(rig, file)
+  expect(frozen(rig)).toEqual(['restored', undefined, 'found', undefined])
+  expect(rig.view.agents[0]).toMatchObject({ label: 'Shopper', policies: [expect.anything()] })
 })

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest'
 import { verifyAttestation } from '@/bridge/client/attestation'
 import { builtInNetworks } from '@/lib/chains/built-in'
 import { OWNER } from '@/lib/identity/agent'
+import { lookAt } from '@/test/backup/look'
 import vectors from '@/test/fixtures/vectors.json'
 import { run, sentencesOf, statesOf } from '@/test/recall/plans'
 import { createBitcoin } from '@/test/rig/bitcoin'
@@ -178,6 +179,6 @@ test('a scan finds agents that were only ever used on Solana or Bitcoin', async 
   const addressesAt = async (index) => (await rig.wallet.keyring.deriveAgent(index)).addresses
   await solana.fund((await addressesAt(2)).solana, { usdc: '1' })
   bitcoin.fund((await addressesAt(4)).bitcoinTest, '0.0001')
-  await rig.owner('backup.scan', { chainIds: [SOLANA, BITCOIN], next: 0, unused: 0 })
+  for (const index of [1, 2, 3, 4]) await lookAt(rig, [SOLANA, BITCOIN], index)
   expect(rig.wallet.accounts.agents().map(({ index }) => index)).toEqual([0, 2, 4])
 })

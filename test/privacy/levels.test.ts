@@ -1,6 +1,6 @@
 import { getAddress, keccak256, parseEther } from 'viem'
 import { expect, test, vi } from 'vitest'
-import { POCKET_GAP } from '@/lib/privacy/gap'
+import { POCKET_GAP } from '@/lib/keys/pocket'
 import { choosePayer } from '@/lib/privacy/payer'
 import { usdc } from '@/test/rig/requests'
 import {

@@ -7,7 +7,7 @@ import { text } from 'node:stream/consumers'
  * `{ result }` or `{ error }`, or with 'down' for a broken connection. Undefined passes the call on.
  */
 export async function startProxy(rpcUrl) {
-  const proxy = { calls: [], faults: {} }
+  const proxy = { calls: [], faults: {}, requests: 0, largestBatch: Infinity }
   const forward = async (call) =>
     (
       await fetch(rpcUrl, {
@@ -16,12 +16,25 @@ export async function startProxy(rpcUrl) {
         body: JSON.stringify(call),
       })
     ).json()
+  const faultFor = (call) => proxy.faults[call.method] ?? proxy.faults.any
+  async function answerOne(call) {
+    const fault = await faultFor(call)?.(call, () => forward(call))
+    if (fault === 'down') return fault
+    return fault ? { jsonrpc: '2.0', id: call.id, ...fault } : forward(call)
+  }
+  async function answerBatch(calls) {
+    if (calls.length > proxy.largestBatch)
+      return { jsonrpc: '2.0', id: null, error: { code: -32600, message: 'batch too large' } }
+    if (!calls.some(faultFor)) return forward(calls)
+    const answers = await Promise.all(calls.map(answerOne))
+    return answers.includes('down') ? 'down' : answers
+  }
   const server = createServer(async (request, response) => {
-    const call = JSON.parse(await text(request))
-    proxy.calls.push(call.method)
-    const fault = await (proxy.faults[call.method] ?? proxy.faults.any)?.(call, () => forward(call))
-    if (fault === 'down') return response.destroy()
-    const answer = fault ? { jsonrpc: '2.0', id: call.id, ...fault } : await forward(call)
+    const body = JSON.parse(await text(request))
+    proxy.requests += 1
+    proxy.calls.push(...[body].flat().map(({ method }) => method))
+    const answer = await (Array.isArray(body) ? answerBatch(body) : answerOne(body))
+    if (answer === 'down') return response.destroy()
     response.setHeader('content-type', 'application/json').end(JSON.stringify(answer))
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')

@@ -7,3 +7,9 @@ export async function reinstall(rig) {
   await deleteDB(database.name)
   await rig.restart()
 }
+
+/** Gives such a wallet the rig's chain again. */
+export function addNetwork({ owner, chain: { chainId, usdc }, node }) {
+  const network = { chainId, usdc, name: 'Local', rpcUrl: node.url, coin: 'ETH', money: 'play' }
+  return owner('network.add', network).then(() => owner('wallet.configure', { chainId }))
+}

@@ -1,5 +1,5 @@
 import type { Family } from '../chain'
-import type { BitcoinNetwork } from '../network'
+import { type BitcoinNetwork, coinOf } from '../network'
 import { accountOn } from './account'
 import { bitcoinChain } from './adapter'
 import { connectEsplora, readEach } from './esplora'
@@ -15,9 +15,23 @@ export const bitcoin: Family<BitcoinNetwork> = {
   sourcesOf: (payload, money) => sourcesOf(asBitcoin(payload), money),
 
   async traces(_, network, addresses) {
-    const summaries = await readEach(addresses, connectEsplora(network).summary)
-    const counts = summaries.map((each) => each.chain_stats.tx_count + each.mempool_stats.tx_count)
-    return { used: addresses.filter((_, index) => counts[index] !== 0), isPartial: false }
+    const { summary } = connectEsplora(network)
+    const asset = coinOf(network)
+    const all = await readEach(addresses, async (address) => {
+      const { chain_stats: mined, mempool_stats: waiting } = await summary(address)
+      const paid = mined.funded_txo_sum + waiting.funded_txo_sum
+      const amount = paid - mined.spent_txo_sum - waiting.spent_txo_sum
+      // A payment that only waits may yet be dropped, and leave its coins where they are.
+      const mayHold = paid > mined.spent_txo_sum
+      return { address, amount, mayHold, isUsed: mined.tx_count + waiting.tx_count > 0 }
+    })
+    return {
+      used: all.filter(({ isUsed }) => isUsed).map(({ address }) => address),
+      held: all.flatMap(({ address, amount, mayHold }) =>
+        mayHold ? [{ address, asset, amount }] : [],
+      ),
+      isPartial: false,
+    }
   },
 
   /** Two PSBTs that pay the same are still two things to sign. */

@@ -1,12 +1,7 @@
 import { z } from 'zod'
-import {
-  type Changes,
-  MAX_LINE_LENGTH,
-  type SaveCursor,
-  SCAN_GAP,
-  type ScanStep,
-} from '@/lib/backup/terms'
-import { chainId, id, query } from './fields'
+import { MAX_STRIDE, type Sighting } from '@/lib/backup/search'
+import { type Changes, MAX_LINE_LENGTH, type SaveCursor } from '@/lib/backup/terms'
+import { chainId, id, none, query } from './fields'
 
 const line = z.string().max(MAX_LINE_LENGTH)
 const file = z.strictObject({ fileId: id })
@@ -18,6 +13,7 @@ const cursor = z.strictObject({
   deal: z.string().max(200).optional(),
   tag: z.string().max(200).optional(),
 })
+const stretch = z.strictObject({ from: z.int().min(0), count: z.int().min(0).max(MAX_STRIDE) })
 
 export const backupCommands = {
   /** Gives the file's next lines. Call it again with the cursor, for as long as one comes back. */
@@ -30,12 +26,14 @@ export const backupCommands = {
   'backup.keepOpen': query(file),
   'backup.close': query(file),
   'backup.restore': file,
-  /** One step of the search for used agents. It is over when `unused` reaches `SCAN_GAP`. */
+  /** One step of the search from the phrase, as `lib/backup/search.ts` plans them. */
   'backup.scan': z.strictObject({
     chainIds: z.array(chainId).min(1, 'Pick at least one network.').max(100),
-    next: z.int().min(0),
-    unused: z.int().min(0).lt(SCAN_GAP),
+    index: z.int().min(0),
+    slots: z.strictObject({ inbound: stretch, outbound: stretch }),
   }),
+  /** The search has come to its gap limits, so a new agent needs no warning any more. */
+  'backup.scanEnded': none,
 }
 
 export type BackupOutputs = {
@@ -43,5 +41,5 @@ export type BackupOutputs = {
   'backup.open': { fileId: string }
   'backup.preview': { savedAt: number; changes: Changes }
   'backup.restore': Changes
-  'backup.scan': ScanStep
+  'backup.scan': Sighting
 }

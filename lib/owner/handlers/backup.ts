@@ -1,9 +1,7 @@
-import { networkProbe } from '@/lib/backup/probe'
 import { createReader, type Reader } from '@/lib/backup/reader'
 import { previewRestore, restoreBackup } from '@/lib/backup/restore'
 import { beginBackup, continueBackup } from '@/lib/backup/save'
 import { scanStep } from '@/lib/backup/scan'
-import { SCAN_GAP } from '@/lib/backup/terms'
 import { createLanes } from '@/lib/concurrency/lanes'
 import { inAgentsLane } from '@/lib/wallet/agents'
 import type { Wallet } from '@/lib/wallet/wallet'
@@ -43,12 +41,14 @@ export const backupHandlers: HandlersOf<typeof backupCommands> = {
     return inAgentsLane(wallet, () => restoreBackup(wallet, backup))
   },
 
-  async 'backup.scan'({ wallet, confirm }, { chainIds, ...cursor }) {
-    const probes = [...new Set(chainIds)].map((chainId) => networkProbe(wallet.registry, chainId))
+  async 'backup.scan'({ wallet, confirm }, { chainIds, ...look }) {
+    const networks = [...new Set(chainIds)].map((chainId) => wallet.registry.network(chainId))
     await confirm('review')
-    const step = await scanStep(wallet, probes, cursor)
-    if (step.unused >= SCAN_GAP)
-      await wallet.journal.commit(() => wallet.profile.update({ mayHaveLostAgents: false }))
-    return step
+    return scanStep(wallet, networks, look)
+  },
+
+  async 'backup.scanEnded'({ wallet: { journal, profile }, confirm }) {
+    await confirm('review')
+    await journal.commit(() => profile.update({ mayHaveLostAgents: false }))
   },
 }
