@@ -65,7 +65,7 @@ export async function startPaidServer(
     })
     .all(Object.keys(routes), echo)
 
-  const server = createServer(app)
+  const server = createServer({ keepAliveTimeout: 0 }, app)
   return {
     url: `http://127.0.0.1:${await listen(server, port)}/paid`,
     async stop() {

@@ -55,6 +55,8 @@ export async function serveLoopback({ port, token, isPublic, handle }: Options) 
       refuse(response, error)
     }
   })
+  // A busy process would close an idle connection with a request already on it. Clients close theirs.
+  server.keepAliveTimeout = 0
   await once(server.listen(port, ADDRESS), 'listening').catch(({ code }: { code?: string }) => {
     const problem = code === 'EADDRINUSE' ? 'is in use' : `cannot be opened (${code})`
     throw refusal('INVALID_PARAMS', `Port ${port} ${problem}. Choose another with --port.`, {

@@ -61,7 +61,7 @@ export async function startArweave() {
     return item ? [200, item.data] : [404, 'Not found']
   }
 
-  const server = createServer(async (request, response) => {
+  const server = createServer({ keepAliveTimeout: 0 }, async (request, response) => {
     const [status, body] = answer(request, await buffer(request).catch(() => Buffer.alloc(0)))
     if (settings.losesAnswers) response.destroy()
     else response.writeHead(status).end(body)

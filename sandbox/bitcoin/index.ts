@@ -62,7 +62,7 @@ export async function startBitcoin({ port, stateFile }: BitcoinOptions = {}) {
   }
 
   // Like anvil, it holds only play money and so lets any page call it.
-  const server = createServer(async (request, response) => {
+  const server = createServer({ keepAliveTimeout: 0 }, async (request, response) => {
     const [path = ''] = (request.url ?? '').split('?')
     const [code, body] = answer(request.method, path, await text(request).catch(() => ''))
     response.writeHead(code, { 'access-control-allow-origin': '*' }).end(body)

@@ -64,7 +64,7 @@ export async function answer(methods: Methods, call: unknown) {
 
 /** `port` is used if it is free. */
 export async function serveRpc(methods: Methods, port?: number) {
-  const server = createServer(async (request, response) => {
+  const server = createServer({ keepAliveTimeout: 0 }, async (request, response) => {
     if (request.method === 'OPTIONS') return void response.writeHead(204, HEADERS).end()
     const body = await json(request).then(
       (calls): Promise<unknown> =>

@@ -63,3 +63,10 @@ test('a handler’s failure gives nothing away, and a port in use is named', asy
   const port = Number(new URL(url).port)
   await expect(serveLoopback({ port, token, handle() {} })).rejects.toThrow(`${port} is in use`)
 })
+
+test('an idle connection is left for the client to close, so no request meets one that is closing', async () => {
+  const { send } = await start()
+  const { headers } = await send({ authorization })
+  expect(headers.connection).toBe('keep-alive')
+  expect(headers['keep-alive']).toBeUndefined()
+})
