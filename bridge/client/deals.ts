@@ -71,6 +71,7 @@ export function createDeals(wallet: Pick<Connection, 'request'>, { home, waitSec
     deliver: method<typeof deliverSchema>('aesp_deliver', patient),
     release: method<typeof settleSchema>('aesp_release', patient),
     refund: method<typeof settleSchema>('aesp_refund', patient),
+    collect: method<typeof settleSchema>('aesp_collect', patient),
     dispute: method<typeof disputeSchema>('aesp_dispute', patient),
     /** For an arbitrator, who has no record of the deal. */
     rule: async (ruling: z.input<typeof ruleSchema>) =>

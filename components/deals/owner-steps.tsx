@@ -11,6 +11,7 @@ const labels: Record<DealStep, string> = {
   release: 'Release payment',
   refund: 'Refund the buyer',
   dispute: 'Dispute',
+  collect: 'Collect payout',
   cancel: 'Cancel commitment',
   end: 'End negotiation',
 }
@@ -31,7 +32,7 @@ export function OwnerSteps({ deal }: { deal: DealView }) {
   const { id, steps } = deal
 
   function buttonFor(step: DealStep) {
-    if (step !== 'release' && step !== 'refund')
+    if (step !== 'release' && step !== 'refund' && step !== 'collect')
       return (
         <Button key={step} aria-haspopup="dialog" onClick={() => setOpen({ step })}>
           {labelOf(deal, step)}

@@ -48,6 +48,11 @@ export function prospectOf(deal: Standing): Prospect {
       return { waitsFor: 'It ended without an agreement. Nothing is owed.' }
     case 'cancelled':
       return { waitsFor: 'It was called off before it was paid.' }
+    case 'held':
+      return {
+        waitsFor:
+          'The deal is over, but the escrow could not pay your agent, and keeps its share. The token may be blocking its address.',
+      }
     case 'completed':
       return { waitsFor: 'The seller has been paid.' }
     case 'refunded':

@@ -13,6 +13,7 @@ export const stages: Record<DealStage, { label: string; tone: Tone }> = {
   escrowed: { label: 'In escrow', tone: 'caution' },
   delivered: { label: 'Delivered', tone: 'caution' },
   disputed: { label: 'In dispute', tone: 'danger' },
+  held: { label: 'Payout held', tone: 'caution' },
   completed: { label: 'Completed', tone: 'good' },
   refunded: { label: 'Refunded', tone: 'neutral' },
   resolved: { label: 'Resolved', tone: 'neutral' },

@@ -8,14 +8,14 @@ import { report } from '@/lib/errors/report'
 import { hasReason, WalletError } from '@/lib/errors/wallet-error'
 import type { Deal } from '@/lib/negotiation/deal'
 import { MINUTE, SECOND } from '@/lib/time/duration'
-import { escrowOf } from './calls'
+import { escrowOf, ownAddress } from './calls'
 import { asRecorded } from './escrowed'
 import {
   amended,
   type Committed,
   committed,
   entered,
-  hasEnded,
+  isClosed,
   isCommitted,
   mayTake,
   refused,
@@ -68,12 +68,12 @@ const readChain: Stage = async ({ registry, follower, clock }, deal) => {
   const { contracts, confirmations } = registry.network(chainId)
   const escrow = deal.commitment.escrow ?? contracts?.escrow
   if (untold?.key) await follower.catchUpAt(placeOf(deal))
-  if (!escrow || hasEnded(deal.commitment)) return deal
+  if (!escrow || isClosed(deal.commitment)) return deal
   const seen = { state, block }
   const record = await readEscrow(
     registry.node(chainId),
     { escrow: escrowOf({ escrow }), confirmations },
-    digestIn(signed),
+    { digest: digestIn(signed), party: ownAddress(deal) },
     seen,
   )
   return asRecorded(amended(deal, { escrow }), record, clock())
@@ -99,12 +99,12 @@ const tellPeer: Stage = async (parts, deal) => {
 }
 
 export const needsSweep = ({ pocket, commitment }: Committed) =>
-  pocket !== undefined && hasEnded(commitment) && !commitment.swept
+  pocket !== undefined && isClosed(commitment) && !commitment.swept
 
 /** Soon after a step and seldom in a lull. Never, if only a call or a message can change anything. */
 async function nextLook(parts: Parts, deal: Committed): Promise<number | undefined> {
   const { commitment, timeline } = deal
-  const isWatched = commitment.escrow && !hasEnded(commitment) && commitment.state !== 'proposed'
+  const isWatched = commitment.escrow && !isClosed(commitment) && commitment.state !== 'proposed'
   const isSigning = async () =>
     mayTake(deal, 'commit', 'self') && (await standingRequest(parts, commitment.requests?.commit))
   if (!(isWatched || commitment.untold || needsSweep(deal) || (await isSigning()))) return undefined

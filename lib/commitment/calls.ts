@@ -20,8 +20,11 @@ export type Move = { step: Exclude<Step, 'commit'>; hash?: Hex | undefined }
 
 export function escrowOf({ escrow }: Pick<Commitment, 'escrow'>): Address {
   if (escrow) return getAddress(escrow)
-  throw refused('no_escrow', 'This network has no escrow. The owner can name one in Settings.')
+  throw refused('no_escrow', 'This network has no escrow. The owner can name one under Networks.')
 }
+
+export const ownAddress = ({ role, commitment }: Committed): Address =>
+  termsOf(commitment.signed)[`${role}Agent`]
 
 function funding({ signed }: Commitment, escrow: Address): Call[] {
   const terms = termsOf(signed)
@@ -58,6 +61,10 @@ export function callsFor(deal: Committed, { step, hash = zeroHash }: Move): Call
     case 'deliver':
     case 'dispute':
       return only(encodeFunctionData({ abi, functionName: step, args: [digest, hash] }))
+    case 'collect':
+      return only(
+        encodeFunctionData({ abi, functionName: 'withdraw', args: [digest, ownAddress(deal)] }),
+      )
     case 'release':
     case 'refund': {
       const functionName = commitment.state === 'disputed' && claims(deal, step) ? 'timeOut' : step

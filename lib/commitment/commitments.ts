@@ -36,7 +36,7 @@ import { watchCommitments } from './watch'
 /** `key` names the request in the gate, unless an earlier one for the same step still stands. */
 export type Asker = { site: Site; key: string; reason?: string | undefined }
 
-export type OwnerMove = Move & { step: 'cancel' | 'release' | 'refund' | 'dispute' }
+export type OwnerMove = Move & { step: 'cancel' | 'release' | 'refund' | 'dispute' | 'collect' }
 
 export type Commitments = ReturnType<typeof createCommitments>
 
@@ -134,10 +134,10 @@ export function createCommitments(parts: Parts, createTimer: CreateTimer) {
   }
 
   /** Undefined when the step needs no transaction, and is done. */
-  async function askFor(deal: Committed, move: Move, by: 'self' | 'owner', notice: Notice) {
+  async function askFor(deal: Committed, move: Move, by: 'self' | 'owner', notice?: Notice) {
     const isCancel = move.step === 'cancel'
     if (!isCancel || deal.commitment.state !== 'cancelled') assertMayTake(deal, move.step, by)
-    if (isCancel && (await cancelOffChain(deal, by, notice))) return undefined
+    if (isCancel && notice && (await cancelOffChain(deal, by, notice))) return undefined
     return transactionAsk(parts, deal, move)
   }
 
@@ -174,7 +174,7 @@ export function createCommitments(parts: Parts, createTimer: CreateTimer) {
       if (!ask) return look(id).then(() => undefined)
       const key = `deal ${crypto.randomUUID()}`
       await deals.update(id, (stored) => ({
-        ...amended(committed(stored), { untold: { key, notice } }),
+        ...amended(committed(stored), notice ? { untold: { key, notice } } : {}),
         dueAt: clock(),
       }))
       const reviewId = await gate.propose(

@@ -49,6 +49,7 @@ export function asRecorded(deal: Committed, record: EscrowRecord, now: number): 
   let next = amended(deal, {
     seenBlock: record.block,
     due: record.due,
+    owed: record.owed > 0n ? String(record.owed) : undefined,
     escrowTx: escrowTx ?? transactions.Funded,
     deliveryHash: record.delivered ? record.deliveryHash : undefined,
     releaseTx: releaseTx ?? transactions.Settled,

@@ -20,9 +20,11 @@ export const transitions: Record<CommitmentState, readonly CommitmentState[]> = 
   resolved: [],
 }
 
-export type Step = 'commit' | 'cancel' | 'fund' | 'deliver' | 'release' | 'refund' | 'dispute'
+export type Step =
+  'commit' | 'cancel' | 'fund' | 'deliver' | 'release' | 'refund' | 'dispute' | 'collect'
 
 const inEscrow = ['escrowed', 'delivered', 'disputed'] as const
+const paidOut = ['completed', 'refunded', 'resolved'] as const
 const unfunded = ['draft', 'proposed', 'buyer_signed'] as const
 
 /** The states in which each side's agent may ask for a step. */
@@ -35,13 +37,15 @@ export const steps: Record<Step, Record<Role, readonly CommitmentState[]>> = {
   release: { buyer: ['delivered', 'disputed'], seller: ['delivered', 'disputed'] },
   refund: { buyer: ['escrowed', 'disputed'], seller: inEscrow },
   dispute: { buyer: ['escrowed', 'delivered'], seller: ['escrowed', 'delivered'] },
+  collect: { buyer: paidOut, seller: paidOut },
 }
 
 export type Committed = Deal & { commitment: Commitment }
 
 export const isCommitted = (deal: Deal): deal is Committed => deal.commitment !== undefined
 
-export const hasEnded = ({ state }: Commitment) => transitions[state].length === 0
+/** Whether it has ended, and the escrow holds nothing more for this side. */
+export const isClosed = ({ state, owed }: Commitment) => transitions[state].length === 0 && !owed
 
 export function refused(cause: string, message: string, state?: string): WalletError {
   return new WalletError('DEAL_REFUSED', message, { cause, ...(state && { state }) })
@@ -61,6 +65,7 @@ export function mayTake(
   step: Step,
   by: 'self' | 'owner',
 ): boolean {
+  if (step === 'collect' && !commitment.owed) return false
   const isEarlyRelease = by === 'owner' && role === 'buyer' && step === 'release'
   return (isEarlyRelease ? inEscrow : steps[step][role]).some((each) => each === commitment.state)
 }
@@ -71,6 +76,8 @@ export function assertMayTake(deal: Committed, step: Step, by: 'self' | 'owner')
     role,
     commitment: { state },
   } = deal
+  if (step === 'collect')
+    throw refused('nothing_owed', `The escrow holds no unpaid share for the ${role}.`, state)
   throw steps[step][role].length === 0
     ? refused('wrong_role', `The ${role} cannot ${step}: that is for the other side.`, state)
     : refused(

@@ -16,7 +16,7 @@ import { termsOf } from './signed'
 /** Ample for funding, when that cannot be estimated. */
 const FUNDING_GAS = 700_000n
 
-const noticeKinds: Record<Move['step'], Notice['kind']> = {
+const noticeKinds: Record<Exclude<Move['step'], 'collect'>, Notice['kind']> = {
   cancel: 'cancelled',
   fund: 'funded',
   deliver: 'delivered',
@@ -25,7 +25,9 @@ const noticeKinds: Record<Move['step'], Notice['kind']> = {
   dispute: 'disputed',
 }
 
-export function noticeOf({ step }: Move, reason: string | undefined): Notice {
+/** Collecting changes nothing for the peer, so it is not told. */
+export function noticeOf({ step }: Move, reason: string | undefined): Notice | undefined {
+  if (step === 'collect') return undefined
   return { kind: noticeKinds[step], ...(reason && { reason: reason.toWellFormed() }) }
 }
 

@@ -45,6 +45,8 @@ export type Commitment = {
   escrowTx?: string | undefined
   deliveryHash?: string | undefined
   releaseTx?: string | undefined
+  /** This side's payout, in the smallest unit, while the escrow holds it because it could not be sent. */
+  owed?: string | undefined
   /** When the escrow's time for the present state runs out. */
   due?: number | undefined
   /** The block as of which the escrow was last read. */

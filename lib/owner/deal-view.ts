@@ -11,7 +11,7 @@ import { accountView } from './activity'
 import type { CommitmentView, DealRow, DealStage, DealStep, DealView } from './commands/deals'
 
 function stageOf(deal: Deal, now: number): DealStage {
-  if (deal.commitment) return deal.commitment.state
+  if (deal.commitment) return deal.commitment.owed ? 'held' : deal.commitment.state
   if (isHaggling(deal)) return hasLapsed(deal, now) ? 'expired' : 'negotiating'
   return deal.state === 'rejected' ? 'rejected' : 'accepted'
 }
@@ -29,7 +29,7 @@ function stepsFor(deal: Deal, stage: DealStage, overdue: boolean): DealStep[] {
   if (phaseOf(deal) === 'dropped') return []
   const isInTime = (step: Exclude<DealStep, 'end'>) =>
     step === 'dispute' ? !overdue : overdue || !claims(deal, step)
-  return (['release', 'refund', 'dispute', 'cancel'] as const).filter(
+  return (['release', 'refund', 'dispute', 'cancel', 'collect'] as const).filter(
     (step) => mayTake(deal, step, 'owner') && isInTime(step),
   )
 }

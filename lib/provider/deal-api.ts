@@ -163,7 +163,7 @@ export const commitSchema = z.strictObject(
   'must be { dealId }',
 )
 
-/** For `aesp_cancelDeal`, `aesp_fund`, `aesp_release` and `aesp_refund`. */
+/** For `aesp_cancelDeal`, `aesp_fund`, `aesp_release`, `aesp_refund` and `aesp_collect`. */
 export const settleSchema = z.strictObject(tracked, 'must be { dealId }')
 
 /** Give the hash of what was delivered, or a text for the wallet to hash. */
@@ -259,6 +259,8 @@ export const dealSchema = z.object({
       escrowTx: z.string().optional(),
       deliveryHash: z.string().optional(),
       releaseTx: z.string().optional(),
+      /** This side's payout, in the smallest unit, while the escrow holds it. `aesp_collect` asks for it. */
+      owed: z.string().optional(),
     })
     .optional(),
   /** From a method that signs through the gate: how that request stands. */

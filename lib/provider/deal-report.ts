@@ -20,10 +20,11 @@ export function peerReport({ certificate, address, route }: Peer): DealReport['p
 }
 
 function commitmentReport(commitment: Commitment, maySign: boolean): DealReport['commitment'] {
-  const { state, signed, hash, digest, escrow, escrowTx, deliveryHash, releaseTx } = commitment
+  const { state, signed, hash, digest, escrow, escrowTx, deliveryHash, releaseTx, owed } =
+    commitment
   const { domain, types, value } = signed
   const shown = maySign ? signed : { domain, types, value }
-  return { state, signed: shown, hash, digest, escrow, escrowTx, deliveryHash, releaseTx }
+  return { state, signed: shown, hash, digest, escrow, escrowTx, deliveryHash, releaseTx, owed }
 }
 
 /** As with receipts, a frozen agent or a locked wallet hands out no signature, however old. */

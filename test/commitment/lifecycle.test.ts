@@ -8,14 +8,16 @@ useChain()
 
 const DAY = 86_400
 const HASH = expect.stringMatching(/^0x[0-9a-f]{64}$/)
-const steps = ['cancelDeal', 'fund', 'deliver', 'release', 'refund', 'dispute']
+const steps = ['cancelDeal', 'fund', 'deliver', 'release', 'refund', 'dispute', 'collect']
+const ether = policy({ maxAmountPerDay: 3 }, { scope: 'commitment', extensions: { asset: 'ETH' } })
+const inEther = { price: '1', currency: 'ETH' }
 
 /** Asks for every step but those in `except`, each of which must be refused with nothing signed. */
 async function expectRefused(rig, ask, except) {
   const signedSoFar = rig.browser.signed.length
   for (const step of steps.filter((each) => !except.includes(each)))
     expect(await causeOf(ask(step, step === 'deliver' ? { proof: 'x' } : {})), step).toMatch(
-      /^(wrong_state|wrong_role|too_early)$/,
+      /^(wrong_state|wrong_role|too_early|nothing_owed)$/,
     )
   expect(rig.browser.signed).toHaveLength(signedSoFar)
 }
@@ -161,12 +163,7 @@ test('an arbitrator rules, and time settles what a silent side leaves open', asy
 })
 
 test('the coin is charged once, and only the escrow’s word frees a cancelled price', async () => {
-  const ether = policy(
-    { maxAmountPerDay: 3 },
-    { scope: 'commitment', extensions: { asset: 'ETH' } },
-  )
   const { buyer, seller, chain, accepted, funded } = await createMarket(ether)
-  const inEther = { price: '1', currency: 'ETH' }
   const held = await funded({}, inEther)
   expect(await chain.client.getBalance({ address: chain.contracts.escrow })).toBe(parseEther('1'))
   await buyer.wallet.commitments.propose(held.id(buyer), { step: 'release' })
@@ -206,4 +203,45 @@ test('with one-time keys neither account is named, and the money comes home', as
   expect(await chain.balanceOf(seller.page.address)).toBe(usdc(10_024))
   expect(await chain.balanceOf(buyer.page.address)).toBe(usdc(9976))
   expect(await buyer.page.used()).toBe('24')
+})
+
+test('a payout that the escrow had to hold is shown, and agent or owner collects it', async () => {
+  const { buyer, seller, chain, accepted, funded } = await createMarket(ether)
+  const refusing = (address) => chain.client.setCode({ address, bytecode: '0x60006000fd' })
+  const accepting = (address) => chain.client.setCode({ address, bytecode: '0x' })
+  const coinOf = (address) => chain.client.getBalance({ address })
+
+  const sold = await accepted(inEther)
+  await sold.seller('commit', { oneTimeKey: true })
+  await sold.toBuyer()
+  const { sellerAgent } = (await sold.sign()).commitment.signed.value
+  await sold.buyer('fund')
+  await sold.seller('deliver', { proof: 'Done' })
+  await refusing(sellerAgent)
+  await sold.buyer('release')
+  const owed = String(parseEther('1'))
+  expect((await sold.seller('getDeal')).commitment).toMatchObject({ state: 'completed', owed })
+  expect(await causeOf(sold.buyer('collect'))).toBe('nothing_owed')
+  await seller.browser.advance(10_000)
+  expect(await causeOf(sold.seller('collect'))).toBe('WOULD_REVERT')
+
+  await accepting(sellerAgent)
+  expect((await sold.seller('collect')).commitment.owed).toBeUndefined()
+  // The one-time address was kept open for it, so the money comes home.
+  await seller.browser.advance(10_000)
+  expect(await coinOf(seller.page.address)).toBeGreaterThan(parseEther('10.99'))
+
+  const returned = await funded({}, inEther)
+  await refusing(buyer.page.address)
+  await returned.seller('refund')
+  await returned.buyer('getDeal')
+  await accepting(buyer.page.address)
+  await buyer.owner('freeze', {})
+  const id = returned.id(buyer)
+  expect(await buyer.owner('deal.get', { id })).toMatchObject({ stage: 'held', steps: ['collect'] })
+  await buyer.owner('deal.settle', { id, step: 'collect' })
+  await buyer.approveNext()
+  await buyer.owner('deal.refresh', { id })
+  expect(await buyer.owner('deal.get', { id })).toMatchObject({ stage: 'refunded', steps: [] })
+  expect(await coinOf(chain.contracts.escrow)).toBe(0n)
 })

@@ -8,7 +8,7 @@ import { check, pay } from './pay'
 import { proposePolicy } from './policy'
 import { receiveAddress } from './receive'
 import { cancel, status } from './request'
-import { cancelDeal, commit, deliver, fileDispute, fund, refund, release } from './settle'
+import { cancelDeal, collect, commit, deliver, fileDispute, fund, refund, release } from './settle'
 
 export const tools: Tool[] = [
   checkBalance,
@@ -39,5 +39,6 @@ export const tools: Tool[] = [
   deliver,
   release,
   refund,
+  collect,
   fileDispute,
 ]

@@ -19,7 +19,7 @@ const PENDING =
 /** A number is found by counting from the first deal, which must not take longer as history grows. */
 const MAX_COUNTED_DEALS = 500
 
-type Step = 'commit' | 'fund' | 'deliver' | 'release' | 'refund' | 'cancel'
+type Step = 'commit' | 'fund' | 'deliver' | 'release' | 'refund' | 'collect' | 'cancel'
 
 function settling(
   method: Step,
@@ -70,7 +70,15 @@ export const release = settling('release', settleSchema, {
 export const refund = settling('refund', settleSchema, {
   name: 'reins_refund',
   title: 'Refund an escrow',
-  description: 'Returns the escrow to the buyer, once the deadline has passed with no delivery.',
+  description:
+    'Returns the escrow to the buyer. The buyer may call it once the deadline has passed with no delivery, or to end a dispute that has timed out. The seller may call it at any time, and gives up the price.',
+})
+
+export const collect = settling('collect', settleSchema, {
+  name: 'reins_collect',
+  title: 'Collect a held payout',
+  description:
+    'Asks the escrow again for your share of an ended deal that it could not pay out, which `commitment.owed` shows in base units. It fails while the token still blocks your address.',
 })
 
 export const cancelDeal = settling('cancel', settleSchema, {

@@ -1,10 +1,10 @@
 /** All that an escrow holds on one commitment, as of a block that is not expected to change. */
 import { type Address, type Hex, parseEventLogs, toHex } from 'viem'
+import { max } from '@/lib/asset/bounds'
 import { type EscrowState, escrowAbi, escrowStates } from '@/lib/contracts/escrow'
 import { WalletError } from '@/lib/errors/wallet-error'
 import { fromUnixSeconds } from '@/lib/time/duration'
 import { view } from './contract'
-import { max } from './fees'
 import { type Node, NodeError } from './node'
 import { settledBlock } from './observe'
 
@@ -17,6 +17,8 @@ export type EscrowRecord = {
   deliveryHash: Hex
   /** When the present state's time runs out, once it is funded. */
   due: number | undefined
+  /** The party's share of an ended deal, where the escrow could not pay it out. */
+  owed: bigint
   block: number
   /** That block's time. */
   at: number
@@ -24,18 +26,25 @@ export type EscrowRecord = {
   transactions: Partial<Record<string, Hex>>
 }
 
+const paidOut: EscrowState[] = ['completed', 'refunded', 'resolved']
+
 type Seen = { state: string; block: number | undefined }
 
 export async function readEscrow(
   node: Node,
   { escrow, confirmations }: { escrow: Address; confirmations: number },
-  digest: Hex,
+  { digest, party }: { digest: Hex; party: Address },
   seen: Seen,
 ): Promise<EscrowRecord> {
   const { number, timestamp } = await settledBlock(node, confirmations)
   const deal = await view(node, escrow, 'dealOf', [digest], toHex(number))
   const state = deal && escrowStates[deal.state]
-  if (!deal || !state) throw new WalletError('NODE_REFUSED', 'The escrow contract did not answer.')
+  const owed =
+    state && paidOut.includes(state)
+      ? await view(node, escrow, 'owed', [digest, party], toHex(number))
+      : 0n
+  if (!deal || !state || owed === undefined)
+    throw new WalletError('NODE_REFUSED', 'The escrow contract did not answer.')
 
   const search = (from: bigint) =>
     node.request({
@@ -60,6 +69,7 @@ export async function readEscrow(
     delivered: deal.delivered,
     deliveryHash: deal.deliveryHash,
     due: deal.due > 0n ? fromUnixSeconds(deal.due) : undefined,
+    owed,
     block: Number(number),
     at: fromUnixSeconds(timestamp),
     transactions: Object.fromEntries(events.map((each) => [each.eventName, each.transactionHash])),

@@ -1,4 +1,5 @@
 import { type Address, serializeTransaction } from 'viem'
+import { max, min } from '@/lib/asset/bounds'
 import { invalidParams } from '@/lib/errors/wallet-error'
 import type { Fee } from '@/lib/intent/effect'
 import type { Call, Draft } from '../request'
@@ -68,12 +69,4 @@ export async function feeFor(node: Node, draft: Draft): Promise<Pick<Fee, 'amoun
   // The L1 price moves between blocks, and a transaction cannot cap it.
   const margin = quoted / 4n
   return { amount: execution + quoted + margin, l1: { amount: quoted + margin, margin } }
-}
-
-export function max(a: bigint, b: bigint): bigint {
-  return a > b ? a : b
-}
-
-function min(a: bigint, b: bigint): bigint {
-  return a < b ? a : b
 }

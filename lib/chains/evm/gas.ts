@@ -1,7 +1,7 @@
 import type { Address } from 'viem'
+import { max } from '@/lib/asset/bounds'
 import { WalletError } from '@/lib/errors/wallet-error'
 import { inline } from '@/lib/text/visible'
-import { max } from './fees'
 import { type Node, NodeError } from './node'
 import { type BareCall, simulate, toRpcCall } from './simulate'
 

@@ -36,7 +36,7 @@ export const dealCommands = {
    * This and `deal.dispute` sign nothing: they return the id of a review, like `account.send`.
    * A cancellation that needs no transaction has none, and is done.
    */
-  'deal.settle': z.strictObject({ id, step: z.enum(['release', 'refund', 'cancel']) }),
+  'deal.settle': z.strictObject({ id, step: z.enum(['release', 'refund', 'cancel', 'collect']) }),
   'deal.dispute': z.strictObject({
     id,
     reason: z.enum(disputeReasons, 'must be chosen.'),
@@ -45,9 +45,11 @@ export const dealCommands = {
   }),
 }
 
-export type DealStage = 'negotiating' | 'expired' | 'rejected' | 'accepted' | CommitmentState
+/** A deal is `held` when it has ended, and the escrow could not pay this side its share. */
+export type DealStage =
+  'negotiating' | 'expired' | 'rejected' | 'accepted' | 'held' | CommitmentState
 
-export type DealStep = 'end' | 'cancel' | 'release' | 'refund' | 'dispute'
+export type DealStep = 'end' | 'cancel' | 'release' | 'refund' | 'dispute' | 'collect'
 
 /** The signed terms, which may be in the peer's words, and what the chain has done with them. */
 export type CommitmentView = {

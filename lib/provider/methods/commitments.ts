@@ -104,6 +104,7 @@ export const commitmentMethods: Record<string, Method> = {
   aesp_fund: plain('fund'),
   aesp_release: plain('release'),
   aesp_refund: plain('refund'),
+  aesp_collect: plain('collect'),
 
   aesp_deliver: method(sole(deliverSchema), (invocation, [asked]) => {
     const { deliveryHash, proof } = asked
