@@ -54,7 +54,7 @@ export function step(
   key: string | undefined,
   take: (idempotencyKey: string) => Promise<Deal>,
 ) {
-  return withKey(key, async (idempotencyKey) => {
+  return withKey(call, key, async (idempotencyKey) => {
     const deal = await take(idempotencyKey)
     if (!deal.request) return marked(deal)
     const request = await waitOrWithdraw(call, outcomeSchema.parse(deal.request), lookUp(call))

@@ -30,7 +30,7 @@ const vaultArguments = {
 const output = outcomeSchema.extend(keyed)
 
 function send(call: Call, method: string, params: object, key: string | undefined) {
-  return withKey(key, async (idempotencyKey) => {
+  return withKey(call, key, async (idempotencyKey) => {
     const first = await askWallet(call, method, { ...params, idempotencyKey })
     return waitOrWithdraw(call, first, lookUp(call))
   })
@@ -90,7 +90,7 @@ export const createAllowance = tool({
   }),
   output: output.extend(naming.partial().shape),
   run: ({ from_wallet_id, to_wallet_id, memo, idempotencyKey: key, ...terms }, call) =>
-    withKey(key, async (idempotencyKey) => {
+    withKey(call, key, async (idempotencyKey) => {
       const asked = { agent: from_wallet_id, to: to_wallet_id, reason: memo, idempotencyKey }
       const answer = await call.wallet.request('aesp_createAllowance', [{ ...asked, ...terms }])
       const outcome = await waitOrWithdraw(call, outcomeSchema.parse(answer), lookUp(call))

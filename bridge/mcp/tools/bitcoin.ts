@@ -48,7 +48,7 @@ export const signPsbt = tool({
   }),
   output: signedSchema.extend(keyed),
   run: (asked, call) =>
-    withKey(asked.idempotencyKey, async (idempotencyKey) => {
+    withKey(call, asked.idempotencyKey, async (idempotencyKey) => {
       const first = await askForPsbt(call, 'aesp_signPsbt', { ...asked, idempotencyKey })
       return waitOrWithdraw(call, first, (requestId, waitSeconds) =>
         askForPsbt(call, 'aesp_getRequest', { requestId, waitSeconds }),

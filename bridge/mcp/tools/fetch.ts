@@ -64,7 +64,7 @@ export const fetchUrl = tool({
   }),
   output: fetchedSchema.extend(keyed),
   run: (request, call) =>
-    withKey(request.idempotencyKey, async (idempotencyKey) => {
+    withKey(call, request.idempotencyKey, async (idempotencyKey) => {
       const options = { home: call.home, waitSeconds: 0 }
       const first = marked(await paidFetch(call.wallet, { ...request, idempotencyKey }, options))
       return waitOrWithdraw(

@@ -29,7 +29,7 @@ export const pay = tool({
   input: paymentSchema,
   output: outcomeSchema.extend(keyed),
   run: (payment, call) =>
-    withKey(payment.idempotencyKey, async (idempotencyKey) => {
+    withKey(call, payment.idempotencyKey, async (idempotencyKey) => {
       const first = await askWallet(call, 'aesp_pay', { ...payment, idempotencyKey })
       return waitOrWithdraw(call, first, lookUp(call))
     }),
