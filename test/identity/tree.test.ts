@@ -38,6 +38,13 @@ test('children paying at once share their parent’s budget, and its block list'
   expect((await refusal(two.authorize(B, 1))).data.rule).toBe('blockList')
 })
 
+test('a parent cannot move more than its budget to a child, where an approval could drain it', async () => {
+  const rig = await createRig(blocking({ maxAmountPerDay: 10 }))
+  const child = await addChild(rig, rig.page, 'child', policy())
+  await rig.page.authorize(child.address, 6)
+  expect((await refusal(rig.page.authorize(child.address, 6))).data.rule).toBe('maxAmountPerDay')
+})
+
 test('a freeze covers the subtree and ends its reviews, and leaves the parent alone', async () => {
   const rig = await createRig(policy())
   const child = await addChild(rig, rig.page, 'child', policy())
