@@ -2,6 +2,7 @@ import { Plus } from 'lucide-react'
 import { type ChangeEvent, type ReactNode, useState } from 'react'
 import { chainIdIn } from '@/lib/chains/network'
 import type { Proof } from '@/lib/owner/commands'
+import { basicLimits } from '@/lib/policy/templates'
 import { AddNetworkForm } from '../network/add-network-form'
 import { NetworkOptions } from '../network/network-picker'
 import { PolicyText } from '../policy/policy-text'
@@ -12,7 +13,7 @@ import { Notice } from '../ui/notice'
 import { attempt } from '../ui/problem'
 import { useNetwork, useUnlocked, useWallet } from '../wallet/context'
 import { RestoredNotice } from './restored-notice'
-import { type Limits, starterLimits, starterPolicy } from './starter-policy'
+import { type Limits, starterPolicy } from './starter-policy'
 
 type Props = {
   /** Given during set-up, when the owner has only just typed the password. */
@@ -28,7 +29,7 @@ export function NewAgentForm({ proof, parentId, notice = <RestoredNotice />, onC
   const { agents, networks, settings } = useUnlocked()
   const current = useNetwork()
   const [chainId, setChainId] = useState(current.chainId)
-  const [limits, setLimits] = useState(starterLimits)
+  const [limits, setLimits] = useState(basicLimits)
   const network = networks.find((each) => each.chainId === chainId) ?? current
   const policy = () => starterPolicy(limits, network, settings.timeZone)
   const preview = attempt(policy).value

@@ -1,27 +1,19 @@
 import { assertPrecision, readDecimal } from '@/lib/asset/amount'
 import { builtInAssets } from '@/lib/asset/asset'
-import { chainName, type Network } from '@/lib/chains/network'
+import type { Network } from '@/lib/chains/network'
 import type { Terms } from '@/lib/policy/complete'
+import { type basicLimits, fromTemplate } from '@/lib/policy/templates'
 
-export type Limits = { maxAmountPerTx: string; maxAmountPerDay: string }
+export type Limits = typeof basicLimits
 
-export const starterLimits: Limits = { maxAmountPerTx: '10', maxAmountPerDay: '50' }
-
-/** A first policy: USDC on one network within two typed limits, and ask about the rest. */
+/** A first policy: the Basic template, with its two limits as they were typed. */
 export function starterPolicy(limits: Limits, network: Network, timeZone: string): Terms {
   function read(name: keyof Limits): string {
     const decimal = readDecimal(limits[name], name)
     assertPrecision(decimal, builtInAssets.USDC, name)
     return decimal
   }
-  return {
-    scope: 'auto_payment',
-    escalation: 'ask_human',
-    conditions: {
-      maxAmountPerTx: read('maxAmountPerTx'),
-      maxAmountPerDay: read('maxAmountPerDay'),
-      allowListChains: [chainName(network.chainId)],
-    },
-    extensions: { asset: 'USDC', money: network.money, timeZone },
-  }
+  const basic = fromTemplate('basic', { network, timeZone, now: Date.now() })
+  const typed = { maxAmountPerTx: read('maxAmountPerTx'), maxAmountPerDay: read('maxAmountPerDay') }
+  return { ...basic, conditions: { ...basic.conditions, ...typed } }
 }

@@ -12,11 +12,13 @@ type Template = {
   lastsDays?: number
 }
 
+export const basicLimits = { maxAmountPerTx: '10', maxAmountPerDay: '50' }
+
 const byName = {
   basic: {
     label: 'Basic',
     detail: 'Two limits, and you add the rest.',
-    conditions: { maxAmountPerTx: '10', maxAmountPerDay: '50' },
+    conditions: basicLimits,
   },
   'api-buyer': {
     label: 'API buyer',
