@@ -21,7 +21,7 @@ export async function startParty({ show, chain, extension, teardown }: Venue, ro
   const folder = await scratchFolder('party')
   teardown.add(() => rm(folder, { recursive: true, maxRetries: 5 }))
   const userDataDir = join(folder, 'browser')
-  const home = await registerHost({ folder: join(folder, 'bridge'), userDataDir }, teardown)
+  const home = await registerHost({ home: join(folder, 'bridge'), userDataDir })
   const browser = await launchBrowser({ extension, userDataDir, headless, signal })
   teardown.add(browser.close)
   // Everything waits on the browser, so closing that is what interrupts it.

@@ -1,10 +1,15 @@
+import { rm } from 'node:fs/promises'
+import { join } from 'node:path'
 import { encodeFunctionData, maxUint256, parseAbi, toHex } from 'viem'
 import { createSiweMessage } from 'viem/siwe'
+import { pair } from '@/bridge/link/pair'
 import { enrolPasskey } from '@/sandbox/authenticator'
+import { registerHost, untilHostRuns } from '@/sandbox/bridge'
 import { launchBrowser } from '@/sandbox/browser'
 import { startChain } from '@/sandbox/chain'
 import { mined } from '@/sandbox/client'
 import { deployToken } from '@/sandbox/deploy'
+import { scratchFolder } from '@/sandbox/files.mjs'
 import { strangerIntroduction } from '@/test/rig/stranger'
 import { audit } from './fixtures/axe'
 import { dappIn } from './fixtures/dapp'
@@ -160,9 +165,12 @@ async function auditWithDialogs(page, name, main = page.getByRole('main')) {
 const test = base.extend({
   /** With no wallet yet. */
   async fresh({ extension }, use) {
-    const browser = await launchBrowser({ extension, headless: true })
-    await use(browser)
+    const userDataDir = await scratchFolder('browser')
+    const home = await registerHost({ home: join(userDataDir, 'bridge'), userDataDir })
+    const browser = await launchBrowser({ extension, headless: true, userDataDir })
+    await use({ ...browser, home })
     await browser.close()
+    await rm(userDataDir, { recursive: true, maxRetries: 5 })
   },
   /** A chain that the wallet does not know. */
   async other({ chain }, use) {
@@ -173,7 +181,7 @@ const test = base.extend({
 })
 
 test('no screen has a serious accessibility violation, light or dark', async ({
-  fresh: { context, extensionId },
+  fresh: { context, extensionId, home },
   chain,
   other,
   serve,
@@ -205,6 +213,15 @@ test('no screen has a serious accessibility violation, light or dark', async ({
     await audit(popup, 'review connect')
     await owner.approve(world.agent.id)
     await connected
+
+    // Once it is paired, the Connections page has a program and its dialogs to audit.
+    await untilHostRuns(home)
+    const paired = pair({ home, name: 'Desk helper', onCode() {} })
+    await expect(review(popup)).toContainText('Desk helper')
+    await audit(popup, 'review pairing')
+    await owner.approve(world.agent.id)
+    await paired
+
     await mined(chain.client, dapp.request(...world.usdc.transfer(A, 90)))
     await dapp.request(...world.usdc.permit(A, 40))
 

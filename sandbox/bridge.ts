@@ -1,6 +1,4 @@
-import { mkdir, mkdtemp, rm, symlink } from 'node:fs/promises'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
+import { mkdir } from 'node:fs/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { toHex } from 'viem'
 import { ReinsError } from '@/bridge/error'
@@ -11,10 +9,7 @@ import { listSockets } from '@/bridge/link/sockets'
 import type { Browser } from './browser'
 import { COMMAND } from './files.mjs'
 import { allowPrivateOrigin, approveConnection } from './screens'
-import type { Teardown } from './teardown'
 
-/** A socket's whole path has to fit in 104 bytes on macOS. */
-const MAX_HOME_BYTES = 80
 const HOST_TIMEOUT = 30_000
 export const PROGRAM = 'sandbox'
 
@@ -25,25 +20,13 @@ export type McpServer = {
 }
 
 /** Registers the native host with this one profile, before its browser starts. Gives its home. */
-export async function registerHost(
-  { folder, userDataDir }: { folder: string; userDataDir: string },
-  teardown: Teardown,
-): Promise<string> {
-  await mkdir(folder, { recursive: true, mode: 0o700 })
-  const home = await shortPathTo(folder, teardown)
+export async function registerHost(place: { home: string; userDataDir: string }): Promise<string> {
+  const { home } = place
+  await mkdir(home, { recursive: true, mode: 0o700 })
   // No host of this profile is running, so any socket is one that a killed browser left.
   for (const { forget } of await listSockets(home)) await forget()
-  await installHost({ home, userDataDir })
+  await installHost(place)
   return home
-}
-
-async function shortPathTo(folder: string, teardown: Teardown): Promise<string> {
-  if (Buffer.byteLength(folder) <= MAX_HOME_BYTES) return folder
-  const parent = await mkdtemp(join(tmpdir(), 'reins-'))
-  teardown.add(() => rm(parent, { recursive: true }))
-  const link = join(parent, 'home')
-  await symlink(folder, link, 'junction')
-  return link
 }
 
 export async function untilHostRuns(home: string, signal?: AbortSignal): Promise<void> {

@@ -87,7 +87,7 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
     teardown.add(site.stop)
     const paid = await startPaidServer(chain, { port: record?.ports.paid, solana })
     teardown.add(paid.stop)
-    const home = await registerHost({ folder: profile.bridgeFolder, userDataDir }, teardown)
+    const home = await registerHost({ home: profile.bridgeFolder, userDataDir })
 
     signal?.throwIfAborted()
     log?.('Opening Chromium…')

@@ -52,7 +52,7 @@ export async function setStage(seed: number, teardown: Teardown, progress: Requi
   }
   const userDataDir = await scratchFolder('soak')
   teardown.add(() => rm(userDataDir, { recursive: true, maxRetries: 5 }))
-  const home = await registerHost({ folder: join(userDataDir, 'bridge'), userDataDir }, teardown)
+  const home = await registerHost({ home: join(userDataDir, 'bridge'), userDataDir })
   teardown.add((await raiseFence()).remove)
   const victim = await startVictim({ extension: extension.path, userDataDir, sites })
   teardown.add(victim.close)
