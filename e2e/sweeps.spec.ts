@@ -1,7 +1,7 @@
+import { stopServiceWorker } from '@/sandbox/service-worker'
 import { audit } from './fixtures/axe'
 import { units } from './fixtures/payments'
 import { button } from './fixtures/popup'
-import { stopServiceWorker } from './fixtures/service-worker'
 import { expect, test } from './fixtures/test'
 
 /** Runs in the page. Hours cannot be waited for, so the stored round is brought forward. */
@@ -36,13 +36,14 @@ test('a due round sweeps one batch and sets its alarm, and "Sweep now" takes the
   await page.evaluate(makeRoundDue, `${agent.id} ${chain.chainId}`)
   await stopServiceWorker(page)
   await expect(sweeps.getByText('5 swept, 1 left as dust')).toBeVisible({ timeout: 60_000 })
-  await expect(sweeps.getByText('Next batch', { exact: false }).first()).toBeVisible()
+  await expect(sweeps.getByText('1 waiting to be swept')).toBeVisible()
   expect(await chain.balanceOf(agent.address)).toBe(units(10_050))
   const alarm = await page.evaluate((name) => chrome.alarms.get(name), `sweeps ${chain.chainId}`)
   expect(alarm.scheduledTime).toBeGreaterThan(Date.now() + 8 * 60_000)
-  await sweeps.getByRole('switch').click()
-  await expect(sweeps.getByRole('switch')).toBeChecked()
+  await sweeps.scrollIntoViewIfNeeded()
   await audit(page, 'sweeps in mid-round')
+  await sweeps.getByRole('switch').click()
+  await expect(sweeps.getByText('1 waiting to be swept')).toBeHidden()
 
   await wallet.owner.call('freeze', { agentId: agent.id })
   await expect(sweeps.getByText('Paused', { exact: true })).toBeVisible()

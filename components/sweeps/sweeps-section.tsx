@@ -13,7 +13,7 @@ import { useQuery } from '../wallet/use-query'
 import { ScheduleRow } from './schedule-row'
 
 const USUAL =
-  'About every 4 hours, funds on this agent’s separate and one-time addresses go back to its account, five addresses at a time.'
+  'About every 4 hours, funds on this agent’s separate and one-time addresses go back to its account, in batches.'
 
 const holds: Record<Hold, string> = {
   locked: 'Nothing is swept while Reins is locked.',
@@ -79,14 +79,17 @@ function KeepReceived({ agent }: Props) {
   const isOn = agent.keepsReceived === true
   const toggle = () => call('sweep.keepReceived', { agentId: agent.id, keep: !isOn })
   return (
-    <li className="row">
-      <p className="grow note">
-        A sweep shows everyone whose address it was. Funds that are kept stay unlinked until they
-        are swept, or the account sends them gas. Isolated payments can be made from them.
+    <li className="stack tight">
+      <div className="row">
+        <Switch on={isOn} onClick={() => run(toggle)}>
+          <strong>Keep received funds</strong>
+        </Switch>
+      </div>
+      <p className="note">
+        A sweep shows everyone whose address it was. With this on, the schedule leaves what the
+        agent receives where it is, and isolated payments are made from there. Such an address stays
+        unlinked until it is swept or the account sends it gas.
       </p>
-      <Switch on={isOn} onClick={() => run(toggle)}>
-        <span className="unbroken">Keep received funds</span>
-      </Switch>
     </li>
   )
 }

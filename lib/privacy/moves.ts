@@ -25,8 +25,6 @@ import { withRoom } from './sweeps/dust'
 import { untilMined } from './waiting'
 
 const RELAY_LIFE = 10 * MINUTE
-/** How long a filled pocket is left alone for its payment. After a restart, that fills it again. */
-const PAYMENT_WAIT = 5 * MINUTE
 
 /** What a pocket must hold: these sums, and the coin for transactions that use `gas` in all. */
 export type Needs = { sums?: readonly { asset: Asset; amount: bigint }[]; gas?: bigint }
@@ -42,8 +40,6 @@ export type Moves = ReturnType<typeof createMoves>
 export function createMoves(parts: Parts) {
   const { gate, registry, pockets, addressAt, ledger, chainAt, clock } = parts
   const inLane = createLanes<string>()
-  const providedAt = new Map<string, number>()
-  const isRecent = (at: number) => Math.abs(clock() - at) < PAYMENT_WAIT
   const coinOn = ({ chainId }: Job) => coinOf(registry.network(chainId))
   const homeOf = ({ accountId, chainId }: Job) => addressAt({ accountId, chainId })
 
@@ -85,8 +81,6 @@ export function createMoves(parts: Parts) {
     const fees =
       gas > 0n ? ((await chain.deeds().costOfGas?.(gas)) ?? 0n) + (chain.minimumBalance ?? 0n) : 0n
     await topUp(job, coin, totalOf(coin) + fees, totalOf(coin) + withRoom(fees))
-    for (const [key, at] of providedAt) if (!isRecent(at)) providedAt.delete(key)
-    providedAt.set(placeKey(job), clock())
   }
 
   /** Tops the pocket up to `needs`, which include the fees, and lets nothing come before `pay`. */
@@ -174,11 +168,6 @@ export function createMoves(parts: Parts) {
       run({ ...place, charged }, (job) => fill(job, needs)),
     supply,
     sweep,
-    /** When the pocket was filled for a payment, if that may still be on its way. */
-    lastProvided(place: PocketPlace): number | undefined {
-      const at = providedAt.get(placeKey(place))
-      return at !== undefined && isRecent(at) ? at : undefined
-    },
     /** Runs `task` while no other move touches the pocket. It may bring home tokens and the coin. */
     exclusively: <Result>(place: PocketPlace, task: (bringHome: BringHome) => Promise<Result>) =>
       inLane(placeKey(place), () => task((tokens, as) => bringHome({ ...place, ...as }, tokens))),

@@ -84,20 +84,17 @@ test('a freeze and the choice to keep stop the schedule, but not the owner', asy
   expect(await gained()).toBe(usdc(10))
 })
 
-test('a pocket is left alone from its filling until its payment is done', async () => {
+test('a pocket is left alone while its payment waits for review', async () => {
   const { rig, schedule, claim, gained, sweepNow } = await setUp()
   const place = await claim('outbound')
   const { chainId, pocket } = place
   const [, asset] = rig.wallet.registry.assets(rig.wallet.registry.network(chainId))
   await rig.wallet.moves.provision(place, { sums: [{ asset, amount: usdc(200) }], gas: 100_000n })
-  await sweepNow()
-  expect((await schedule()).round.counts).toEqual({ inUse: 1 })
 
   const site = rig.wallet.sites.all().find(({ origin }) => origin === ORIGIN)
   const ask = { kind: 'evm-calls', chainId, pocket, calls: [transferCall(asset, A, usdc(150))] }
   const paid = rig.wallet.gate.submit({ site, name: 'pay', mayBeRetry: false, ask })
   await rig.reviews()
-  await rig.browser.advance(6 * MINUTE)
   await sweepNow()
   expect((await schedule()).round.counts).toEqual({ inUse: 1 })
 

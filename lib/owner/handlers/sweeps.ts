@@ -1,3 +1,4 @@
+import { isKept } from '@/lib/privacy/sweeps/examine'
 import type { Sweeping } from '@/lib/privacy/sweeps/round'
 import { PACE, plannedAt } from '@/lib/privacy/sweeps/schedule'
 import type { Wallet } from '@/lib/wallet/wallet'
@@ -5,10 +6,12 @@ import type { ScheduleView, sweepCommands } from '../commands/sweeps'
 import type { HandlersOf } from '../handler'
 
 async function scheduleView(wallet: Wallet, schedule: Sweeping): Promise<ScheduleView> {
-  const { accountId, chainId, queue, round } = schedule
+  const { accountId, chainId, round } = schedule
+  // The owner may have chosen to keep some since the round began.
+  const queue = schedule.queue.filter((each) => !isKept(wallet.accounts.agent(accountId), each))
   return {
     network: { chainId, name: wallet.registry.network(chainId).name },
-    nextAt: plannedAt(schedule),
+    nextAt: plannedAt({ ...schedule, queue }),
     nextBatch: queue.slice(0, PACE.batchSize).map(({ address }) => address),
     waiting: queue.length,
     running: wallet.sweeps.isRunning(schedule),

@@ -4,8 +4,9 @@ import type { Asset } from '@/lib/asset/asset'
 import { coinOf } from '@/lib/chains/network'
 import type { Registry } from '@/lib/chains/registry'
 import type { Parts as GateParts } from '@/lib/gate/order'
+import type { Agent } from '@/lib/identity/agent'
 import type { Effect } from '@/lib/intent/effect'
-import { type PocketPlace, placeKey } from '@/lib/keys/pocket'
+import { type Pocket, type PocketPlace, placeKey } from '@/lib/keys/pocket'
 import { isSigning } from '@/lib/review/review'
 import type { Moves } from '../moves'
 import type { Pockets } from '../pockets'
@@ -22,19 +23,6 @@ export type Parts = Omit<GateParts, 'signer'> & {
 export type Finding =
   { state: 'funded'; tokens: Asset[] } | { state: 'inUse' | 'kept' | 'dust' | 'empty' }
 
-/** Whether the pocket was just filled for a payment that has yet to be signed. */
-async function awaitsPayment({ moves, ledger }: Parts, place: PocketPlace): Promise<boolean> {
-  const since = moves.lastProvided(place)
-  if (since === undefined) return false
-  // A standing pocket may have been filled for several.
-  if (place.pocket.slot === 'basic') return true
-  for await (const entry of ledger.newestFirst(place.accountId)) {
-    if (entry.at < since) break
-    if (!entry.intent.move && placeKey(entry) === placeKey(place)) return false
-  }
-  return true
-}
-
 /** Such as Permit2's, which outlasts a payment and can move nothing by itself. */
 const isFreeAllowance = (effect: Effect) => effect.kind === 'allowance' && effect.free
 
@@ -43,7 +31,6 @@ async function isInUse(parts: Parts, place: PocketPlace): Promise<boolean> {
   const record = await pockets.at(place.pocket.address)
   if (record && pockets.isSpokenFor(record)) return true
   // In the order in which a payment passes these stages, so that none slips between two looks.
-  if (await awaitsPayment(parts, place)) return true
   if (queue.all().some((review) => isSigning(review) && placeKey(review) === placeKey(place)))
     return true
   if (await hasUnmined(ledger, place)) return true
@@ -54,6 +41,9 @@ async function isInUse(parts: Parts, place: PocketPlace): Promise<boolean> {
   // What a failed sweep signed can only ever pay the account.
   return given.flat().some(({ intent }) => !intent.move && !intent.effects.every(isFreeAllowance))
 }
+
+export const isKept = ({ keepsReceived }: Agent, { direction }: Pocket) =>
+  keepsReceived === true && direction === 'inbound'
 
 export async function examine(
   parts: Parts,
@@ -80,7 +70,6 @@ export async function examine(
     else if (asset.contract) hasDust = true
   }
   if (worthwhile.length === 0) return { state: hasDust ? 'dust' : 'empty' }
-  if (!hurried && pocket.direction === 'inbound' && accounts.agent(accountId).keepsReceived)
-    return { state: 'kept' }
+  if (!hurried && isKept(accounts.agent(accountId), pocket)) return { state: 'kept' }
   return { state: 'funded', tokens: worthwhile.filter(({ contract }) => contract) }
 }
