@@ -14,7 +14,7 @@ export const levelWords: Record<keyof Privacy, Record<Level, string>> = {
     basic:
       'Pays from one separate address. A payee does not see the account as the sender, but sees all the other payments from that address.',
     isolated:
-      'Pays from a new address each time. Payees who compare senders cannot tell that their payments came from the same agent.',
+      'Pays from a new address each time. Payees who only compare senders cannot tell that their payments came from the same agent.',
   },
   receiving: {
     transparent:

@@ -4,7 +4,7 @@ import type { AgentView } from '@/lib/owner/views'
 import { Choices } from '../ui/choices'
 import { DialogButton } from '../ui/dialog-button'
 import { Form } from '../ui/form'
-import { Fact, Facts, Section } from '../ui/layout'
+import { Section } from '../ui/layout'
 import { useWallet } from '../wallet/context'
 import { EXTRA_COST, levelNames, levelWords, NOT_HIDDEN } from './privacy-levels'
 
@@ -24,13 +24,14 @@ export function PrivacySection({ agent }: { agent: AgentView }) {
   return (
     <Section title="Privacy" actions={edit}>
       <div className="card padded stack">
-        <Facts>
-          {sides.map(([side, label]) => (
-            <Fact key={side} label={label}>
-              <strong>{levelNames[privacy[side]]}.</strong> {levelWords[side][privacy[side]]}
-            </Fact>
-          ))}
-        </Facts>
+        {sides.map(([side, label]) => (
+          <p key={side}>
+            <strong>
+              {label}: {levelNames[privacy[side]].toLowerCase()}.
+            </strong>{' '}
+            {levelWords[side][privacy[side]]}
+          </p>
+        ))}
         {hidesAny && <p className="note">{NOT_HIDDEN}</p>}
       </div>
     </Section>
