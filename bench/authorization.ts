@@ -2,7 +2,7 @@ import { type Address, toHex } from 'viem'
 
 export type Payer = { from: Address; token: Address; chainId: number }
 
-const types = {
+export const types = {
   EIP712Domain: [
     { name: 'name', type: 'string' },
     { name: 'version', type: 'string' },

@@ -1,13 +1,13 @@
 import { once } from 'node:events'
 import { parseArgs } from 'node:util'
 import { withTeardown } from '@/sandbox/teardown'
-import { asJson, asTable, reportOn, type Trials } from './report'
-import { type Subject, startSubjects } from './subjects'
-import { median } from './summary'
-import { runTrial } from './trial'
+import { asMarkdown } from './markdown'
+import { measure, type Size } from './measure'
+import { asJson, reportOn } from './report'
+import { prepareSetting } from './subjects'
 
-const FULL = { rounds: 5, requests: 1000 }
-const SHORT = { rounds: 2, requests: 100 }
+const FULL: Size = { rounds: 5, requests: 1000, payments: 100_000, agents: 100 }
+const SHORT: Size = { rounds: 2, requests: 100, payments: 2000, agents: 10 }
 
 /** `npm run bench -- [--json] [--short]`. Stdout carries the result and nothing else. */
 export async function main(args: string[], signal: AbortSignal): Promise<void> {
@@ -15,30 +15,17 @@ export async function main(args: string[], signal: AbortSignal): Promise<void> {
     args,
     options: { json: { type: 'boolean' }, short: { type: 'boolean' } },
   })
-  const trials = await withTeardown(async (teardown) => {
-    const subjects = await startSubjects(teardown, { log: console.error, signal })
+  const start = performance.now()
+  const log = (text: string) =>
+    console.error(`${((performance.now() - start) / 1000).toFixed(0).padStart(4)} s  ${text}`)
+
+  const measured = await withTeardown(async (teardown) => {
+    const setting = await prepareSetting(teardown, { log, signal })
     signal.throwIfAborted()
     const interrupted = once(signal, 'abort').then(() => Promise.reject(signal.reason))
-    const measured = await Promise.race([
-      measure(subjects, values.short ? SHORT : FULL),
-      interrupted,
-    ])
+    const result = await Promise.race([measure(setting, values.short ? SHORT : FULL), interrupted])
     await teardown.run()
-    return measured
+    return result
   })
-  console.log((values.json ? asJson : asTable)(reportOn(trials)))
-}
-
-/** They take turns, so that a change in the machine's load falls on all. */
-async function measure(subjects: Record<keyof Trials, Subject>, { rounds, requests }: typeof FULL) {
-  const trials: Trials = { reins: [], bridge: [], floor: [] }
-  for (let round = 1; round <= rounds; round++) {
-    for (const name of ['floor', 'reins', 'bridge'] as const) {
-      const trial = await runTrial(subjects[name], requests)
-      trials[name].push(trial)
-      const latency = median(trial.serial.latencies).toFixed(2)
-      console.error(`Trial ${round} of ${rounds}, ${name}: ${latency} ms`)
-    }
-  }
-  return trials
+  console.log((values.json ? asJson : asMarkdown)(reportOn(measured)))
 }

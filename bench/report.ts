@@ -1,22 +1,33 @@
-import { type Summary, summarize } from './summary'
-import { IN_FLIGHT, type Trial, WARM_UP } from './trial'
+import { availableParallelism, cpus } from 'node:os'
+import type { Measured } from './measure'
+import { spreadOf, summarize } from './summary'
 
-export type Trials = Record<'reins' | 'bridge' | 'floor', Trial[]>
 export type Report = ReturnType<typeof reportOn>
 
-export function reportOn(trials: Trials) {
-  const reins = summarize(trials.reins)
-  const bridge = summarize(trials.bridge)
-  const floor = summarize(trials.floor)
+export function reportOn({ size, chromium, turns, peerLatencies, moments, components }: Measured) {
+  const reins = summarize(turns.reins.trials)
+  const history = summarize(turns.history.trials)
+  const bridge = summarize(turns.bridge.trials)
+  const floor = summarize(turns.floor.trials)
+  const peer = peerLatencies.length > 0 ? spreadOf(peerLatencies) : null
   return {
     overFloor: reins.medianMs / floor.medianMs,
-    bridgeOverPage: bridge.medianMs / reins.medianMs,
+    historyGrowth: history.medianMs / reins.medianMs,
     parallelGain: reins.parallelPerSecond / reins.serialPerSecond,
-    trials: trials.reins.length,
-    requests: trials.reins[0]?.serial.latencies.length,
+    overPeer: peer && 1000 / reins.parallelPerSecond / peer.medianMs,
+    bridgeOverPage: bridge.medianMs / reins.medianMs,
+    trials: size.rounds,
+    requests: size.requests,
+    payments: size.payments,
+    agents: size.agents,
     reins,
+    history,
     bridge,
     floor,
+    peer,
+    ...moments,
+    components,
+    machine: { chromium, cpu: cpus()[0]?.model, cores: availableParallelism() },
   }
 }
 
@@ -24,26 +35,4 @@ export function asJson(report: Report): string {
   return JSON.stringify(report, (_, value: unknown) =>
     typeof value === 'number' ? Number(value.toFixed(3)) : value,
   )
-}
-
-export function asTable(report: Report): string {
-  const { overFloor, bridgeOverPage, parallelGain, trials, requests, reins, bridge, floor } = report
-  const line = (label: string, ...cells: string[]) =>
-    label.padEnd(36) + cells.map((cell) => cell.padStart(9)).join('')
-  const row = (label: string, figure: keyof Summary, digits: number) =>
-    line(label, ...[reins, bridge, floor].map((summary) => summary[figure].toFixed(digits)))
-  return [
-    `Request to EIP-3009 signature: ${trials} trials of ${requests}, each after ${WARM_UP} to warm up`,
-    '',
-    line('', 'page', 'bridge', 'floor'),
-    row('median, ms', 'medianMs', 2),
-    row('interquartile range, ms', 'iqrMs', 2),
-    row('99th percentile, ms', 'p99Ms', 2),
-    row('signatures a second, one at a time', 'serialPerSecond', 0),
-    row(`signatures a second, ${IN_FLIGHT} in flight`, 'parallelPerSecond', 0),
-    '',
-    `Reins takes ${overFloor.toFixed(2)} times the floor.`,
-    `Through the bridge it takes ${bridgeOverPage.toFixed(2)} times as long as from a page.`,
-    `With ${IN_FLIGHT} in flight a page gets ${parallelGain.toFixed(2)} times as many a second.`,
-  ].join('\n')
 }

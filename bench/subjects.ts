@@ -1,14 +1,12 @@
 import { rm } from 'node:fs/promises'
-import type { Page } from '@playwright/test'
+import type { Page } from 'playwright-core'
 import { privateKeyToAddress } from 'viem/accounts'
-import { openConnection } from '@/bridge/link/connection'
-import { startSandbox } from '@/sandbox'
-import { requestFromPage } from '@/sandbox/agent-page'
 import { launchBrowser } from '@/sandbox/browser'
+import { startChain } from '@/sandbox/chain'
+import { buildExtension } from '@/sandbox/extension'
 import { scratchFolder } from '@/sandbox/files.mjs'
 import { servePages } from '@/sandbox/page-server'
 import type { Progress } from '@/sandbox/progress'
-import { approveConnection } from '@/sandbox/screens'
 import type { Teardown } from '@/sandbox/teardown'
 import type { Payer } from './authorization'
 import { bundle as bundleScript } from './bundle'
@@ -16,6 +14,7 @@ import { buildFloor } from './floor/build'
 import { FLOOR_KEY } from './floor/key'
 import { type Load, type Run, runLoad } from './load'
 import type * as inPage from './page'
+import type { RunningWallet, Setting } from './wallet'
 
 /** A caller, and whatever signs for it. */
 export type Subject = { payer: Payer; sign(load: Load): Promise<Run> }
@@ -23,28 +22,23 @@ export type Subject = { payer: Payer; sign(load: Load): Promise<Run> }
 /** The exports of `page.ts`, as the page has them. */
 declare const bundle: typeof inPage
 
-function fromPage(page: Page, payer: Payer): Subject {
+export function fromPage({ page, payer }: { page: Page; payer: Payer }): Subject {
   return {
     payer,
     sign: (load) => page.evaluate((args) => bundle.run(...args), [payer, load] as const),
   }
 }
 
-/** Every budget window is kept up, and none is ever reached. */
-const POLICY = {
-  conditions: {
-    maxAmountPerTx: 100,
-    maxAmountPerDay: 500,
-    maxAmountPerWeek: 2000,
-    maxAmountPerMonth: 5000,
-  },
+export function fromBridge({ bridge, payer }: RunningWallet): Subject {
+  return { payer, sign: (load) => runLoad(bridge.request, payer, load) }
 }
 
-export async function startSubjects(teardown: Teardown, progress: Progress) {
+/** Isolated, since only then does a page get a clock that is fine enough. */
+export async function serveScript(entry: string, teardown: Teardown): Promise<string> {
   const site = await servePages({
     files: {
-      '/index.html': '<!doctype html><script src="page.js"></script>',
-      '/page.js': await bundleScript('bench/page.ts'),
+      '/index.html': '<!doctype html><meta charset="utf-8"><script src="page.js"></script>',
+      '/page.js': await bundleScript(entry),
     },
     headers: {
       'cross-origin-opener-policy': 'same-origin',
@@ -52,39 +46,33 @@ export async function startSubjects(teardown: Teardown, progress: Progress) {
     },
   })
   teardown.add(site.stop)
-  const { reins, bridge } = await startReins(site.url, teardown, progress)
-  const payer = { ...reins.payer, from: privateKeyToAddress(FLOOR_KEY) }
-  return { reins, bridge, floor: fromPage(await startFloor(site.url, teardown, progress), payer) }
+  return site.url
 }
 
-async function startReins(url: string, teardown: Teardown, progress: Progress) {
-  const { info, context, page, stop } = await startSandbox({
+export async function prepareSetting(teardown: Teardown, progress: Progress): Promise<Setting> {
+  const extension = await buildExtension(progress)
+  teardown.add(extension.remove)
+  const chain = await startChain()
+  teardown.add(chain.stop)
+  return {
     ...progress,
-    headless: true,
-    policies: [POLICY],
-  })
-  teardown.add(stop)
-  await page.goto(url)
-  await Promise.all([
-    requestFromPage(page, 'eth_requestAccounts'),
-    approveConnection(context, info.extensionId),
-  ])
-  const payer = { from: info.agent.address, token: info.usdc, chainId: info.chainId }
-  const { REINS_HOME: home, REINS_TOKEN: token } = info.mcp.env
-  const { request, close } = openConnection({ home, token })
-  teardown.add(async () => close())
-  const bridge: Subject = { payer, sign: (load) => runLoad(request, payer, load) }
-  return { reins: fromPage(page, payer), bridge }
+    teardown,
+    chain,
+    extension: extension.path,
+    url: await serveScript('bench/page.ts', teardown),
+    screenScript: await bundleScript('bench/screen.ts'),
+  }
 }
 
-async function startFloor(url: string, teardown: Teardown, progress: Progress): Promise<Page> {
-  progress.log?.('Building the floor…')
+export async function startFloor(setting: Setting): Promise<{ page: Page; payer: Payer }> {
+  const { teardown, chain, url } = setting
   const extension = await scratchFolder('floor')
   teardown.add(() => rm(extension, { recursive: true }))
   await buildFloor(extension)
-  const { context, close } = await launchBrowser({ ...progress, extension, headless: true })
+  const { context, close } = await launchBrowser({ ...setting, extension, headless: true })
   teardown.add(close)
   const page = context.pages()[0] ?? (await context.newPage())
   await page.goto(url)
-  return page
+  const from = privateKeyToAddress(FLOOR_KEY)
+  return { page, payer: { from, token: chain.usdc, chainId: chain.chainId } }
 }

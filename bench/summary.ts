@@ -13,13 +13,20 @@ function quantile(values: readonly number[], share: number): number {
 
 export const median = (values: readonly number[]) => quantile(values, 0.5)
 
-/** Latencies are pooled over the trials. Rates are those of the median trial. */
-export function summarize(trials: readonly Trial[]) {
-  const latencies = trials.flatMap(({ serial }) => serial.latencies)
+export type Spread = ReturnType<typeof spreadOf>
+
+export function spreadOf(latencies: readonly number[]) {
   return {
     medianMs: median(latencies),
     iqrMs: quantile(latencies, 0.75) - quantile(latencies, 0.25),
     p99Ms: quantile(latencies, 0.99),
+  }
+}
+
+/** Latencies are pooled over the trials. Rates are those of the median trial. */
+export function summarize(trials: readonly Trial[]) {
+  return {
+    ...spreadOf(trials.flatMap(({ serial }) => serial.latencies)),
     serialPerSecond: median(trials.map(({ serial }) => serial.perSecond)),
     parallelPerSecond: median(trials.map(({ parallel }) => parallel.perSecond)),
   }

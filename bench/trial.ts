@@ -1,13 +1,13 @@
 import { recoverTypedDataAddress } from 'viem'
 import type { Load, Run } from './load'
+import { WARM_UP } from './stopwatch'
 import type { Subject } from './subjects'
 
-export const WARM_UP = 100
 export const IN_FLIGHT = 64
 
 export type Trial = { serial: Run; parallel: Run }
 
-async function run({ payer, sign }: Subject, load: Load): Promise<Run> {
+export async function run({ payer, sign }: Subject, load: Load): Promise<Run> {
   const result = await sign(load)
   // A wrong answer could be as quick as it liked.
   for (const { typedData, signature } of result.signed) {

@@ -1,0 +1,41 @@
+/** The debugging protocol, for a worker. Playwright opens sessions only to pages. */
+import { once } from 'node:events'
+import { WebSocket } from 'ws'
+
+type Target = { type: string; url: string; webSocketDebuggerUrl: string }
+type Reply = { id?: number; result: unknown; error?: { message: string } }
+
+export type Session = Awaited<ReturnType<typeof attachToServiceWorker>>
+
+/** What the session has switched on ends when it closes. */
+export async function attachToServiceWorker(cdp: string, extensionId: string) {
+  const targets = (await (await fetch(`${cdp}/json/list`)).json()) as Target[]
+  const target = targets.find(
+    ({ type, url }) => type === 'service_worker' && new URL(url).host === extensionId,
+  )
+  if (!target) throw new Error('The service worker is not running.')
+  const socket = new WebSocket(target.webSocketDebuggerUrl)
+  await once(socket, 'open')
+  let lastId = 0
+
+  function send<Result>(method: string, params: object = {}): Promise<Result> {
+    const id = ++lastId
+    socket.send(JSON.stringify({ id, method, params }))
+    return new Promise((resolve, reject) =>
+      socket.on('message', function receive(text) {
+        const reply: Reply = JSON.parse(String(text))
+        if (reply.id !== id) return
+        socket.off('message', receive)
+        if (reply.error) reject(new Error(`${method}: ${reply.error.message}`))
+        else resolve(reply.result as Result)
+      }),
+    )
+  }
+
+  async function close(): Promise<void> {
+    socket.close()
+    await once(socket, 'close')
+  }
+
+  return { send, close }
+}
