@@ -39,7 +39,7 @@ export async function reconcile(subject: Subject, permissions: readonly Entry[])
   )
   for (const rivals of rivalsAmong(chain, open))
     await settleRivals({ ...subject, observer, transfers }, rivals)
-  for (const { id } of permissions) await settlePermissions(ledger, observer, id)
+  await settlePermissions(ledger, observer, permissions)
 }
 
 type Look = Subject & { observer: Observer; transfers: ReadonlySet<string> }
@@ -150,7 +150,7 @@ async function settleVoided(subject: Look, cause: Entry, block: bigint) {
       if (!voided.includes(noncesOf(permission) ?? '')) continue
       // The allowances contract keeps its own count, so nothing has to be inferred.
       if (permission.standard === 'allowances') {
-        await settlePermissions(ledger, observer, entry.id)
+        await settlePermissions(ledger, observer, [entry])
         continue
       }
       const [past, next] = await Promise.all([
@@ -168,12 +168,26 @@ async function settleVoided(subject: Look, cause: Entry, block: bigint) {
   }
 }
 
-async function settlePermissions(ledger: Ledger, observer: Observer, id: number) {
-  const entry = await ledger.get(id)
-  if (entry?.status !== 'live') return
-  const news = new Map<number, PermissionState>()
-  for (const { index, permission } of standingIn(entry))
-    news.set(index, await observer.permission(permission))
+type News = Map<number, PermissionState>
+
+/** The node is asked about one entry at a time. What it said is recorded at once, to share writes. */
+async function settlePermissions(ledger: Ledger, observer: Observer, entries: readonly Entry[]) {
+  const seen: [Entry, News][] = []
+  try {
+    for (const entry of await Promise.all(entries.map(({ id }) => ledger.get(id)))) {
+      if (entry?.status !== 'live') continue
+      const news: News = new Map()
+      for (const { index, permission } of standingIn(entry))
+        news.set(index, await observer.permission(permission))
+      await recordEarlierDrawings(ledger, entry, news)
+      seen.push([entry, news])
+    }
+  } finally {
+    await Promise.all(seen.map(([entry, news]) => recordNews(ledger, entry, news)))
+  }
+}
+
+async function recordEarlierDrawings(ledger: Ledger, { id }: Entry, news: News) {
   for (const [index, { drawings }] of news)
     if (drawings)
       await ledger.update(
@@ -181,10 +195,13 @@ async function settlePermissions(ledger: Ledger, observer: Observer, id: number)
         (latest) => drawnEarlier(latest, index, drawings),
         drawings.periodStart,
       )
-  const ends = entry.intent.effects.map((effect) =>
+}
+
+function recordNews(ledger: Ledger, { id, intent }: Entry, news: News) {
+  const ends = intent.effects.map((effect) =>
     effect.kind === 'authorization' ? effect.validUntil : Infinity,
   )
-  await ledger.update(
+  return ledger.update(
     id,
     (latest) => (latest.status === 'live' ? observed(latest, news) : undefined),
     Math.max(...ends),
