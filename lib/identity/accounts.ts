@@ -1,5 +1,5 @@
 import type { Address } from 'viem'
-import { sameAddress } from '@/lib/asset/address'
+import { addressKey } from '@/lib/asset/address'
 import { WalletError } from '@/lib/errors/wallet-error'
 import type { Addresses, KeyHolder, OwnerIdentity, PocketHolder } from '@/lib/keys/messages'
 import type { Table } from '@/lib/storage/table'
@@ -18,8 +18,17 @@ export type Account = {
 
 export type Accounts = ReturnType<typeof createAccounts>
 
-export function isAt({ addresses }: Pick<Account, 'addresses'>, address: string): boolean {
-  return Object.values(addresses).some((own) => sameAddress(own, address))
+// Naming the payees of a long history compares each of them with every agent.
+const knownKeys = new WeakMap<Addresses, string[]>()
+
+function keysOf({ addresses }: Pick<Account, 'addresses'>): string[] {
+  const keys = knownKeys.get(addresses) ?? Object.values(addresses).map(addressKey)
+  knownKeys.set(addresses, keys)
+  return keys
+}
+
+export function isAt(account: Pick<Account, 'addresses'>, address: string): boolean {
+  return keysOf(account).includes(addressKey(address))
 }
 
 /** The owner's account and the agents', by id. */
@@ -86,7 +95,8 @@ export function createAccounts(
     /** The owner's name for one of the wallet's own addresses, or for a contact. */
     nameOf(address: string): string | undefined {
       if (isAt(owner(), address)) return 'your account'
-      const own = table.all().find((each) => isAt(each, address))
+      const key = addressKey(address)
+      const own = table.all().find((each) => keysOf(each).includes(key))
       // A name that an agent chose must not pass for one that the owner gave.
       if (own?.createdBy) return `the agent at ${shortAddress(address)}`
       return own?.label ?? contacts.nameOf(address)
