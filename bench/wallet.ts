@@ -44,7 +44,7 @@ export async function startWallet(setting: Setting) {
   const folder = await scratchFolder('bench')
   teardown.add(() => rm(folder, { recursive: true, maxRetries: 5 }))
   const userDataDir = join(folder, 'browser')
-  const home = await registerHost({ folder: join(folder, 'bridge'), userDataDir }, teardown)
+  const home = await registerHost({ home: join(folder, 'bridge'), userDataDir })
   const browser = await launchBrowser({ ...setting, userDataDir, headless: true })
   teardown.add(browser.close)
   const { context, extensionId, cdp } = browser
