@@ -29,7 +29,7 @@ export async function startProxy(rpcUrl) {
     const answers = await Promise.all(calls.map(answerOne))
     return answers.includes('down') ? 'down' : answers
   }
-  const server = createServer(async (request, response) => {
+  const server = createServer({ keepAliveTimeout: 0 }, async (request, response) => {
     const body = JSON.parse(await text(request))
     proxy.requests += 1
     proxy.calls.push(...[body].flat().map(({ method }) => method))
