@@ -39,7 +39,7 @@ export function escrowClause(effect: EffectOf<'escrow'>, who: Who): string {
     case 'timeOut':
       return `end the dispute over ${sum} that nobody ruled on`
     case 'withdraw':
-      return `send on a share of ${sum} that the escrow could not pay out`
+      return `have the escrow pay out a share of ${sum} that it had to hold`
     case 'waive':
       return `give up this account’s share of ${sum} in escrow`
   }

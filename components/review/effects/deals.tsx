@@ -48,7 +48,7 @@ const stepTitles: Record<EffectOf<'escrow'>['step'], string> = {
   dispute: 'Stays in escrow, in dispute',
   rule: 'Is divided by this ruling',
   timeOut: 'Is divided without a ruling',
-  withdraw: 'Sends on an unpaid share of',
+  withdraw: 'The escrow pays a held share of',
   waive: 'Gives up its share of',
 }
 
