@@ -2,11 +2,12 @@ import { isHandedBack, isTransaction } from '@/lib/chains/request'
 import { fromFailure, hasReason, toFailure } from '@/lib/errors/wallet-error'
 import type { KeyHolder } from '@/lib/keys/messages'
 import type { Entry } from '@/lib/ledger/entry'
-import { unsent, withdrawn } from '@/lib/ledger/settle'
+import { unsent } from '@/lib/ledger/settle'
 import { cameToNothing } from '@/lib/ledger/status'
 import type { Results } from '@/lib/review/queue'
 import type { Backer } from './backing'
 import type { Parts } from './order'
+import { createReleaser, mayStillPay } from './release'
 
 export type Signer = ReturnType<typeof createSigner>
 
@@ -14,6 +15,7 @@ export type Signer = ReturnType<typeof createSigner>
 export function createSigner(parts: Parts, back: Backer) {
   const { signer, keyring, ledger, accounts, freezes, chainAt, watch } = parts
   const underway = new Map<string, Promise<Results>>()
+  const { release, releaseStranded } = createReleaser(ledger)
 
   function assertNotFrozen({ accountId, origin, payers }: Entry): void {
     if (origin !== undefined || payers.length > 0) freezes.assertNotFrozen(accountId)
@@ -84,9 +86,8 @@ export function createSigner(parts: Parts, back: Backer) {
         results.push(result)
       }
     } catch (error) {
-      for (const { id } of entries.slice(released))
-        await ledger.update(id, (entry) => withdrawn(entry, toFailure(error)))
-      if (results.length === 0) throw error
+      const told = await release(entries.slice(released), error)
+      if (results.length === 0) throw told
     }
     return results
   }
@@ -95,7 +96,11 @@ export function createSigner(parts: Parts, back: Backer) {
     try {
       await chainAt(sent).broadcast(raw)
     } catch (error) {
-      await ledger.update(sent.id, (entry) => unsent(entry, toFailure(error)))
+      await ledger
+        .update(sent.id, (entry) => unsent(entry, toFailure(error)))
+        .catch(() => {
+          throw mayStillPay()
+        })
       throw error
     }
   }
@@ -105,16 +110,16 @@ export function createSigner(parts: Parts, back: Backer) {
     try {
       return await back(entries, signInOrder)
     } catch (error) {
-      for (const { id } of entries)
-        await ledger.update(id, (entry) =>
-          entry.status === 'reserved' ? withdrawn(entry, toFailure(error)) : undefined,
-        )
-      throw error
+      throw await release(
+        entries.filter(({ status }) => status === 'reserved'),
+        error,
+      )
     }
   }
 
   /** Signs, records and broadcasts one request's entries. */
   function finish(key: string, entries: readonly Entry[]): Promise<Results> {
+    releaseStranded()
     const [first, ...others] = entries
     const isBacked = first && entries.some(({ draft }) => draft)
     const results = isBacked ? fundAndSign([first, ...others]) : signInOrder(entries)

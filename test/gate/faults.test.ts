@@ -15,8 +15,12 @@ function beforeSigning({ browser }, act) {
   }
 }
 
-function fillDisk() {
-  const put = vi.spyOn(IDBObjectStore.prototype, 'put').mockImplementation(() => {
+/** `room` is how many more times a ledger entry can be written. */
+function fillDisk(room = 0) {
+  const write = IDBObjectStore.prototype.put
+  let left = room
+  const put = vi.spyOn(IDBObjectStore.prototype, 'put').mockImplementation(function (...args) {
+    if (room > 0 && (this.name !== 'entries' || left-- > 0)) return write.apply(this, args)
     throw new DOMException('The disk is full', 'QuotaExceededError')
   })
   onTestFinished(() => put.mockRestore())
@@ -110,6 +114,60 @@ describe('when the disk is full', () => {
     makeRoom()
     await rig.page.authorize(A, 2)
     expect(await rig.page.used()).toBe('2')
+  })
+
+  const UNKNOWN = { data: { reason: 'STORAGE_FAILED', outcomeUnknown: true } }
+
+  test('after a reservation, which a restart then pays, the caller is not told that it failed', async () => {
+    const rig = await create()
+    const makeRoom = fillDisk(1)
+    await expect(rig.page.pay(A, 5)).rejects.toMatchObject(UNKNOWN)
+    expect(rig.node.calls).not.toContain('eth_sendRawTransaction')
+    makeRoom()
+    await rig.restart()
+    await expect.poll(() => rig.chain.balanceOf(A), { timeout: 10_000 }).toBe(usdc(5))
+    expect(await rig.page.used()).toBe('5')
+  })
+
+  test('after a reservation, the next payment releases it, and no restart pays it', async () => {
+    const rig = await create()
+    const makeRoom = fillDisk(1)
+    await expect(rig.page.pay(A, 5)).rejects.toMatchObject(UNKNOWN)
+    makeRoom()
+    await rig.page.pay(A, 1)
+    await rig.restart()
+    expect([await rig.page.used(), (await rig.statuses())[0]]).toEqual(['1', 'refused'])
+  })
+
+  test('as the node turns a transaction away, the caller is told that it may still pay', async () => {
+    const rig = await create()
+    rig.node.faults.eth_sendRawTransaction = () => ({ error: { code: -32005, message: 'busy' } })
+    const makeRoom = fillDisk(2)
+    await expect(rig.page.pay(A, 5)).rejects.toMatchObject(UNKNOWN)
+    makeRoom()
+    expect([await rig.page.used(), await rig.statuses()]).toEqual(['5', ['pending']])
+  })
+
+  test('in the middle of a batch, the caller learns of the part that is out', async () => {
+    const rig = await create()
+    const makeRoom = fillDisk(3)
+    const calls = [1, 2].map((amount) => rig.page.tokenCall('transfer', A, usdc(amount)))
+    expect(await rig.page.batch(calls)).toHaveProperty('id')
+    makeRoom()
+    await expect.poll(() => rig.chain.balanceOf(A), { timeout: 10_000 }).toBe(usdc(1))
+  })
+
+  test('an approval signs nothing, and the review waits on until there is room', async () => {
+    const rig = await create()
+    const paying = rig.page.pay(A, 60)
+    const [review] = await rig.reviews()
+    const makeRoom = fillDisk()
+    expect(await reasonOf(rig.approve(review))).toBe('STORAGE_FAILED')
+    expect(rig.browser.signed).toEqual([])
+    makeRoom()
+    await rig.approveNext()
+    await rig.chain.client.waitForTransactionReceipt({ hash: await paying })
+    expect([await rig.page.used(), await rig.chain.balanceOf(A)]).toEqual(['60', usdc(60)])
   })
 
   test('a freeze holds all the same, and the owner is told that it was not saved', async () => {
