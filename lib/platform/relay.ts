@@ -10,6 +10,7 @@ import {
 
 const RECONNECT_DELAY = 50
 const MAX_FAILED_CONNECTIONS = 8
+const WATCH_INTERVAL = 1000
 
 /**
  * Carries requests from a page to the service worker. If that stops, it sends the unanswered ones
@@ -20,6 +21,7 @@ export function startRelay(): void {
   let port: Browser.runtime.Port | undefined
   let isInUse = false
   let failures = 0
+  let watch: ReturnType<typeof setTimeout> | undefined
 
   function deliver(message: PageMessage): void {
     if ('id' in message) unanswered.delete(message.id)
@@ -32,6 +34,15 @@ export function startRelay(): void {
     for (const id of [...unanswered.keys()])
       deliver({ id, error: { code: 4900, message, data: { reason: 'DISCONNECTED' } } })
     failures = 0
+  }
+
+  /** An update or a removal cuts this script off from the extension, and its port is not told. */
+  function watchForUpdate(): void {
+    watch ??= setTimeout(() => {
+      watch = undefined
+      if (!browser.runtime?.id) giveUp()
+      else if (unanswered.size > 0) watchForUpdate()
+    }, WATCH_INTERVAL)
   }
 
   function connect(): void {
@@ -79,6 +90,7 @@ export function startRelay(): void {
     const { id, body }: Partial<PageRequest> = JSON.parse((event as CustomEvent<string>).detail)
     if (typeof id !== 'string' || typeof body !== 'string') return
     isInUse = true
+    watchForUpdate()
     if (port) return send({ id, body })
     unanswered.set(id, { id, body })
     connect()
