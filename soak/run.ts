@@ -69,6 +69,8 @@ async function torment(stage: Stage, { seed, faults }: Settings, progress: Requi
     }
     await until('the last faults to strike', () => proxy.armed.length === 0, signal)
     await untilRecovered(stage, signal)
+    const isWhole = () => log.freezes.length > 0 && log.limits.length > stage.agents.length
+    await until('a freeze and a spent budget, which even a short run must see', isWhole, signal)
   }
 
   const payers = callers.flatMap((caller) => Array<typeof caller>(PAYERS_PER_CALLER).fill(caller))
