@@ -21,7 +21,7 @@ export function startRelay(): void {
   let port: Browser.runtime.Port | undefined
   let isInUse = false
   let failures = 0
-  let watch: ReturnType<typeof setTimeout> | undefined
+  let isWatching = false
 
   function deliver(message: PageMessage): void {
     if ('id' in message) unanswered.delete(message.id)
@@ -38,8 +38,10 @@ export function startRelay(): void {
 
   /** An update or a removal cuts this script off from the extension, and its port is not told. */
   function watchForUpdate(): void {
-    watch ??= setTimeout(() => {
-      watch = undefined
+    if (isWatching) return
+    isWatching = true
+    setTimeout(() => {
+      isWatching = false
       if (!browser.runtime?.id) giveUp()
       else if (unanswered.size > 0) watchForUpdate()
     }, WATCH_INTERVAL)
