@@ -129,7 +129,15 @@ test('the exit code tells bad usage, a lock, a freeze and a closed browser apart
 
   await rig.owner('wallet.lock')
   expect(await reins.json('pay', A, '1')).toMatchObject(failure(6, 'WALLET_LOCKED'))
-  expect(await reins.json('freeze', '--all')).toMatchObject({ exit: 0, all: true })
+  const stale = { name: 'Old', token: 'a'.repeat(43), agentId: '', label: '', address: '' }
+  const staleFile = await savePairing(bridge.home, stale)
+  const { code, stdout, stderr } = await reins.run('freeze', '--all', '--json')
+  expect([code, JSON.parse(stdout).all, JSON.parse(stderr)]).toEqual([
+    0,
+    true,
+    { notReached: ['Old'] },
+  ])
+  await rm(staleFile)
   const [status, doctor] = await Promise.all([reins.json('status'), reins.json('doctor')])
   expect(status).toMatchObject({ exit: 5, frozen: true, wallet: 'locked' })
   expect(brokenLinks(doctor)).toEqual([6, 'wallet', 'agent'])

@@ -1,18 +1,30 @@
 import type { Command } from 'commander'
 import { frozenSchema } from '@/lib/provider/api'
+import type { Connection } from '../../link/connection'
 import { connectAs, listPairings } from '../../pairings'
 import type { Context } from '../context'
 
 /** Nobody in a hurry should be asked which pairing to use, so `--all` goes through every one. */
-async function freezeAll({ home, name, connect }: Context): Promise<unknown> {
+async function freezeAll({ home, name, connect, note }: Context): Promise<unknown> {
   const isChosen = name !== undefined || process.env.REINS_TOKEN?.trim()
   const { pairings } = isChosen ? { pairings: [] } : await listPairings(home)
-  const wallets =
-    pairings.length > 0 ? pairings.map((each) => connectAs({ home, name: each.name })) : [connect()]
-  const asked = wallets.map(async (wallet) =>
-    (await wallet).request('aesp_freeze', [{ all: true }]),
+  const freeze = (wallet: Connection) => wallet.request('aesp_freeze', [{ all: true }])
+  if (pairings.length === 0) return connect().then(freeze)
+
+  const asked = pairings.map((each) => connectAs({ home, name: each.name }).then(freeze))
+  const outcomes = await Promise.allSettled(asked)
+  const frozen = await Promise.any(asked).catch((error: AggregateError) =>
+    Promise.reject(error.errors[0]),
   )
-  return Promise.any(asked).catch((error: AggregateError) => Promise.reject(error.errors[0]))
+  const notReached = pairings
+    .filter((_, index) => outcomes[index]?.status === 'rejected')
+    .map((each) => each.name)
+  if (notReached.length > 0)
+    note({ notReached }, [
+      `Could not freeze through: ${notReached.join(', ')}.`,
+      'If that is another wallet, its agents are not frozen. Freeze them in its popup.',
+    ])
+  return frozen
 }
 
 export function define(command: Command, context: Context): void {
