@@ -105,7 +105,7 @@ export type Effect = {
         | 'withdraw'
         | 'waive'
       toSeller?: bigint
-      /** The account gives up money that it has earned or been awarded. */
+      /** The account gives up money that it has earned, been awarded, or may still get back. */
       forfeits?: boolean
     } & Parties &
       Sum)

@@ -104,7 +104,7 @@ export function reasonForOwner(effect: Effect, hasUncapped: boolean): string | u
         : undefined
     case 'escrow':
       return effect.forfeits
-        ? 'Giving up money that the agent has earned always needs the owner.'
+        ? 'Giving up a claim on money in escrow always needs the owner.'
         : undefined
     case 'deploy':
       return 'Creating a contract always needs the owner.'

@@ -116,6 +116,9 @@ test('a reviewed signature outlives a restart, and a freeze stops the agent but 
   expect(await commitments.propose(deal.id(buyer), { step: 'dispute' })).toBe(reviewId)
   await buyer.approveNext()
   await deal.reaches(buyer, 'disputed')
+  // The buyer's agent cannot end its owner's dispute by paying.
+  await buyer.owner('unfreeze', {}, proof)
+  expect((await deal.buyer('release')).request.status).toBe('pending')
   // Giving up what it delivered for is not the seller's agent's to decide.
   expect((await deal.seller('refund')).request.status).toBe('pending')
   await seller.approveNext()

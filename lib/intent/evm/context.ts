@@ -9,6 +9,8 @@ export type Contract =
   | { standard: 'erc20' | 'unknown'; asset: Asset }
 
 type Escrowed = Record<'buyer' | 'seller' | 'arbitrator' | 'currency', Address> & {
+  /** An index into `escrowStates`. */
+  state: number
   amount: bigint
   delivered: boolean
 }

@@ -1,7 +1,7 @@
 /** Calls to the network's own escrow. The same bytes sent anywhere else stay unread. */
 import { zeroAddress } from 'viem'
 import { formatAmount } from '@/lib/asset/amount'
-import { escrowAbi } from '@/lib/contracts/escrow'
+import { escrowAbi, escrowStates } from '@/lib/contracts/escrow'
 import type { Effect } from '../effect'
 import { type CallDecoder, readCall } from './calldata'
 import { currencyOf, digestOf, partiesOf, type Terms } from './commitment'
@@ -30,8 +30,11 @@ export const decodeEscrow: CallDecoder = async ({ to, data, value }, context) =>
       const step = call.functionName
       const deal = await context.escrowed(call.args[0])
       if (!deal || deal.buyer === zeroAddress) return undefined
+      const isUncontested = escrowStates[deal.state] === 'delivered'
       const forfeits =
-        step === 'waive' || (step === 'refund' && deal.delivered && deal.seller === context.account)
+        step === 'waive' ||
+        (step === 'refund' && deal.delivered && deal.seller === context.account) ||
+        (step === 'release' && !isUncontested && deal.buyer === context.account)
       return [
         {
           kind: 'escrow',
