@@ -1,0 +1,17 @@
+import { testsIn } from '../guard'
+
+export const budget = testsIn('gate/budget')
+export const faults = testsIn('gate/faults')
+export const layers = testsIn('gate/layers')
+export const transactions = testsIn('gate/transactions')
+export const rules = testsIn('policy/rules')
+export const review = testsIn('review/review')
+export const freeze = testsIn('review/freeze')
+export const requests = testsIn('provider/requests')
+export const tree = testsIn('identity/tree')
+export const pockets = testsIn('privacy/pockets')
+export const passkeys = testsIn('passkey/passkeys')
+export const deposits = testsIn('gate/deposits')
+export const attestation = testsIn('identity/attestation')
+export const recall = testsIn('recall/recall')
+export const levels = testsIn('privacy/levels')

@@ -1,0 +1,53 @@
+/** `npm run mutate -- [WORD...]` removes each guard in turn, and expects its named test to fail. */
+import type { Guard } from './guard'
+import { gateGuards } from './guards/gate'
+import { policyGuards } from './guards/policy'
+import { reviewGuards } from './guards/review'
+import { signingGuards } from './guards/signing'
+import { type Outcome, runTrials, type Trial, withScratch } from './scratch'
+
+const guards = [...gateGuards, ...signingGuards, ...reviewGuards, ...policyGuards]
+
+/** A failure counts only if the test met the missing guard, and did not just run out of time. */
+function verdictOf({ error, isReached, isBroken }: Outcome): string {
+  if (isBroken) return 'BROKEN'
+  if (!isReached) return 'UNREACHED'
+  if (error === undefined) return 'SURVIVED'
+  return /^(Test|Hook) timed out/.test(error) ? 'TIMED OUT' : 'caught'
+}
+
+export async function main(words: string[], signal: AbortSignal): Promise<void> {
+  const isWanted = ({ file, name }: Guard) =>
+    words.length === 0 || words.some((word) => `${file} ${name}`.includes(word))
+  const chosen = guards.filter(isWanted)
+  if (chosen.length === 0) throw new Error(`No guard’s file or name holds ${words.join(' or ')}.`)
+  const baseline = [...new Map(chosen.map(({ test }) => [JSON.stringify(test), test])).values()]
+  const mutants = chosen.map((guard) => ({ ...guard.test, removed: guards.indexOf(guard) }))
+  const trials: Trial[] = [...baseline, ...mutants]
+
+  const problems: string[] = []
+  const ran = new Set<number>()
+  console.log(`Running ${baseline.length} tests with every guard, then ${chosen.length} mutants.`)
+  await withScratch(guards, (root) =>
+    runTrials(root, trials, signal, (index, outcome, stop) => {
+      const guard = chosen[index - baseline.length]
+      if (ran.has(index)) problems.push(`"${trials[index]?.title}" names more than one test.`)
+      ran.add(index)
+      if (guard) {
+        const verdict = verdictOf(outcome)
+        const line = `${verdict.padEnd(9)} ${guard.file}: ${guard.name}`
+        console.log(line)
+        if (verdict !== 'caught') problems.push(line)
+      } else if (outcome.error !== undefined) {
+        problems.push(`"${trials[index]?.title}" fails with every guard: ${outcome.error}`)
+      }
+      if (index === baseline.length - 1 && problems.length > 0) stop()
+    }),
+  )
+
+  const missing = baseline.filter((_, index) => !ran.has(index))
+  problems.push(...missing.map(({ file, title }) => `${file} has no test "${title}".`))
+  if (ran.size < trials.length) problems.push(`${trials.length - ran.size} trials did not run.`)
+  if (problems.length > 0) throw new Error(`\n${problems.join('\n')}`)
+  console.log(`All ${chosen.length} mutants were caught.`)
+}
