@@ -43,6 +43,15 @@ export function verifyAgentCard(
   return certificate
 }
 
+/** The SDK takes a card's shape on trust, and throws on one that is malformed. */
+function signedTextOf(card: unknown): string {
+  try {
+    return canonicalizeAgentCard(card as AgentCard)
+  } catch {
+    throw flawed('has a field that is not of the type that A2A gives it.')
+  }
+}
+
 /** Checks all three signatures. Whether the owner is trusted and the dates hold is left open. */
 export function certificateBehind(card: unknown): Certificate {
   const read = cardSchema.safeParse(card).data
@@ -60,7 +69,7 @@ export function certificateBehind(card: unknown): Certificate {
     throw flawed('its key is not the certified agent’s.')
 
   const [jws] = read.signatures
-  const payload = Buffer.from(canonicalizeAgentCard(card as AgentCard)).toString('base64url')
+  const payload = Buffer.from(signedTextOf(card)).toString('base64url')
   const holds = ed25519.verify(
     Buffer.from(jws.signature, 'base64url'),
     Buffer.from(`${jws.protected}.${payload}`),

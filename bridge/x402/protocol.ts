@@ -4,6 +4,7 @@ import { safeBase64Encode } from '@x402/core/utils'
 import { EVM_NETWORK_CHAIN_ID_MAP } from '@x402/evm/v1'
 import { z } from 'zod'
 import { resolveChain } from '@/lib/chains/built-in'
+import { parseBoundedJson } from '@/lib/provider/json'
 import { fetchError } from './error'
 import type { HttpResponse } from './http'
 
@@ -57,9 +58,10 @@ const v1Chains = new Map<string, string>([
   ...(['solana', 'solana-devnet'] as const).map((name) => [name, resolveChain(name)] as const),
 ])
 
+/** Bounded, since parts of it are stored and echoed once the payment is already signed. */
 function jsonIn(bytes: Buffer): unknown {
   try {
-    return JSON.parse(new TextDecoder().decode(bytes))
+    return parseBoundedJson(new TextDecoder().decode(bytes), 'response')
   } catch {
     return undefined
   }

@@ -1,5 +1,5 @@
 /** How each field of a policy is read. Every schema gives one spelling for each meaning. */
-import { toFunctionSelector } from 'viem'
+import { type AbiFunction, parseAbiItem, toFunctionSelector, toFunctionSignature } from 'viem'
 import { z } from 'zod'
 import { addressSchema } from '@/lib/asset/address'
 import { isAssetName } from '@/lib/asset/asset'
@@ -117,7 +117,18 @@ function readMethod(text: string): string[] | undefined {
   if (/^0x[0-9a-f]{8}$/i.test(text)) return [text.toLowerCase()]
   if (!text.includes('(')) return methodsByName.get(text.toLowerCase().replace(/[\s-]/g, '_'))
   const signature = text.replace(/\s*([(),[\]])\s*/g, '$1').replace(/(?<=[(,]u?int)\b/g, '256')
-  return /^[A-Za-z_$][\w$]*\([a-z0-9,()[\]]*\)$/.test(signature) ? [signature] : undefined
+  return isSignature(signature) ? [signature] : undefined
+}
+
+/** Any other spelling has no selector, or one that no contract answers to. */
+function isSignature(text: string): boolean {
+  if (!/^[A-Za-z_$][\w$]*\([a-z0-9,()[\]]*\)$/.test(text)) return false
+  try {
+    const declaration: string = `function ${text}`
+    return toFunctionSignature(parseAbiItem(declaration) as AbiFunction) === text
+  } catch {
+    return false
+  }
 }
 
 export const methodSchema = z

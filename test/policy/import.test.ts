@@ -146,3 +146,11 @@ describe('completing a draft', () => {
     expect(() => complete({ maxAmountPerTx: '0.0000001' })).toThrow('conditions.maxAmountPerTx')
   })
 })
+
+test.each(['buy((uint256)', 'buy(uint256))', 'buy(adress)', 'buy(uint256,)', 'buy(uint256[)'])(
+  'the function %s is refused, since no call could match it',
+  (signature) => {
+    const conditions = JSON.stringify({ allowListMethods: [signature] })
+    expect(() => withConditions(conditions)).toThrow('conditions.allowListMethods[0]: must be')
+  },
+)

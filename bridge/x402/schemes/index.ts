@@ -17,6 +17,10 @@ export function schemeFor(terms: Terms): Scheme {
   )
 }
 
+// `String` throws on an object whose `toString` a server has replaced.
+const textOf = (value: unknown) =>
+  typeof value === 'object' ? JSON.stringify(value) : String(value)
+
 /** Whether a payment made for `agreed` is also what `now` asks for. */
 export function isSameDeal(agreed: Terms, now: Terms): boolean {
   const scheme = schemeFor(agreed)
@@ -27,7 +31,7 @@ export function isSameDeal(agreed: Terms, now: Terms): boolean {
     sameAddress(agreed.asset, now.asset) &&
     sameAddress(agreed.payTo, now.payTo) &&
     scheme.signedExtras.every((name) =>
-      sameAddress(String(agreed.extra[name]), String(now.extra[name])),
+      sameAddress(textOf(agreed.extra[name]), textOf(now.extra[name])),
     )
   )
 }
