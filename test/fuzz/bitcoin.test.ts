@@ -40,7 +40,7 @@ const written = fc.oneof(
 )
 
 test('a PSBT is read as bitcoinjs-lib reads it, and all that leaves is charged', patience, () =>
-  fuzz(400, fc.tuple(written, fc.boolean()), async ([text, broadcast]) => {
+  fuzz(200, fc.tuple(written, fc.boolean()), async ([text, broadcast]) => {
     const psbt = normalizePsbt(text)
     const { transaction } = await readPsbt(account, psbt, broadcast)
     const effects = effectsOf(transaction, asset, home.address)

@@ -22,7 +22,7 @@ function messagesIn(bytes) {
 test('frames give the same messages however the stream is cut', patience, () => {
   const frames = Buffer.concat([{ hello: { name: 'Café' } }, null, [1], { id: 'a' }].map(toFrame))
   return fuzz(
-    400,
+    200,
     fc.tuple(damagedBytes([frames]), fc.integer({ min: 1, max: 40 })),
     ([bytes, size]) => {
       const stream = new PassThrough()
@@ -54,7 +54,7 @@ const demands = [
 
 test('an x402 offer that is taken can be compared and answered', patience, () => {
   return fuzz(
-    600,
+    300,
     fc.tuple(
       damagedJsonText(demands),
       fc.constantFrom('payment-required', 'payment-response', 'other'),

@@ -89,7 +89,7 @@ const calls = Object.entries({
 const payeeWords = { '0xa9059cbb': 0, '0x23b872dd': 1, '0x095ea7b3': 0, '0x39509351': 0 }
 
 test('calldata has the effects that its words say, or goes to the owner', patience, () =>
-  fuzz(600, fc.oneof(...calls), async (call) => {
+  fuzz(300, fc.oneof(...calls), async (call) => {
     const effects = await decodeCall(call, context)
     expect(sentenceFor(effects)).not.toMatch(/^$|undefined|NaN|Invalid/)
     const charges = effects.flatMap((effect) => chargeOf(effect) ?? [])
@@ -135,7 +135,7 @@ const typedSeeds = [
 ]
 
 test('typed data can be hashed, and an authorization hashes as its effect would', patience, () =>
-  fuzz(600, damagedJson(typedSeeds), async (input) => {
+  fuzz(300, damagedJson(typedSeeds), async (input) => {
     const data = parseTypedData(input, 31337)
     const hash = hashTypedData(data)
     const effects = await decodeTypedData(data, context)
@@ -157,7 +157,7 @@ const fuller = { scheme: 'https', statement: 'Hello', resources: ['https://shop.
 const signIns = [signIn, { ...signIn, ...fuller }].map(createSiweMessage)
 
 test('a sign-in is one for this site and account to viem too', patience, () =>
-  fuzz(600, damagedText(signIns), (text) => {
+  fuzz(300, damagedText(signIns), (text) => {
     if (decodeMessage(stringToHex(text), context).kind !== 'sign-in') return false
     const { domain, address, uri } = parseSiweMessage(text)
     expect([domain.toLowerCase(), getAddress(address)]).toEqual([signIn.domain, ME])

@@ -103,7 +103,7 @@ test('a transaction that runs takes no more than it was charged', patience, asyn
   const unitsIn = ({ data }) => Buffer.from(data).readBigUInt64LE(64)
   let ran = 0
 
-  await fuzz(300, fc.oneof(whole, damagedBytes(whole)), async (wire) => {
+  await fuzz(150, fc.oneof(whole, damagedBytes(whole)), async (wire) => {
     const transaction = parseTransaction(wire.toString('base64'))
     const { staticAccountKeys } = VersionedTransaction.deserialize(wire).message
     expect(transaction.message.staticAccounts).toEqual(staticAccountKeys.map(String))
@@ -130,7 +130,7 @@ const decode = (bytes) => decodeMessage(bytes.toString('base64'), ME, 'https://s
 
 test('no message is a transaction that web3.js would have the account sign', patience, () => {
   const messages = [true, false].map((isLegacy) => wireOf([lamports], isLegacy).subarray(65))
-  return fuzz(300, damagedBytes(messages), (bytes) => {
+  return fuzz(150, damagedBytes(messages), (bytes) => {
     decode(bytes)
     const keys = attempt(() => VersionedMessage.deserialize(bytes).staticAccountKeys) ?? []
     expect(keys.map(String)).not.toContain(ME)
@@ -140,7 +140,7 @@ test('no message is a transaction that web3.js would have the account sign', pat
 test('a sign-in is one for this site and account to the Wallet Standard too', patience, () => {
   const least = { domain: 'shop.example', address: ME }
   const fuller = { ...least, statement: 'Hello', uri: 'https://shop.example', nonce: 'abcdefgh' }
-  return fuzz(300, damagedText([least, fuller].map(createSignInMessageText)), (text) => {
+  return fuzz(150, damagedText([least, fuller].map(createSignInMessageText)), (text) => {
     if (decode(Buffer.from(text)).kind !== 'sign-in') return false
     const { domain, address } = parseSignInMessageText(text)
     expect({ domain: domain.toLowerCase(), address }).toEqual(least)

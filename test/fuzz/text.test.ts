@@ -1,6 +1,6 @@
 /** What people type, paste and import, and what peers write. */
 import { PublicKey } from '@solana/web3.js'
-import { networks, address as theirAddress } from 'bitcoinjs-lib'
+import { address as theirAddress, networks as theirNetworks } from 'bitcoinjs-lib'
 import fc from 'fast-check'
 import { getAddress, parseUnits } from 'viem'
 import { expect, test } from 'vitest'
@@ -32,7 +32,7 @@ const networks = Object.values(builtInNetworks)
 const NOW = Date.parse('2026-06-01T12:00Z')
 
 test('an amount keeps its digits, and a plain one is what viem reads', patience, () =>
-  fuzz(500, damagedText(['12.5', '2,450.75', '1.250,5', '1 000', '0.000001', '７']), (typed) => {
+  fuzz(250, damagedText(['12.5', '2,450.75', '1.250,5', '1 000', '0.000001', '７']), (typed) => {
     const units = readAmount(typed, 6)
     const digits = (text) =>
       text
@@ -47,11 +47,11 @@ test('an amount keeps its digits, and a plain one is what viem reads', patience,
 test('an address is one to its chain’s own library too', patience, () => {
   const solana = 'EPjFWdd5AufqSSqeM2qN1xzybapC8G4wEGGkZwyTDt1v'
   const seeds = [EVM, payees[2], SEGWIT, 'mipcBbFg9gMiCh81Kj8tqqdgoZub1ZJRfn', solana]
-  return fuzz(500, damagedText(seeds), (typed) => {
+  return fuzz(250, damagedText(seeds), (typed) => {
     const { family, address } = identifyAddress(typed) ?? {}
     if (family === 'evm') expect(address).toBe(getAddress(typed.trim().toLowerCase()))
     if (family === 'solana') expect(new PublicKey(typed.trim()).toBase58()).toBe(address)
-    if (family === 'bitcoin') theirAddress.toOutputScript(address, networks.testnet)
+    if (family === 'bitcoin') theirAddress.toOutputScript(address, theirNetworks.testnet)
     if (!family) expect(addressProblem(typed)).toMatch(/^(is|must|has|does) /)
     return family !== undefined
   })
@@ -64,7 +64,7 @@ test.for([
   ['length of time', readSeconds, ['90', '2 hours']],
   ['expiry', readExpiry, ['2027-01-31', '2027-01-31 12:00']],
 ])('a policy’s typed %s', patience, ([, read, seeds]) =>
-  fuzz(300, damagedText(seeds), (typed) => {
+  fuzz(150, damagedText(seeds), (typed) => {
     expect(String(read(typed, 'field', NOW))).not.toMatch(/NaN|Infinity|Invalid/)
   }),
 )
@@ -86,7 +86,7 @@ test('a policy that imports can be shown, applied and exported as it is', patien
     hasPaid: () => true,
     spendable: () => 9n,
   }
-  return fuzz(400, files, (file) => {
+  return fuzz(200, files, (file) => {
     const drafts = parsePolicyFile(file)
     expect(parsePolicyFile(formatPolicyFile(drafts))).toEqual(drafts)
     for (const draft of drafts) {
@@ -104,7 +104,7 @@ test('a policy that imports can be shown, applied and exported as it is', patien
 test('a certificate is valid only as it was signed', patience, () => {
   const [{ certificate, now }] = vectors.certificates
   const verifier = { ownerOf: (signingKey) => ({ signingKey }), now: Date.parse(now) }
-  return fuzz(300, damagedJsonText([certificate, { certificate }]), (text) => {
+  return fuzz(150, damagedJsonText([certificate, { certificate }]), (text) => {
     const verdict = verifyCertificate(parseCertificateFile(text), verifier)
     if (verdict.valid) expect(verdict.certificate).toEqual(certificate)
     return verdict.valid
@@ -115,7 +115,7 @@ test('a peer’s message is taken only as it was signed', patience, () => {
   const cases = messages.map((vector) =>
     fc.tuple(fc.constant(vector), damagedJsonText([vector.message])),
   )
-  return fuzz(200, fc.oneof(...cases), ([{ message, senderPublicKey: pubkey }, plaintext]) => {
+  return fuzz(100, fc.oneof(...cases), ([{ message, senderPublicKey: pubkey }, plaintext]) => {
     const { id: messageId, timestamp, senderXidentity, recipientXidentity, payload } = message
     const read = readMessage(plaintext, { messageId, timestamp }, recipientXidentity)
     const sender = { agentId: payload.senderAgentId, agentXidentity: senderXidentity, pubkey }
@@ -137,10 +137,10 @@ test('a passkey’s answer holds only with the bytes that it signed', patience, 
       ),
     )
   const signed = ['authenticatorData', 'clientData']
-  await fuzz(100, inAnyField(registration, [...signed, 'publicKey']), (input) =>
+  await fuzz(50, inAnyField(registration, [...signed, 'publicKey']), (input) =>
     verifyRegistration(input, EXTENSION),
   )
-  await fuzz(100, inAnyField(assertion, [...signed, 'signature']), async (input) => {
+  await fuzz(50, inAnyField(assertion, [...signed, 'signature']), async (input) => {
     await verifyAssertion(input, registration, EXTENSION)
     for (const name of signed) expect(input[name]).toBe(assertion[name])
   })

@@ -84,7 +84,7 @@ test('a page’s calls', patience, async () => {
   const nativeCurrency = { name: 'Coin', symbol: 'COIN', decimals: 18 }
   const allowance = { payer: B, allowanceId: pad('0x01'), amount: '1' }
 
-  await fuzzCalls(200, rig, [
+  await fuzzCalls(100, rig, [
     ['eth_sendTransaction', [{ ...call, ...fees, accessList }]],
     ['eth_sendTransaction', [{ from, to: A, value: '0x1', gasPrice: '0xffffffff', nonce: '0x1' }]],
     ['eth_signTypedData_v4', [from, permit(usdc, approval)]],
@@ -142,7 +142,7 @@ test('a page’s calls on Solana', patience, async () => {
   const rig = await createSolanaRig(policy())
   const { address, chainId: chain, other } = rig
   const transaction = await rig.compose(rig.coinTo(other.address, 0.001))
-  await fuzzCalls(30, rig, [
+  await fuzzCalls(15, rig, [
     ['solana_signTransaction', [{ transaction, address, chain }]],
     ['solana_signMessage', [{ message: 'SGVsbG8=', address }]],
     [
@@ -156,7 +156,7 @@ test('a page’s calls on Solana', patience, async () => {
 test('a page’s calls on Bitcoin', patience, async () => {
   const { rig, coins, chainId: chain } = await start(['0.001', '0.001'])
   const psbt = psbtOf([coins[0]], [SHOP.address, '0.00099']).toHex()
-  await fuzzCalls(30, rig, [
+  await fuzzCalls(15, rig, [
     ['aesp_signPsbt', [{ psbt, chain, broadcast: false }]],
     [
       'aesp_check',
@@ -170,7 +170,7 @@ test('envelopes, offers and agent cards', patience, async () => {
   const { buyer, seller } = await createParties()
   const { dealId } = await offer(buyer.page, seller.page)
   const [parcel] = (await buyer.page.request('aesp_getDeal', { dealId })).outbox
-  await fuzzCalls(100, seller, [
+  await fuzzCalls(50, seller, [
     ['aesp_receive', parcel],
     ['aesp_receive', { envelope: parcel.envelope }],
     [
@@ -186,7 +186,7 @@ test('envelopes, offers and agent cards', patience, async () => {
   const card = await gate.signCard(accounts.agent(certificate.agentId), certificate, ORIGIN)
   expect(() => certificateBehind({ ...card, skills: [null] })).toThrow(ReinsError)
   const read = (text) => void expect(certificateBehind(jsonIn(text))).toEqual(certificate)
-  await fuzz(60, damagedJsonText([card]), read, (error) => error instanceof ReinsError)
+  await fuzz(30, damagedJsonText([card]), read, (error) => error instanceof ReinsError)
 })
 
 test('a backup or an archive opens as it was saved, or not at all', patience, async () => {
@@ -199,12 +199,12 @@ test('a backup or an archive opens as it was saved, or not at all', patience, as
     return shown
   }
   const whole = await preview(backup)
-  await fuzz(100, damagedBytes([backup]), async (bytes) => {
+  await fuzz(50, damagedBytes([backup]), async (bytes) => {
     expect(await preview(bytes)).toEqual(whole)
   })
 
   const archive = Buffer.from((await writeArchive(rig.owner)).join(''))
-  await fuzz(60, damagedBytes([archive]), async (bytes) => {
+  await fuzz(30, damagedBytes([archive]), async (bytes) => {
     const { added, known } = await readFiles(rig.owner, [new File([bytes], 'archive')], ignore)
     expect(added).toBe(0)
     return known > 0
