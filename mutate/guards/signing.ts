@@ -82,6 +82,20 @@ export const signingGuards = [
       faults('a retry of a rejected request'),
     ],
   ]),
+  ...guardsIn('gate/release', [
+    [
+      'what may still pay is not called refused',
+      '«entries.some(({ id }) => stranded.has(id))»',
+      'false',
+      faults('after a reservation, which a restart then pays'),
+    ],
+    [
+      'a stranded charge is released',
+      'of «stranded»)',
+      '[]',
+      faults('after a reservation, the next payment releases it'),
+    ],
+  ]),
   ...guardsIn('gate/attest', [
     [
       'no certificate in a freeze',
