@@ -78,6 +78,8 @@ export async function runTrials(
   } finally {
     signal.removeEventListener('abort', stop)
     await vitest.close()
+    // Vitest marks the process as failed, though here a failing test is the goal.
+    process.exitCode = 0
   }
   signal.throwIfAborted()
 }
