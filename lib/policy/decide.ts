@@ -17,7 +17,10 @@ export function decide(intent: Intent, standing: Standing, now: number): Decisio
   if (refusals.length > 0) return { verdict: 'deny', findings: distinct(refusals) }
 
   const rulings = intent.effects.map((effect) => ruleOn(effect, intent, standing, now))
-  const fees: Ruling = { findings: excessFees(intent, standing, now), asked: standing.policies }
+  const fees: Ruling = {
+    findings: [...excessFees(intent, standing, now), ...unansweredFee(intent, standing)],
+    asked: standing.policies,
+  }
   const against = [...rulings, fees].filter(({ findings }) => findings.length > 0)
   if (against.length === 0) {
     const policyIds = new Set(rulings.flatMap(({ allowedBy }) => allowedBy?.id ?? []))
@@ -66,7 +69,15 @@ export function escalationOf(policies: readonly Policy[], now: number): Policy['
   return inForce.length > 0 ? 'ask_parent_agent' : 'ask_human'
 }
 
-function noPolicy({ asset }: Demand, { money }: Intent): Finding {
+/** Revoking, or doing nothing, needs no policy. But its fee is real money, which does. */
+function unansweredFee(intent: Intent, { policies }: Standing): Finding[] {
+  const { fee, money, effects } = intent
+  if (!fee || money === 'play' || effects.some(({ kind }) => kind !== 'revoke')) return []
+  const isAnswered = policies.some(({ extensions }) => extensions.money === 'real')
+  return isAnswered ? [] : [noPolicy({ asset: undefined }, intent)]
+}
+
+function noPolicy({ asset }: Pick<Demand, 'asset'>, { money }: Intent): Finding {
   const where = money === 'play' ? 'test networks' : 'real networks'
   const what = !asset ? where : asset.name ? `${asset.name} on ${where}` : asset.id
   return { rule: 'noPolicy', message: `No policy of this agent covers ${what}.` }
