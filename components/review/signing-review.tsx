@@ -22,7 +22,11 @@ export function SigningReview({ review }: Props) {
         <ul className="effects rows" aria-label="What this does">
           {review.effects.map((effect, index) => (
             <li key={index}>
-              <EffectView effect={effect} validFor={review.validFor} />
+              <EffectView
+                effect={effect}
+                validFor={review.validFor}
+                isHandedBack={review.isHandedBack}
+              />
             </li>
           ))}
         </ul>

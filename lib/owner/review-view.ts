@@ -97,8 +97,8 @@ function signingView(
     return others.length === 0 ? only : content
   })
   const outcome: 'sign' | 'tell' = intent.fee ? 'sign' : 'tell'
-  const isFixed = purpose || steps.some(({ payload }) => isHandedBack(payload))
-  const sum = isFixed ? undefined : lowerable(intent)
+  const isOnlySigned = steps.some(({ payload }) => isHandedBack(payload))
+  const sum = purpose || isOnlySigned ? undefined : lowerable(intent)
   return {
     kind: 'signing',
     sentence: sentenceOf(intent, purpose, accounts.nameOf),
@@ -111,6 +111,7 @@ function signingView(
     dealId: memo?.dealId,
     validFor,
     isBacked,
+    isHandedBack: isOnlySigned,
     budgets: budgets.filter(isSpent),
     raw: JSON.stringify(
       payloads.length === 1 ? payloads[0] : payloads,

@@ -110,6 +110,8 @@ export type ReviewView = {
       validFor?: number | undefined
       /** Whether the paying address gets its funds only after the approval. */
       isBacked?: boolean | undefined
+      /** Whether it is only signed, and its caller decides when it is sent. */
+      isHandedBack: boolean
       /** The exact payload, as indented JSON. */
       raw: string
       /**

@@ -7,13 +7,13 @@ import { Authorization, NftTransfer, Transfer } from './payments'
 import { Allowance, NftApproval, Revoke } from './permissions'
 import { Message, SignIn } from './statements'
 
-type Props = { effect: Effect; validFor?: number | undefined }
+type Props = { effect: Effect; validFor?: number | undefined; isHandedBack: boolean }
 
 /** The return type makes a kind of effect without a view a compile error. */
-export function EffectView({ effect, validFor }: Props): React.JSX.Element {
+export function EffectView({ effect, validFor, isHandedBack }: Props): React.JSX.Element {
   switch (effect.kind) {
     case 'transfer':
-      return <Transfer {...effect} />
+      return <Transfer {...effect} isHandedBack={isHandedBack} />
     case 'authorization':
       return <Authorization {...effect} validFor={validFor} />
     case 'commitment':

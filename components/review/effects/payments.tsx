@@ -5,9 +5,12 @@ import { Fact } from '../../ui/layout'
 import { Amount, count } from '../../ui/text'
 import { EffectCard, Lasts, Party, TokenContract } from './parts'
 
-export function Transfer({ amount, asset, to, withheld }: EffectOf<'transfer'>) {
+type TransferProps = EffectOf<'transfer'> & { isHandedBack: boolean }
+
+export function Transfer({ amount, asset, to, withheld, isHandedBack }: TransferProps) {
+  const title = isHandedBack ? 'Leaves when sent' : 'Leaves now'
   return (
-    <EffectCard icon={ArrowUpRight} title="Leaves now" value={<Amount {...{ amount, asset }} />}>
+    <EffectCard icon={ArrowUpRight} title={title} value={<Amount {...{ amount, asset }} />}>
       <Party label="To" address={to} />
       <TokenContract asset={asset} />
       {withheld !== undefined && (
