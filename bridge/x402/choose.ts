@@ -23,6 +23,8 @@ export type Choice = {
   offer: Offer
   token: { symbol: string; decimals: number }
   setup: Ask | undefined
+  /** Whether the setup waits until the payment is signed. */
+  setsUpLast?: boolean | undefined
   /** The address that the wallet gave to pay from. Absent for an agent that is transparent. */
   from?: string | undefined
 }
@@ -76,9 +78,7 @@ async function weigh({ wallet, status }: Session, offer: Offer, maxAmount: strin
       `${asks}, which is over the maxAmount of ${maxAmount}. Nothing was paid.`,
     )
 
-  const params = [{ ...ask, chain: terms.network }]
-  const verdict = await wallet.request('aesp_check', [{ method: 'aesp_submit', params }])
-  const { decision } = verdictSchema.parse(verdict)
+  const decision = await verdictOn(wallet, ask, terms)
   if (decision !== 'deny' && price > balance)
     throw fetchError(
       'INSUFFICIENT_FUNDS',
@@ -114,12 +114,18 @@ async function withPayer(
   if (level === 'transparent' || decision === 'deny') return { offer, token, setup, from }
   const payer = { account: status.address, from }
   const approved = level === 'isolated' ? price : balance
-  return {
-    offer,
-    token,
-    from,
-    setup: await schemeFor(terms).setup?.(wallet, terms, payer, approved),
-  }
+  const own = await schemeFor(terms).setup?.(wallet, terms, payer, approved)
+  // The address is not funded for a payment that the owner may yet refuse. But if the setup needs
+  // the owner too, it comes first, or the payment's signature would run out meanwhile.
+  const setsUpLast =
+    own && decision === 'review' && (await verdictOn(wallet, own, terms)) === 'allow'
+  return { offer, token, from, setup: own, setsUpLast }
+}
+
+async function verdictOn(wallet: Session['wallet'], ask: Ask, { network: chain }: Terms) {
+  const params = [{ ...ask, chain }]
+  const verdict = await wallet.request('aesp_check', [{ method: 'aesp_submit', params }])
+  return verdictSchema.parse(verdict).decision
 }
 
 async function holdingOf(wallet: Session['wallet'], { network, asset }: Terms) {

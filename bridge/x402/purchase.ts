@@ -29,7 +29,7 @@ async function advance(job: Job, pass: Pass): Promise<FetchResult> {
   const { record, plan } = job
   let draft = await record.read('draft')
   if (!draft) {
-    const obstacle = plan.setup && (await setUp(job, plan.setup))
+    const obstacle = plan.setup && !plan.setsUpLast && (await setUp(job, plan.setup))
     if (obstacle) return obstacle
     const { terms } = plan.offer
     const mine = await schemeFor(terms).draft(terms, payerOf(plan), job.session.wallet)
@@ -38,6 +38,8 @@ async function advance(job: Job, pass: Pass): Promise<FetchResult> {
 
   const { receipt, waited } = await track(job, 'payment', draft.ask)
   if (receipt.status !== 'signed') return fromReceipt(receipt)
+  const obstacle = plan.setup && plan.setsUpLast && (await setUp(job, plan.setup))
+  if (obstacle) return obstacle
   const isFresh = pass === 'first' && !waited && !plan.setup
   return deliver(job, { draft, receipt }, 1, isFresh)
 }
