@@ -1,7 +1,10 @@
-import type { ChainId } from '@/lib/chains/network'
+import { builtInNetwork } from '@/lib/chains/built-in'
+import type { ChainId, Network } from '@/lib/chains/network'
 import { chainName, coinOf } from '@/lib/chains/network'
 import { OWNER } from '@/lib/identity/agent'
-import { listsOf } from '@/lib/policy/lists'
+import { covers } from '@/lib/policy/demand'
+import { admits, listsOf } from '@/lib/policy/lists'
+import type { Policy } from '@/lib/policy/policy'
 import { planRecall } from '@/lib/wallet/recall/plan'
 import { isRunning, type Recall } from '@/lib/wallet/recall/recall'
 import type { Wallet } from '@/lib/wallet/wallet'
@@ -32,9 +35,20 @@ export function planView(wallet: Wallet, recall: Recall): PlanView {
   }
 }
 
+/** Every USDC policy could pay on a public test network, so there only the coin is a sign of use. */
+function paysOn({ registry }: Wallet, policy: Policy, network: Network): boolean {
+  const { chainId, money, rpcUrl } = network
+  if (covers(policy, coinOf(network))) return true
+  if (money === 'play' && rpcUrl === builtInNetwork(chainId)?.rpcUrl) return false
+  return (
+    admits(listsOf(policy.conditions).chains, chainName(chainId)) &&
+    registry.assets(network).some((asset) => covers(policy, asset))
+  )
+}
+
 /**
  * Asking a node tells it which addresses belong together, so only these are asked unbidden: the
- * current network, the agents' connections', those that a policy names, by itself or by its coin,
+ * current network, the agents' connections', those that a policy names, by itself or by an asset,
  * and those where the agents or their owner have spent.
  */
 function networksInUse(wallet: Wallet, agentIds: string[]) {
@@ -50,11 +64,11 @@ function networksInUse(wallet: Wallet, agentIds: string[]) {
     ...pools.flatMap((pool) => /^(?:outflow|uncapped):([^/]+)/.exec(pool)?.[1] ?? []),
     ...agentIds
       .flatMap((id) => accounts.agent(id).policies)
-      .flatMap(({ conditions, extensions: { asset, money } }) => [
-        ...listsOf(conditions).chains,
+      .flatMap((policy) => [
+        ...listsOf(policy.conditions).chains,
         ...registry
           .all()
-          .filter((each) => each.family !== 'evm' && each.money === money && each.coin === asset)
+          .filter((network) => network.family !== 'evm' && paysOn(wallet, policy, network))
           .map(({ chainId }) => chainName(chainId)),
       ]),
   ])
