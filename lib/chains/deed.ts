@@ -42,6 +42,4 @@ export type Deeds = {
     amount: bigint,
     deadline: bigint,
   ): Promise<(Pick<Deed, 'transaction'> & { signature: Ask }) | undefined>
-  /** The coin that the address must hold today to do this much work, in the family's own unit. */
-  costOfGas?(gas: bigint): Promise<bigint>
 }

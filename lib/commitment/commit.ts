@@ -13,6 +13,7 @@ import {
   entered,
   isCommitted,
   refused,
+  type Step,
 } from './lifecycle'
 import { type Parts, placeOf } from './parts'
 import { termsOf } from './signed'
@@ -57,12 +58,12 @@ export function levelFor({ accounts }: Parts, deal: Deal, oneTimeKey?: boolean):
 
 async function withPocket(parts: Parts, deal: Deal, wishes: Wishes): Promise<Deal> {
   const { pockets, registry } = parts
-  const { agentId: accountId, id, threadId } = deal
+  const { agentId: accountId, threadId } = deal
   const chainId = chainIdFor(registry, deal, wishes.chain, wishes.usualChainId)
   const direction = deal.role === 'buyer' ? 'outbound' : 'inbound'
   const { pocket } = await (levelFor(parts, deal, wishes.oneTimeKey) === 'basic'
     ? pockets.basic(accountId, chainId, direction)
-    : pockets.claim({ accountId, chainId, direction, key: `deal ${threadId}`, reservedFor: id }))
+    : pockets.claim({ accountId, chainId, direction, key: `deal ${threadId}` }))
   return { ...deal, pocket, address: pocket.address }
 }
 
@@ -111,4 +112,15 @@ export function signatureAsk(deal: Committed): Ask {
   const { signed } = deal.commitment
   const typedData = commitmentData(signed.domain.chainId, termsOf(signed))
   return { kind: 'evm-typed-data', chainId, pocket, typedData }
+}
+
+/**
+ * Money can reach a one-time address once its seller has signed or its buyer funds. Until then the
+ * deal may be dropped without a word, and nothing would end a reservation.
+ */
+export async function reserveAddress({ pockets }: Parts, deal: Committed, step: Step) {
+  const { pocket, ...account } = placeOf(deal)
+  const isDue = step === (deal.role === 'seller' ? 'commit' : 'fund')
+  if (isDue && pocket && pocket.slot !== 'basic')
+    await pockets.reserve({ ...account, pocket }, deal.id)
 }

@@ -16,6 +16,7 @@ import {
   assertAsWished,
   levelFor,
   readyToSign,
+  reserveAddress,
   signatureAsk,
   type Wishes,
 } from './commit'
@@ -78,6 +79,7 @@ export function createCommitments(parts: Parts, createTimer: CreateTimer) {
         dueAt: clock(),
       }
     })
+    await reserveAddress(parts, deal, step)
     const started = await gate.tracking.start(site, key, ask, memoFor(deal, step, reason))
     if ('review' in started) carryOnAfter(started.review)
     return look(deal.id)

@@ -4,7 +4,7 @@ import { familyOf } from '@/lib/chains/families'
 import type { ChainId } from '@/lib/chains/network'
 import type { Registry } from '@/lib/chains/registry'
 import { WalletError } from '@/lib/errors/wallet-error'
-import type { Addresses, Direction } from '@/lib/keys/messages'
+import type { Addresses } from '@/lib/keys/messages'
 import { POCKET_GAP } from '@/lib/keys/pocket'
 
 const ADDRESSES_PER_LOOK = 10
@@ -37,14 +37,10 @@ export async function lastUsed(registry: Registry, handed: readonly Handed[]) {
   return undefined
 }
 
-export function gapError(direction: Direction, latest: string): WalletError {
-  const remedy =
-    direction === 'inbound'
-      ? `Ask again once one of them is paid. Any amount sent to the latest, ${latest}, will do.`
-      : 'Ask again in ten minutes, when those that paid nothing are free again.'
+export function gapError(latest: string, network = 'its network'): WalletError {
   return new WalletError(
     'RATE_LIMITED',
-    `The agent’s last ${POCKET_GAP} one-time addresses are unused, and the recovery phrase could not find funds on a later one. ${remedy}`,
+    `The agent’s last ${POCKET_GAP} one-time addresses are unused, and the recovery phrase could not find funds on a later one. Ask again once one of them is paid. Any amount sent to the latest, ${latest}, on ${network} will do.`,
     { rule: 'gapLimit' },
   )
 }

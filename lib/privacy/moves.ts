@@ -1,6 +1,5 @@
 /**
- * Fills and empties pockets. A payment needs none of this: the gate has `funding.ts` supply its
- * pocket, and consolidation sweeps what is left.
+ * Fills and empties pockets, for `funding.ts`, consolidation, a deal's end and the owner's sends.
  *
  * `place` is plain data: keep it with whatever it is for. Moves keep no state of their own. Each
  * waits for the pocket's earlier moves, which are in the ledger, and then goes by the balances, so
@@ -25,9 +24,6 @@ import { withRoom } from './sweeps/dust'
 import { untilMined } from './waiting'
 
 const RELAY_LIFE = 10 * MINUTE
-
-/** What a pocket must hold: these sums, and the coin for transactions that use `gas` in all. */
-export type Needs = { sums?: readonly { asset: Asset; amount: bigint }[]; gas?: bigint }
 
 type Parts = Omit<GateParts, 'signer'> & { gate: Gate; registry: Registry; pockets: Pockets }
 /** `charged` is false when the owner asks, whom no freeze stops. */
@@ -72,25 +68,16 @@ export function createMoves(parts: Parts) {
     await send(job, { kind: 'transfers', chainId: job.chainId, transfers })
   }
 
-  async function fill(job: Job, { sums = [], gas = 0n }: Needs): Promise<void> {
-    const totalOf = ({ id }: Asset) =>
-      sums.reduce((total, { asset, amount }) => (asset.id === id ? total + amount : total), 0n)
-    for (const { asset } of sums) if (asset.contract) await topUp(job, asset, totalOf(asset))
-    const coin = coinOn(job)
-    const chain = chainAt(job)
-    const fees =
-      gas > 0n ? ((await chain.deeds().costOfGas?.(gas)) ?? 0n) + (chain.minimumBalance ?? 0n) : 0n
-    await topUp(job, coin, totalOf(coin) + fees, totalOf(coin) + withRoom(fees))
-  }
-
   /** Tops the pocket up to `needs`, which include the fees, and lets nothing come before `pay`. */
   function supply<Result>(job: Job, needs: () => Promise<Outlay[]>, pay: () => Promise<Result>) {
     return inLane(placeKey(job), async () => {
       await pockets.watch(job)
       await untilMined(parts, job, { movesOnly: true })
       const { minimumBalance = 0n } = chainAt(job)
-      for (const { asset, amount } of await needs())
+      for (const { asset, amount } of await needs()) {
+        if (!asset.listed) await pockets.noteToken(job, asset)
         await topUp(job, asset, asset.contract ? amount : amount + minimumBalance)
+      }
       return pay()
     })
   }
@@ -146,35 +133,27 @@ export function createMoves(parts: Parts) {
   }
 
   async function holdsAny(job: Job): Promise<boolean> {
-    const assets = registry.assets(registry.network(job.chainId))
+    const assets = await pockets.assetsAt(job)
     const balances = await Promise.all(assets.map((asset) => chainAt(job).balance(asset)))
     return balances.some((balance) => balance > 0n)
   }
 
   async function empty(job: Job, also: readonly Asset[]): Promise<void> {
-    await bringHome(job, [...registry.assets(registry.network(job.chainId)), ...also])
+    await bringHome(job, [...(await pockets.assetsAt(job)), ...also])
     // A recall must still find a pocket that has a permission to revoke.
     const open = await Promise.all(openKinds.map((kind) => ledger.openAt(kind, job, 1)))
     if (open.flat().length === 0) await pockets.retire(job)
   }
 
-  /** Brings back the listed tokens, those in `also`, and the coin unless its fee would eat it. */
-  const sweep = (place: PocketPlace, also: readonly Asset[] = []) =>
-    run({ ...place, charged: true }, (job) => empty(job, also))
-
   return {
-    /** Sends from the account what the pocket lacks of `needs`, and resolves once that is mined. */
-    provision: (place: PocketPlace, needs: Needs, { charged } = { charged: true }) =>
-      run({ ...place, charged }, (job) => fill(job, needs)),
     supply,
-    sweep,
     /** Runs `task` while no other move touches the pocket. It may bring home tokens and the coin. */
     exclusively: <Result>(place: PocketPlace, task: (bringHome: BringHome) => Promise<Result>) =>
       inLane(placeKey(place), () => task((tokens, as) => bringHome({ ...place, ...as }, tokens))),
     /** The last sweep of a reserved pocket. After it, balances no longer look there. */
     async close(place: PocketPlace, also: readonly Asset[] = []): Promise<void> {
       await pockets.release(place)
-      await sweep(place, also)
+      await run({ ...place, charged: true }, (job) => empty(job, also))
     },
     /** For the owner, who is taking funds back: empties every pocket into the agent's account. */
     async gather(accountId: string, chainId: ChainId): Promise<void> {

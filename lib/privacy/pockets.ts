@@ -1,8 +1,9 @@
 /** Hands out an agent's pockets, and remembers where each may hold funds. */
 
 import { addressKey } from '@/lib/asset/address'
+import type { Asset } from '@/lib/asset/asset'
 import { addressFor } from '@/lib/chains/built-in'
-import type { ChainId } from '@/lib/chains/network'
+import { type ChainId, chainName } from '@/lib/chains/network'
 import type { Registry } from '@/lib/chains/registry'
 import { createLanes } from '@/lib/concurrency/lanes'
 import { createSignal } from '@/lib/concurrency/signal'
@@ -30,6 +31,8 @@ export type PocketRecord = PocketPath & {
   reservedFor?: string | undefined
   /** The chains on which it may hold funds. Balances and recalls look only at these. */
   chainIds: ChainId[]
+  /** The tokens that it was given though they are not listed, and that a sweep would else pass over. */
+  unlisted?: Asset[] | undefined
 }
 
 export type Claim = {
@@ -38,7 +41,6 @@ export type Claim = {
   direction: Direction
   /** The same key always gets the same pocket. */
   key: string
-  reservedFor?: string | undefined
   /** For a payment that is yet to be judged. The pocket is not watched until it is funded. */
   isTentative?: boolean | undefined
 }
@@ -130,39 +132,35 @@ export function createPockets(parts: Parts) {
     )
   }
 
-  /**
-   * At the gap limit: gives a pocket that never left the wallet, or else finds that the chain has
-   * moved on, or else throws.
-   */
-  async function makeRoom(wanted: Claim): Promise<PocketRecord | undefined> {
+  /** At the gap limit: finds that one of the addresses has been used since, or else throws. */
+  async function makeRoom(wanted: Claim): Promise<void> {
     const gap = await gapOf(wanted)
-    const spare = gap.find((record) => record.direction === 'outbound' && hasLapsed(record))
-    if (spare) return spare
-    const handed = gap
-      .filter(({ tentativeSince }) => tentativeSince === undefined)
-      .map(({ slot, addresses, chainIds, claimedOn = wanted.chainId }) => ({
-        slot: Number(slot),
-        addresses,
-        chainIds: including(chainIds, claimedOn),
-      }))
+    const networkOf = (record: PocketRecord) => record.claimedOn ?? wanted.chainId
+    const handed = gap.map((record) => ({
+      slot: Number(record.slot),
+      addresses: record.addresses,
+      chainIds: including(record.chainIds, networkOf(record)),
+    }))
     const slot = mayLook(poolKey(wanted)) ? await lastUsed(registry, handed) : undefined
-    if (slot !== undefined) await pool.noteUsed(wanted, slot)
+    const used = gap.find((record) => record.slot === slot)
     const latest = gap.at(-1)
-    if (latest && slot === undefined) {
-      const { pocket } = placeOf(latest, latest.claimedOn ?? wanted.chainId)
-      throw gapError(wanted.direction, pocket.address)
+    if (used) {
+      // The wallet never funded it, so nothing else would look for what was sent there.
+      if (used.tentativeSince !== undefined) await watch(used, networkOf(used))
+      await pool.noteUsed(wanted, Number(used.slot))
+    } else if (latest) {
+      const chainId = networkOf(latest)
+      throw gapError(placeOf(latest, chainId).pocket.address, registry.find(chainId)?.name)
     }
-    return undefined
   }
 
   /** A pool address that nobody has had. The counter and the record are one write, made first. */
   function claim(wanted: Claim): Promise<PocketPlace> {
-    const { accountId, chainId, direction, key, reservedFor, isTentative } = wanted
+    const { accountId, chainId, direction, key, isTentative } = wanted
     const claimed = (record: PocketRecord): PocketRecord => ({
       ...record,
       claimedAs: [claimOf(wanted, key)],
       claimedOn: chainId,
-      reservedFor,
       tentativeSince: isTentative ? clock() : undefined,
       chainIds: isTentative ? [] : [chainId],
     })
@@ -171,8 +169,7 @@ export function createPockets(parts: Parts) {
       if (earlier) return isTentative ? renew(earlier, chainId) : watch(earlier, chainId)
       for (;;) {
         if (isGapFull(pool.read(wanted))) {
-          const spare = await makeRoom(wanted)
-          if (spare) return placeOf(await update(spare, claimed), chainId)
+          await makeRoom(wanted)
           continue
         }
         const slot = pool.read(wanted).next
@@ -243,6 +240,13 @@ export function createPockets(parts: Parts) {
     /** Call it before funds can arrive. */
     watch: ({ accountId, chainId, pocket }: PocketPlace) =>
       watch({ accountId, ...pocket }, chainId),
+    /** Keeps it in view, and out of sweeps and other payments, until it is released. */
+    reserve: ({ accountId, chainId, pocket }: PocketPlace, reservedFor: string) =>
+      update({ accountId, ...pocket }, (record) => ({
+        ...record,
+        reservedFor,
+        chainIds: including(record.chainIds, chainId),
+      })),
     /** Ends the reservation, so that the next sweep is the last. */
     release: ({ accountId, pocket }: PocketPlace) =>
       update({ accountId, ...pocket }, (record) => ({ ...record, reservedFor: undefined })),
@@ -258,6 +262,26 @@ export function createPockets(parts: Parts) {
     /** The agent's pockets that may hold funds on a chain. */
     watched: async (accountId: string, chainId: ChainId) =>
       (await find('watchedAs', `${accountId} ${chainId}`)).map((each) => placeOf(each, chainId)),
+    /** Of those, the ones whose coins a payment may take. */
+    spendable: async (accountId: string, chainId: ChainId) =>
+      (await find('watchedAs', `${accountId} ${chainId}`))
+        .filter(({ reservedFor }) => reservedFor === undefined)
+        .map((record) => placeOf(record, chainId).pocket),
+    /** Call it before a token that is not listed can arrive. */
+    noteToken: ({ accountId, pocket }: PocketPlace, token: Asset) =>
+      update({ accountId, ...pocket }, (record) => {
+        const { unlisted = [] } = record
+        const isKnown = unlisted.some(({ id }) => id === token.id)
+        return isKnown ? record : { ...record, unlisted: [...unlisted, token] }
+      }),
+    /** What to look for at a place: the coin, the listed tokens and those that it was given. */
+    async assetsAt({ accountId, chainId, pocket }: Place): Promise<Asset[]> {
+      const listed = registry.assets(registry.network(chainId))
+      const record = pocket && (await load({ accountId, ...pocket }))
+      const isMissing = ({ id }: Asset) =>
+        id.startsWith(`${chainName(chainId)}/`) && !listed.some((each) => each.id === id)
+      return [...listed, ...(record?.unlisted ?? []).filter(isMissing)]
+    },
     /** Every pocket that may hold funds anywhere. */
     allWatched: async () => [
       ...new Map((await find('watchedAs')).map((each) => [idOf(each), each])).values(),

@@ -77,8 +77,7 @@ export async function openWallet(platform: Platform) {
     const { accountId, chainId } = place
     return familyOf(chainId).chain(registry, registry.network(chainId), {
       address: addressAt(place),
-      pockets: async () =>
-        place.pocket ? [] : (await pockets.watched(accountId, chainId)).map(({ pocket }) => pocket),
+      pockets: async () => (place.pocket ? [] : pockets.spendable(accountId, chainId)),
     })
   }
   const chainOf = (accountId: string, chainId: ChainId) => chainAt({ accountId, chainId })

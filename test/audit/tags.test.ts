@@ -6,6 +6,7 @@ import { transferCall } from '@/lib/chains/evm/deeds'
 import { encodeJson } from '@/lib/text/json'
 import { SHOP, start } from '@/test/bitcoin/setup'
 import { createMarket } from '@/test/commitment/deals'
+import { fill } from '@/test/privacy/levels'
 import { reinstall } from '@/test/rig/reinstall'
 import { usdc } from '@/test/rig/requests'
 import { A, blocking, createRig, proof, useChain } from '@/test/rig/rig'
@@ -22,7 +23,7 @@ async function payFromPocket(rig, amount) {
   const { chainId } = chain
   const [, asset] = wallet.registry.assets(wallet.registry.network(chainId))
   const place = await claim(rig, chainId, 'outbound')
-  await wallet.moves.provision(place, { sums: [{ asset, amount: usdc(amount) }], gas: 200_000n })
+  await fill(rig, place, [{ asset, amount: usdc(amount) }], parseEther('0.01'))
   const calls = [transferCall(asset, A, usdc(amount))]
   const ask = { kind: 'evm-calls', chainId, pocket: place.pocket, calls }
   const [hash] = await wallet.gate.submit({ site: wallet.sites.all()[0], name: 'pay', ask })
@@ -165,7 +166,7 @@ test('on Solana, coin and tokens that reach a pocket are tagged, and the agentâ€
   const place = await claim(rig, rig.chainId, 'inbound')
   const { address } = place.pocket
   const { registry, moves } = rig.wallet
-  const [coin, token] = registry.assets(registry.network(rig.chainId))
+  const [, token] = registry.assets(registry.network(rig.chainId))
   const payer = await rig.addAgent('Payer', [terms()], 'https://payer.example')
   const from = rig.wallet.addressAt({ accountId: payer.agentId, chainId: rig.chainId })
   await rig.net.fund(from, { sol: '1', usdc: '9' })
@@ -174,7 +175,7 @@ test('on Solana, coin and tokens that reach a pocket are tagged, and the agentâ€
   ])
   const gift = { source: rig.other, destination: address, amount: 250_000_000n }
   await rig.outside(getTransferSolInstruction(gift))
-  await moves.provision(place, { sums: [{ asset: coin, amount: 300_000_000n }] })
+  await fill(rig, place, [], 300_000_000n)
   await tagsAfter(rig)
   await moves.close(place)
   await rig.owner('audit.refresh')

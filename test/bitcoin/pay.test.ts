@@ -1,11 +1,14 @@
 import { expect, test } from 'vitest'
 import { OWNER } from '@/lib/identity/agent'
 import { outpointsOf } from '@/sandbox/bitcoin/ledger'
+import { withLevels } from '@/test/privacy/levels'
 import { run, statesOf } from '@/test/recall/plans'
-import { refusal, useChain } from '@/test/rig/rig'
+import { proof, reasonOf, refusal, useChain } from '@/test/rig/rig'
 import { btcPolicy, SEGWIT, SHOP, sats, start } from './setup'
 
 useChain()
+
+const isolated = { paying: 'isolated', receiving: 'isolated' }
 
 test('a payment takes the smallest coin that will do, and is followed to its block', async () => {
   const { rig, bitcoin, home, pay, receipt, mine } = await start(['0.0005', '0.002', '0.05'])
@@ -108,6 +111,9 @@ test('a payment spends the pockets’ coins when the account’s own will not do
   const claim = (key) =>
     rig.wallet.pockets.claim({ accountId: agentId, chainId, direction: 'inbound', key })
   const pockets = [await claim('a'), await claim('b')].map(({ pocket }) => pocket.address)
+  const reserved = await claim('c')
+  await rig.wallet.pockets.reserve(reserved, 'deal')
+  give(reserved.pocket.address, '0.005')
   for (const address of pockets) give(address, '0.0015')
 
   await pay('0.001')
@@ -120,23 +126,33 @@ test('a payment spends the pockets’ coins when the account’s own will not do
   expect(await rig.page.used()).toBe('0.0045')
 })
 
-test('a pocket is filled and emptied without touching the budget', async () => {
-  const { rig, bitcoin, chainId, agentId, home } = await start(['0.01'])
-  bitcoin.settings.automine = true
-  const { pockets, moves, registry } = rig.wallet
-  const place = await pockets.claim({
-    accountId: agentId,
-    chainId,
-    direction: 'outbound',
-    key: 'a',
-  })
-  const [asset] = registry.assets(registry.network(chainId))
-  for (const amount of ['0.002', '0.003']) {
-    await moves.provision(place, { sums: [{ asset, amount: sats(amount) }] })
-    expect(bitcoin.balanceOf(place.pocket.address)).toBe(sats(amount))
-  }
-  await moves.close(place)
-  expect(bitcoin.balanceOf(place.pocket.address)).toBe(0n)
-  expect(bitcoin.balanceOf(home)).toBeGreaterThan(sats('0.00998'))
-  expect(await rig.page.used()).toBe('0')
+test('change that waits for a block is not lost to the owner’s send, nor to a recall', async () => {
+  const { rig, bitcoin, chainId, agentId, give, pay, mine } = await start(['0.01'])
+  const { receive, watched } = await withLevels(rig, chainId, isolated)
+  const owner = rig.wallet.addressAt({ accountId: OWNER, chainId })
+  const [asset] = rig.wallet.registry.assets(rig.wallet.registry.network(chainId))
+  give((await receive()).address, '0.002')
+  await pay('0.005')
+  const places = await watched()
+
+  const items = [{ assetId: asset.id, amount: '0.0105' }]
+  const asked = rig.owner('account.send', { accountId: agentId, chainId, to: owner, items })
+  expect(await reasonOf(asked)).toBe('INSUFFICIENT_FUNDS')
+  expect([await watched(), await rig.statuses()]).toEqual([places, ['pending']])
+
+  await run(rig, await rig.owner('recall.plan', { agentId }), mine)
+  expect(bitcoin.balanceOf(owner)).toBeGreaterThan(sats('0.01198'))
+})
+
+test('the owner’s send takes the pockets’ coins where they lie', async () => {
+  const { rig, bitcoin, chainId, agentId, give, mine } = await start(['0.001'])
+  const { receive } = await withLevels(rig, chainId, isolated)
+  const [asset] = rig.wallet.registry.assets(rig.wallet.registry.network(chainId))
+  give((await receive()).address, '0.002')
+  const items = [{ assetId: asset.id, amount: null }]
+  await rig.owner('account.send', { accountId: agentId, chainId, to: SHOP.address, items })
+  await rig.approve((await rig.reviews())[0], {}, proof)
+  await mine()
+  expect(bitcoin.balanceOf(SHOP.address)).toBeGreaterThan(sats('0.00299'))
+  expect(await rig.statuses()).toEqual(['confirmed'])
 })

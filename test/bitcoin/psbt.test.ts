@@ -4,6 +4,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { connect } from '@/bridge/client'
 import { serveHttp } from '@/bridge/mcp/http'
 import { createServer } from '@/bridge/mcp/server'
+import { withLevels } from '@/test/privacy/levels'
 import { startBridge } from '@/test/rig/bridge'
 import { connectAssistant, httpTransports } from '@/test/rig/mcp'
 import { reasonOf, refusal, useChain } from '@/test/rig/rig'
@@ -146,7 +147,11 @@ test('a PSBT that is unsound is refused with the cause, and nothing is charged',
   const payment = [SHOP.address, '0.00999']
   const good = psbtOf([coin], payment).toBase64()
   const send = { broadcast: true }
+  // The same key holds it, but on a network that this server does not follow.
+  const afar = { ...other, hash: 'ab'.repeat(32) }
   const cases = [
+    [psbtOf([coin, afar], payment), 'input 1 spends a coin that Bitcoin Testnet does not have'],
+    [psbtOf([{ ...afar, sighashType: 0x81 }], payment), 'does not have'],
     [psbtOf([{ ...coin, index: 7 }], payment), 'does not have'],
     [psbtOf(give(PARTNER.address, '0.01'), payment), 'spends no coin of'],
     [psbtOf([coin], [SHOP.address, '0.02']), 'more than its inputs hold'],
@@ -193,7 +198,7 @@ test('a freeze keeps a signed PSBT in, and the owner’s cancel ends it', async 
   expect(() => bitcoin.send(finished(signedIn(signed)).toHex())).toThrow('missingorspent')
 })
 
-test('the client library and the MCP tools list coins and sign', async () => {
+test('the client library and the MCP tools list coins, sign and give addresses', async () => {
   const terms = btcPolicy({ maxAmountPerTx: '0.001' })
   const { rig, bitcoin, home } = await start(['0.001', '0.002'], terms)
   const bridge = await startBridge(rig)
@@ -218,10 +223,20 @@ test('the client library and the MCP tools list coins and sign', async () => {
   expect((await call('reins_list_coins')).coins).toEqual([coins[1]])
   const asked = { psbt: spending(coins[1], '0.00199'), idempotencyKey: 'second' }
   expect(await call('reins_sign_psbt', asked)).toMatchObject({ status: 'pending' })
-  await rig.approveNext()
+  expect(await rig.approveNext()).toMatchObject({ isHandedBack: true })
   const second = await call('reins_sign_psbt', asked)
 
   for (const psbt of [first.signature, second.psbt])
     bitcoin.send(finished(Psbt.fromBase64(psbt)).toHex())
   expect(bitcoin.balanceOf(SHOP.address)).toBe(sats('0.00298'))
+
+  expect(await reins.receiveAddress({ asset: 'BTC' })).toMatchObject({ address: home })
+  await withLevels(rig, bitcoin.chain, { receiving: 'isolated' })
+  const invoice = { asset: 'BTC', idempotencyKey: 'invoice 1' }
+  const given = await reins.receiveAddress(invoice)
+  expect(given).toMatchObject({ chain: bitcoin.chain, level: 'isolated' })
+  expect(await call('reins_receive_address', invoice)).toMatchObject(given)
+  const next = await call('reins_receive_address', { asset: 'BTC' })
+  expect(next.address).toMatch(/^tb1p/)
+  expect([home, given.address]).not.toContain(next.address)
 })

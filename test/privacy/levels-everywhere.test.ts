@@ -1,12 +1,14 @@
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { paidFetch } from '@/bridge/x402'
+import { paidFetch, resumeFetch } from '@/bridge/x402'
 import { MERCHANT, startPaidServer } from '@/sandbox/paid-server'
 import { SOLANA_MERCHANT } from '@/sandbox/solana/x402'
+import { tagsAfter } from '@/test/audit/kit'
 import { SHOP, start as startBitcoin } from '@/test/bitcoin/setup'
 import { createMarket } from '@/test/commitment/deals'
+import { sentencesOf } from '@/test/recall/plans'
 import { startBridge } from '@/test/rig/bridge'
 import { usdc } from '@/test/rig/requests'
-import { blocking, createRig, proof, reasonOf, useChain } from '@/test/rig/rig'
+import { blocking, createRig, policy, proof, reasonOf, useChain } from '@/test/rig/rig'
 import { addSolana } from '@/test/rig/solana'
 import { createSolanaRig, inSol, sol, someone } from '@/test/solana/rig'
 import { withLevels } from './levels'
@@ -19,6 +21,16 @@ const isolated = { paying: 'isolated', receiving: 'isolated' }
 async function payers({ wallet }) {
   const entries = await wallet.ledger.after(0, 100)
   return entries.filter(({ intent }) => !intent.move).map(wallet.addressAt)
+}
+
+/** What the audit view says was paid, as the address and the amount of each payment. */
+async function tagged(rig, direction = 'outbound') {
+  await tagsAfter(rig)
+  await rig.owner('audit.refresh')
+  return (await tagsAfter(rig, 0))
+    .filter((tag) => tag.direction === direction)
+    .map(({ derivedAddress, amount }) => [derivedAddress, amount])
+    .sort()
 }
 
 test('x402 is paid from one-time addresses by every scheme, on EVM and Solana', async () => {
@@ -53,6 +65,17 @@ test('x402 is paid from one-time addresses by every scheme, on EVM and Solana', 
   expect([all.size, all.has(addresses.evm), all.has(addresses.solana)]).toEqual([5, false, false])
   expect(await rig.chain.balanceOf(MERCHANT)).toBeGreaterThan(0n)
   expect(await solana.balanceOf(SOLANA_MERCHANT)).toBeGreaterThan(0n)
+  expect(await tagged(rig)).toEqual([...all].map((address) => [address, '0.01']).sort())
+
+  // Not even the gas for Permit2's approval moves before the owner has answered.
+  const policies = [policy({ maxAmountPerTx: '0.001' })]
+  await rig.owner('agent.setPolicies', { agentId: rig.page.agentId, policies }, proof)
+  const sent = await sentBy(rig.page.address)
+  const options = { ...bridge, waitSeconds: 0 }
+  const { status, requestId } = await paidFetch(agent, { url: `${url}/permit2` }, options)
+  expect([status, await sentBy(rig.page.address)]).toEqual(['pending', sent])
+  await rig.approve((await rig.reviews())[0], {}, proof)
+  expect(await resumeFetch(agent, requestId, options)).toMatchObject({ status: 'paid' })
 })
 
 test('Solana pays SOL and USDC from one-time addresses, and out of what it received', async () => {
@@ -75,6 +98,30 @@ test('Solana pays SOL and USDC from one-time addresses, and out of what it recei
   expect([from[0], from[3], new Set([address, ...from]).size]).toEqual([earned, from[4], 5])
   expect([net.lamportsOf(shop), await net.balanceOf(shop)]).toEqual([sol(1.5), usdc(10)])
   expect(await balance()).toBe('990')
+  const amounts = ['1', '0.5', '5', '2', '3']
+  expect(await tagged(rig)).toEqual(from.map((each, at) => [each, amounts[at]]).sort())
+})
+
+test('an unlisted token comes back from an address whose payment was stopped', async () => {
+  const rig = await createSolanaRig()
+  const { net, address, chainId, agentId } = rig
+  const mint = net.createMint({ decimals: 0 })
+  await net.mintTo(mint, address, 100n)
+  const extensions = { asset: `${chainId}/token:${mint}`, money: 'play' }
+  await rig.owner('agent.setPolicies', { agentId, policies: [policy({}, { extensions })] }, proof)
+  const { pay } = await withLevels(rig, chainId, isolated)
+  net.node.faults.sendTransaction = async () => {
+    net.node.faults = {}
+    await rig.owner('freeze', { agentId })
+  }
+  expect(await reasonOf(pay(someone(), 60, { asset: mint }))).toBe('AGENT_FROZEN')
+  expect(await net.balanceOf(address, mint)).toBe(40n)
+  expect(sentencesOf(await rig.owner('recall.plan', { agentId }))).toContainEqual(
+    expect.stringMatching(/^Send 60 /),
+  )
+  await rig.owner('sweep.now', { agentId }, proof)
+  await rig.browser.advance(0)
+  expect(await net.balanceOf(address, mint)).toBe(100n)
 })
 
 test('Bitcoin is paid at fresh addresses, and sends its change to fresh ones', async () => {
@@ -114,9 +161,15 @@ test('a commitment follows both sides’ levels unasked', async () => {
   const deal = await accepted()
   await vi.waitUntil(async () => (await seller.wallet.deals.get(deal.id(seller))).pocket)
   await deal.toBuyer()
+  // The buyer may never commit, so nothing is held for the deal yet.
+  const { address: announced } = await seller.wallet.deals.get(deal.id(seller))
+  expect((await seller.wallet.pockets.at(announced)).reservedFor).toBeUndefined()
   const { buyerAgent, sellerAgent } = (await deal.sign()).commitment.signed.value
   expect(await buyer.wallet.pockets.at(buyerAgent)).toMatchObject({ slot: 'basic' })
-  expect(await seller.wallet.pockets.at(sellerAgent)).toMatchObject({ slot: 0 })
+  expect(await seller.wallet.pockets.at(sellerAgent)).toMatchObject({
+    slot: 0,
+    reservedFor: deal.id(seller),
+  })
 
   await buyer.setGuards({ blockList: [sellerAgent] })
   expect(await reasonOf(deal.buyer('fund'))).toBe('POLICY_DENIED')
@@ -129,4 +182,9 @@ test('a commitment follows both sides’ levels unasked', async () => {
   expect(
     (await seller.page.request('aesp_getBalance', [{ asset: 'USDC' }])).balances[0].amount,
   ).toBe('10024')
+  expect(await tagged(buyer)).toEqual([[buyerAgent, '24']])
+  expect(await tagged(seller, 'inbound')).toEqual([[sellerAgent, '24']])
+  const { commitment } = await buyer.wallet.deals.get(deal.id(buyer))
+  for (const rig of [buyer, seller])
+    expect(await tagsAfter(rig, 0)).toMatchObject([{ commitmentId: commitment.hash }])
 })

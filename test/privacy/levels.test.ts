@@ -202,15 +202,18 @@ test('handing out stops at the gap limit, until one of the addresses is paid', a
   })
 })
 
-test('payments that came to nothing do not use up the gap for good', async () => {
-  const { rig, pay, senderOf, accountId, chainId } = await start({ paying: 'isolated' })
-  const tentative = { accountId, chainId, direction: 'outbound', isTentative: true }
-  const claims = Array.from({ length: POCKET_GAP }, (_, key) =>
-    rig.wallet.pockets.claim({ ...tentative, key }),
+test('a paying address is never given out again, even at the gap limit', async () => {
+  const { rig, pay, senderOf, balance, accountId, chainId } = await start({ paying: 'isolated' })
+  const pool = { accountId, direction: 'outbound' }
+  await rig.wallet.journal.commit(() =>
+    rig.wallet.pockets.pool.change(pool, { next: POCKET_GAP - 1 }),
   )
-  const [first] = await Promise.all(claims)
-  expect(await reasonOf(pay(A, 1))).toBe('RATE_LIMITED')
+  const asked = { payerKey: 'abandoned', amount: '1', asset: 'USDC', chain: chainId }
+  const { address } = await rig.page.request('aesp_getPayer', [asked])
   await rig.travel(11 * 60)
-  expect(await senderOf(await pay(A, 1))).toBe(first.pocket.address)
-  expect(await senderOf(await pay(A, 1))).not.toBe(first.pocket.address)
+  const { message, data } = await refusal(pay(A, 1))
+  expect([data.rule, message]).toEqual(['gapLimit', expect.stringContaining(address)])
+  await rig.chain.fund(address, { usdc: '3' })
+  expect(await senderOf(await pay(A, 1))).not.toBe(address)
+  expect(await balance()).toBe('10002')
 })

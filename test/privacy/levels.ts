@@ -23,3 +23,10 @@ export async function withLevels(rig, chainId, levels) {
       rig.wallet.pockets.pool.read({ accountId, direction }).ready.map(({ slot }) => slot),
   }
 }
+
+/** Has the account bring a pocket up to `sums`, and up to `coin` units for its fees. */
+export function fill({ wallet }, place, sums, coin = 0n) {
+  const [asset] = wallet.registry.assets(wallet.registry.network(place.chainId))
+  const needs = async () => [...sums, { asset, amount: coin }].filter(({ amount }) => amount > 0n)
+  return wallet.moves.supply({ ...place, charged: true }, needs, async () => {})
+}

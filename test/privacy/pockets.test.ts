@@ -3,6 +3,7 @@ import { expect, test, vi } from 'vitest'
 import { transferCall } from '@/lib/chains/evm/deeds'
 import { usdc } from '@/test/rig/requests'
 import { A, blocking, createRig, ORIGIN, proof, reasonOf, useChain } from '@/test/rig/rig'
+import { fill } from './levels'
 
 useChain()
 
@@ -23,7 +24,8 @@ async function setUp(conditions = { maxAmountPerDay: 100 }) {
     accountId,
     chainId,
     sending,
-    needs: (amount, gas) => ({ sums: [{ asset, amount: usdc(amount) }], gas }),
+    asset,
+    fillWith: (place, amount, coin) => fill(rig, place, [{ asset, amount: usdc(amount) }], coin),
     claim: (key, rest) =>
       rig.wallet.pockets.claim({ accountId, chainId, direction: 'outbound', key, ...rest }),
     held: (address) => rig.chain.balanceOf(address),
@@ -54,12 +56,13 @@ test('no address is handed out twice, in parallel or after a restart', async () 
 
 test('a pocket is filled once, pays under the agent’s rules, and is swept', async () => {
   const kit = await setUp({ maxAmountPerDay: 100, minBalanceAfter: 9950 })
-  const { rig, claim, needs, held, payFrom, accountId, chainId } = kit
-  const place = await claim('deal', { reservedFor: 'deal' })
+  const { rig, claim, fillWith, held, payFrom, accountId, chainId } = kit
+  const place = await claim('deal')
+  await rig.wallet.pockets.reserve(place, 'deal')
   const { address } = place.pocket
-  await rig.wallet.moves.provision(place, needs(500, 200_000n))
+  await fillWith(place, 500, 10n ** 16n)
   await rig.restart()
-  await rig.wallet.moves.provision(place, needs(500, 200_000n))
+  await fillWith(place, 500, 10n ** 16n)
   expect(await held(address)).toBe(usdc(500))
   expect(await rig.statuses()).toEqual(['confirmed', 'confirmed'])
   expect((await rig.activity())[1].sentence).toMatch(/^Move 500.* USDC to its one-time address/)
@@ -72,7 +75,7 @@ test('a pocket is filled once, pays under the agent’s rules, and is swept', as
   expect(await rig.page.used()).toBe('30')
   await expect(payFrom(place, 30)).rejects.toMatchObject({ details: { rule: 'minBalanceAfter' } })
 
-  await rig.wallet.moves.sweep(place)
+  await rig.wallet.moves.gather(accountId, chainId)
   expect([await held(address), await held(rig.page.address)]).toEqual([0n, usdc(9970)])
   expect(await rig.wallet.pockets.watched(accountId, chainId)).toHaveLength(1)
   await rig.wallet.moves.close(place)
@@ -81,7 +84,7 @@ test('a pocket is filled once, pays under the agent’s rules, and is swept', as
 })
 
 test('a move reaches only the agent’s own addresses, under its fee caps and no freeze', async () => {
-  const { rig, claim, needs, sending, accountId, chainId, payFrom } = await setUp()
+  const { rig, claim, fillWith, sending, accountId, chainId, payFrom } = await setUp()
   const place = await claim('a')
   const move = (movesWith) =>
     rig.wallet.gate.move({ key: 'k', accountId, charged: true, movesWith }, sending(A, 1))
@@ -91,26 +94,26 @@ test('a move reaches only the agent’s own addresses, under its fee caps and no
   expect(await reasonOf(payFrom({ pocket: mislabelled }, 1))).toBe('INVALID_CONTEXT')
 
   await rig.setGuards({ feeCaps: { ETH: { perTransaction: '0', perDay: '1' } } })
-  await expect(rig.wallet.moves.provision(place, needs(1))).rejects.toMatchObject({
+  await expect(fillWith(place, 1)).rejects.toMatchObject({
     details: { rule: 'feePerTransaction' },
   })
   await rig.wallet.freezes.freeze(accountId)
-  expect(await reasonOf(rig.wallet.moves.provision(place, needs(1)))).toBe('AGENT_FROZEN')
+  expect(await reasonOf(fillWith(place, 1))).toBe('AGENT_FROZEN')
   expect(await rig.wallet.ledger.open('transaction', accountId, chainId)).toEqual([])
 })
 
 test('a top-up cut off by a restart is not sent again, and stays a move when sped up', async () => {
-  const { rig, claim, needs, held } = await setUp()
+  const { rig, claim, asset, fillWith, held } = await setUp()
   const place = await claim('a')
   const { accountId, chainId, pocket } = place
   await rig.chain.client.setAutomine(false)
-  const calls = [transferCall(needs(5).sums[0].asset, pocket.address, usdc(5))]
+  const calls = [transferCall(asset, pocket.address, usdc(5))]
   const from = { key: 'cut off', accountId, charged: true, movesWith: pocket }
   await rig.wallet.gate.move(from, { kind: 'evm-calls', chainId, calls })
   await rig.restart()
   await rig.owner('activity.speedUp', { entryId: (await rig.activity())[0].id })
   await rig.approve((await rig.reviews())[0], {}, proof)
-  const again = rig.wallet.moves.provision(place, needs(5))
+  const again = fillWith(place, 5)
   await rig.chain.client.mine({ blocks: 1 })
   await again
   expect(await held(pocket.address)).toBe(usdc(5))
@@ -126,19 +129,20 @@ test('a token without EIP-3009 is swept on gas from the account', async () => {
   rig.node.faults.eth_call = ({ params: [{ data }] }) =>
     data.startsWith(probe) ? { result: '0x' } : undefined
   await rig.chain.fund(address, { usdc: '7' })
-  await rig.wallet.moves.sweep(place)
+  await rig.wallet.moves.close(place)
   expect([await held(address), await held(rig.page.address)]).toEqual([0n, usdc(10_007)])
   expect(await rig.chain.client.getTransactionCount({ address })).toBeGreaterThan(0)
   expect(await rig.page.used()).toBe('0')
 })
 
 test('the owner’s take-back and recall reach pockets that hold no gas', async () => {
-  const { rig, claim, needs, held, accountId, chainId } = await setUp()
+  const { rig, claim, asset, fillWith, held, accountId, chainId } = await setUp()
   const home = rig.wallet.keyring.owner().address
   await rig.chain.fund(home, { eth: '1' })
-  const [first, second] = [await claim('a'), await claim('b', { reservedFor: 'deal' })]
-  await rig.wallet.moves.provision(first, needs(40))
-  const items = [{ assetId: needs(0).sums[0].asset.id, amount: null }]
+  const [first, second] = [await claim('a'), await claim('b')]
+  await rig.wallet.pockets.reserve(second, 'deal')
+  await fillWith(first, 40)
+  const items = [{ assetId: asset.id, amount: null }]
   await rig.owner('account.send', { accountId, chainId, to: home, items })
   await rig.approve((await rig.reviews())[0], {}, proof)
   expect(await held(home)).toBe(usdc(10_000))

@@ -4,6 +4,7 @@ import { DAY, MINUTE } from '@/lib/time/duration'
 import { usdc } from '@/test/rig/requests'
 import { A, createRig, ORIGIN, policy, proof, useChain } from '@/test/rig/rig'
 import { createSolanaRig } from '@/test/solana/rig'
+import { fill } from './levels'
 
 useChain()
 
@@ -28,8 +29,9 @@ async function setUp() {
     schedule,
     claim,
     async receive(amount, rest) {
-      const { pocket } = await claim('inbound', rest)
-      await rig.chain.fund(pocket.address, { usdc: amount })
+      const place = await claim('inbound', rest)
+      await rig.chain.fund(place.pocket.address, { usdc: amount })
+      return place
     },
     gained: async () => (await rig.chain.balanceOf(rig.page.address)) - usdc(10_000),
     untilDue: async () => rig.browser.advance((await schedule()).nextAt - rig.browser.now()),
@@ -44,7 +46,7 @@ test('a round goes in batches, leaves dust and reserved pockets, and resumes wit
   const { rig, schedule, claim, receive, gained, untilDue } = await setUp()
   for (let count = 0; count < 6; count++) await receive('10')
   await receive('0.01')
-  await receive('500', { reservedFor: 'deal' })
+  await rig.wallet.pockets.reserve(await receive('500'), 'deal')
   await claim('inbound')
   await claim('outbound')
   await untilDue()
@@ -89,7 +91,7 @@ test('a pocket is left alone while its payment waits for review', async () => {
   const place = await claim('outbound')
   const { chainId, pocket } = place
   const [, asset] = rig.wallet.registry.assets(rig.wallet.registry.network(chainId))
-  await rig.wallet.moves.provision(place, { sums: [{ asset, amount: usdc(200) }], gas: 100_000n })
+  await fill(rig, place, [{ asset, amount: usdc(200) }], 10n ** 15n)
 
   const site = rig.wallet.sites.all().find(({ origin }) => origin === ORIGIN)
   const ask = { kind: 'evm-calls', chainId, pocket, calls: [transferCall(asset, A, usdc(150))] }

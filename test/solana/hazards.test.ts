@@ -4,6 +4,7 @@ import * as system from '@solana-program/system'
 import * as token from '@solana-program/token'
 import * as extended from '@solana-program/token-2022'
 import { expect, test } from 'vitest'
+import { placeMint } from '@/sandbox/solana/tokens'
 import { usdc } from '@/test/rig/requests'
 import { policy, proof, reasonOf, useChain } from '@/test/rig/rig'
 import { createSolanaRig, inSol, sol, someone } from './rig'
@@ -209,7 +210,14 @@ test('Token-2022 pays like any token, and its extensions are shown or reviewed',
   const scaled = await issue(56, (mint) =>
     extended.getInitializeScaledUiAmountMintInstruction({ mint, authority, multiplier: 1000 }),
   )
+  // No program here writes a future extension, so a known one is given its number.
+  const future = await issue(32, (mint) =>
+    extended.getInitializeMintCloseAuthorityInstruction({ mint, closeAuthority: authority }),
+  )
+  const stored = net.svm.getAccount(future.mint)
+  net.svm.setAccount({ ...stored, data: Uint8Array.from(stored.data).with(166, 200) })
   await rig.owner('agent.setPolicies', { agentId: rig.agentId, policies }, proof)
+  await rig.setGuards({ freezeAfterRejections: 100 })
 
   await rig.send(taxed.transfer)
   await rig.send(extended.getTransferCheckedWithFeeInstruction({ ...taxed.fields, fee: 32 }))
@@ -229,6 +237,7 @@ test('Token-2022 pays like any token, and its extensions are shown or reviewed',
     [hooked.transfer, { caveats: ['hook'] }],
     [growing.transfer, { caveats: ['scaled'] }],
     [scaled.transfer, { caveats: ['scaled'] }],
+    [future.transfer, { caveats: ['unknown'] }],
     [
       extended.getEnableCpiGuardInstruction({ token: taxed.fields.source, owner: me }),
       { act: 'program' },
@@ -236,4 +245,36 @@ test('Token-2022 pays like any token, and its extensions are shown or reviewed',
   ])
     expect(await rejected(rig, rig.send(instruction))).toMatchObject([effect])
   expect(await reasonOf(rig.pay(payee, 1, hooked.mint))).toBe('UNSUPPORTED_METHOD')
+})
+
+test('wrapping SOL is charged, and wrapped SOL leaves only with the owner’s word', async () => {
+  const rig = await create()
+  const { net, me, other, address: owner } = rig
+  const mint = 'So11111111111111111111111111111111111111112'
+  placeMint(net.svm, mint, { decimals: 9 })
+  const [account, theirs] = await Promise.all(
+    [owner, other.address].map((each) => rig.accountOf(each, mint)),
+  )
+  const open = (payer, ata) =>
+    token.getCreateAssociatedTokenInstruction({ payer, ata, owner: payer.address, mint })
+  const closeTo = (destination) =>
+    token.getCloseAccountInstruction({ account, destination, owner: me })
+  await rig.outside(open(other, theirs))
+  await rig.send([
+    open(me, account),
+    rig.coinTo(account, 2),
+    token.getSyncNativeInstruction({ account }),
+  ])
+  expect((await rig.settled()).effects).toMatchObject([{ to: account, amount: sol(2) }])
+  expect(await net.balanceOf(owner, mint)).toBe(sol(2))
+
+  const fields = { source: account, destination: theirs, authority: me, amount: sol(1) }
+  expect(await rejected(rig, rig.send(token.getTransferInstruction(fields)))).toMatchObject([
+    { to: other.address, asset: { contract: mint }, amount: sol(1) },
+  ])
+  expect(await rejected(rig, rig.send(closeTo(other.address)))).toMatchObject([
+    { act: 'close', loss: { amount: net.lamportsOf(account) } },
+  ])
+  await rig.send(closeTo(owner))
+  expect(net.lamportsOf(owner)).toBe(sol(10) - 10_000n)
 })

@@ -1,6 +1,7 @@
 import * as token from '@solana-program/token'
 import { expect, test } from 'vitest'
-import { run, statesOf } from '@/test/recall/plans'
+import { fill } from '@/test/privacy/levels'
+import { run, sentencesOf, statesOf } from '@/test/recall/plans'
 import { usdc } from '@/test/rig/requests'
 import { blocking, policy, proof, reasonOf, useChain } from '@/test/rig/rig'
 import { createSolanaRig, ruleOf, sol, someone } from './rig'
@@ -162,7 +163,7 @@ test('a pocket is filled, pays under the agent’s budget, and is swept with its
   const sums = [{ asset, amount: usdc(300) }]
   // Without gas, as for a payment whose fee a facilitator pays.
   const [paying, sponsored] = [await claim('a'), await claim('b')]
-  await moves.provision(paying, { sums, gas: 30_000n })
+  await fill(rig, paying, sums, sol(0.01))
   await net.fund(sponsored.pocket.address, { usdc: '0' })
   const rent = net.lamportsOf(await rig.accountOf(sponsored.pocket.address))
   expect(await rig.wallet.holdings(accountId, chainId, asset)).toBe(usdc(1000))
@@ -183,4 +184,10 @@ test('a pocket is filled, pays under the agent’s budget, and is swept with its
   expect(net.lamportsOf(rig.address)).toBe(sol(10) + rent - 5000n * BigInt(sent))
   expect(await pockets.watched(accountId, chainId)).toEqual([])
   expect(await rig.used()).toBe('60')
+})
+
+test('a recall finds USDC on an account that has never spent on Solana', async () => {
+  const rig = await create()
+  const plan = await rig.owner('recall.plan', { agentId: rig.agentId })
+  expect(sentencesOf(plan)).toContainEqual(expect.stringMatching(/^Send 1,?000 USDC/))
 })

@@ -17,7 +17,9 @@ export async function replacementOf(
   purpose: 'speed-up' | 'cancel',
 ): Promise<Need | undefined> {
   const { esplora } = account
-  const changeScript = changeScriptOf(account, funding)
+  // A recall drains the account after its cancels, and would not find their coins in a pocket.
+  const changeTo = purpose === 'cancel' ? undefined : funding?.changeTo
+  const changeScript = changeScriptOf(account, funding && { ...funding, changeTo })
   if (handBack && purpose === 'speed-up')
     throw new WalletError(
       'UNSUPPORTED_METHOD',
@@ -55,7 +57,7 @@ export async function replacementOf(
     funding: {
       feeRate,
       isSweep: purpose === 'speed-up' && funding?.isSweep === true,
-      changeTo: funding?.changeTo,
+      changeTo,
       displaces: { inputs: left.length, fee: displaced.fee, ancestorsLack },
     },
   }

@@ -6,7 +6,6 @@ import { erc20Calls } from '@/lib/intent/evm/erc20'
 import type { Deed, Deeds, Grant, Revocation } from '../deed'
 import type { Call, Draft } from '../request'
 import { feeFor, outbid, priceFor, readMarket } from './fees'
-import { costOfGas } from './fuel'
 import { estimateGas } from './gas'
 import type { Node } from './node'
 import { relayFor } from './relay'
@@ -85,6 +84,5 @@ export function evmDeeds(node: Node, account: Address): Deeds {
     },
     relay: ({ contract }, to: Address, value, deadline) =>
       relayFor(node, { token: contract as Address, from: account, to, value }, deadline),
-    costOfGas: (gas) => costOfGas(node, gas),
   }
 }

@@ -1,6 +1,3 @@
-import { feeFor } from '@/lib/intent/solana/compute-budget'
-import { associatedSize } from '@/lib/intent/solana/extensions'
-import { TOKEN_2022 } from '@/lib/intent/solana/programs'
 import type { Deed, Deeds } from '../deed'
 import { slotOf } from '../observer'
 import type { Ask, Chore } from '../request'
@@ -14,7 +11,7 @@ import {
   readPrice,
 } from './build'
 import { delegationState } from './delegation'
-import { sendCoin, UNITS, unitsOf } from './instructions'
+import { sendCoin } from './instructions'
 import type { Node } from './node'
 import { asDelegation } from './observe'
 
@@ -55,13 +52,6 @@ export function solanaDeeds(node: Node, builderNow: () => Builder): Deeds {
         act: 'revoke',
         tokenAccount: asDelegation(revocation.permission).tokenAccount,
       })
-    },
-    /** Gas is compute units. Any payment may also have to open its payee's token account. */
-    async costOfGas(gas) {
-      const units = unitsOf([{ units: Number(gas) }, { units: UNITS.open }])
-      const rent = builderNow().rentFor(associatedSize(TOKEN_2022))
-      const [price, deposit] = await Promise.all([readPrice(node), rent])
-      return feeFor(1, units, price) + deposit
     },
   }
 }

@@ -25,7 +25,7 @@ import type { Message } from '@/lib/intent/solana/wire'
 /** An instruction, and the compute units that it may need, with room to spare. */
 export type Work = { instruction: Instruction; units: number }
 
-export const UNITS = { system: 300, token: 30_000, open: 90_000 }
+const UNITS = { system: 300, token: 30_000, open: 90_000 }
 /** For the two instructions that set the priority fee. */
 const BUDGET_UNITS = 600
 

@@ -77,7 +77,11 @@ export const fundsHandlers: HandlersOf<typeof fundsCommands> = {
       if (!asset) throw invalidParams('assetId', 'is not an asset on this network.')
       return { asset, amount, payee: readPayee(network, to, asset) }
     })
-    const inAccount = (asset: Asset) => chainOf(accountId, chainId).balance(asset)
+    // Where coins are spent as they lie, the account can already send all that its pockets hold.
+    const inAccount = (asset: Asset) =>
+      familyOf(chainId).poolsPockets
+        ? holdings(accountId, chainId, asset)
+        : chainOf(accountId, chainId).balance(asset)
     // The balance that the owner sees includes the pockets, so they are emptied if this needs them.
     for (const { asset, amount } of wanted) {
       const [own, all] = await Promise.all([inAccount(asset), holdings(accountId, chainId, asset)])

@@ -50,7 +50,7 @@ export async function examine(
   place: PocketPlace,
   hurried: boolean,
 ): Promise<Finding> {
-  const { accounts, registry, chainAt, addressAt } = parts
+  const { accounts, registry, pockets, chainAt, addressAt } = parts
   const { accountId, chainId, pocket } = place
   if (await isInUse(parts, place)) return { state: 'inUse' }
 
@@ -60,7 +60,7 @@ export async function examine(
   const home = addressAt({ accountId, chainId })
   const worthwhile: Asset[] = []
   let hasDust = false
-  for (const asset of registry.assets(network)) {
+  for (const asset of await pockets.assetsAt(place)) {
     const deposits = asset.contract ? undefined : await deeds.deposits?.()
     const amount = (await chain.balance(asset)) + (deposits ?? 0n)
     if (amount === 0n) continue

@@ -171,7 +171,7 @@ function createPlanner(parts: Parts, { accountId, chainId, pocket }: Place) {
     if (standing.length > MAX_PERMISSIONS)
       obstacles.push(`One plan revokes ${MAX_PERMISSIONS} permissions. Recall again for the rest.`)
     const exposed = standing.flatMap(({ effect }) => ('asset' in effect ? effect.asset : []))
-    const assets = [...exposed, ...registry.assets(registry.network(chainId))]
+    const assets = [...exposed, ...(await parts.pockets.assetsAt(place))]
     const tokens = new Map(assets.filter(({ id }) => id !== coin.id).map((each) => [each.id, each]))
 
     const vaults = await Promise.all(
