@@ -1,9 +1,10 @@
 import { defineConfig } from 'wxt'
+import { inlineSecp256k1 } from './packaging/secp256k1'
 
 export default defineConfig({
   modules: ['@wxt-dev/module-react'],
   imports: false,
-  vite: () => ({ worker: { format: 'es' } }),
+  vite: () => ({ worker: { format: 'es', plugins: () => [inlineSecp256k1()] } }),
   manifest: {
     name: 'Reins',
     description: 'Let AI agents spend money without ever controlling it.',
@@ -29,7 +30,7 @@ export default defineConfig({
         suggested_key: { default: 'Alt+Shift+F' },
       },
     },
-    // Argon2id is WebAssembly, which the default policy refuses to compile.
+    // Argon2id and secp256k1 are WebAssembly, which the default policy refuses to compile.
     content_security_policy: {
       extension_pages: "script-src 'self' 'wasm-unsafe-eval'; object-src 'self'",
     },

@@ -1,5 +1,6 @@
 import { join } from 'node:path'
 import { build } from 'vite'
+import { inlineSecp256k1 } from '@/packaging/secp256k1'
 import { ROOT } from '@/sandbox/files.mjs'
 
 /** One minified script for the browser, from a file of this repository and all that it imports. */
@@ -7,6 +8,7 @@ export async function bundle(entry: string): Promise<string> {
   const result = await build({
     configFile: false,
     logLevel: 'error',
+    plugins: [inlineSecp256k1()],
     resolve: { alias: { '@': ROOT } },
     define: { 'process.env.NODE_ENV': '"production"' },
     build: { write: false, lib: { entry: join(ROOT, entry), formats: ['iife'], name: 'bundle' } },

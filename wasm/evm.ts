@@ -1,7 +1,8 @@
 /** EVM signatures. Every digest is computed here, from the structure that the gate judged. */
-import { secp256k1 } from '@noble/curves/secp256k1.js'
 import { hexToBytes } from '@noble/hashes/utils.js'
+import { signRecoverable } from 'tiny-secp256k1'
 import {
+  bytesToHex,
   concatHex,
   type Hex,
   hashMessage,
@@ -14,9 +15,10 @@ import {
 } from 'viem'
 import type { EvmTransaction, Signable, TypedData } from '@/lib/keys/messages'
 
-/** Builds the curve's multiplication table now, so that the first payment does not wait for it. */
+/** Has the signer compiled now, so that the first payment does not wait for it. */
 export function warmUp(): void {
-  secp256k1.Point.BASE.precompute(8, false)
+  const ones = new Uint8Array(32).fill(1)
+  signRecoverable(ones, ones)
 }
 
 /** Returns `r ‖ s ‖ v`, or for a transaction its signed serialization. */
@@ -62,20 +64,17 @@ function typedDataDigest(typedData: TypedData): Hex {
   return hashTypedData<Record<string, unknown>, string>(typedData)
 }
 
-/** Deterministic (RFC 6979) and low-s (EIP-2). Not exported: nothing else may choose a digest. */
+/**
+ * By libsecp256k1: deterministic (RFC 6979) and low-s (EIP-2). Not exported: nothing else may choose
+ * a digest.
+ */
 function signDigest(key: Uint8Array, digest: Hex): Signature & { v: bigint } {
-  const bytes = secp256k1.sign(toBytes(digest), key, {
-    prehash: false,
-    lowS: true,
-    extraEntropy: false,
-    format: 'recovered',
-  })
-  const { r, s, recovery } = secp256k1.Signature.fromBytes(bytes, 'recovered')
-  if (recovery !== 0 && recovery !== 1) throw new RangeError('Unrepresentable recovery id')
+  const { signature, recoveryId } = signRecoverable(toBytes(digest), key)
+  if (recoveryId !== 0 && recoveryId !== 1) throw new RangeError('Unrepresentable recovery id')
   return {
-    r: numberToHex(r, { size: 32 }),
-    s: numberToHex(s, { size: 32 }),
-    v: 27n + BigInt(recovery),
+    r: bytesToHex(signature.subarray(0, 32)),
+    s: bytesToHex(signature.subarray(32)),
+    v: 27n + BigInt(recoveryId),
   }
 }
 

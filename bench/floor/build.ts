@@ -19,6 +19,7 @@ export async function buildFloor(folder: string): Promise<void> {
     key: publicKey.export({ type: 'spki', format: 'der' }).toString('base64'),
     permissions: ['offscreen', 'unlimitedStorage'],
     background: { service_worker: 'background.js' },
+    content_security_policy: { extension_pages: "script-src 'self' 'wasm-unsafe-eval'" },
     content_scripts: [
       { ...injected, js: ['provider.js'], world: 'MAIN' },
       { ...injected, js: ['relay.js'] },
