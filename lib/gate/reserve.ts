@@ -45,12 +45,14 @@ export function createReserver(parts: Parts) {
   async function reserve(asked: Order, authorize: Authorize, options?: { paced: boolean }) {
     const { order, payloads } = await sequenced(asked)
     const judge = await prepareJudge(parts, order, wholeIntent(order.steps), options)
+    // A transaction's entry is read again at once, so filing it later would only add a write.
+    const mayFileLater = !payloads.some(isTransaction)
     return journal.commit(() => {
       assertMaySign(parts, order)
       const decision = judge()
       const authority = authorize(decision, order)
       return { order, decision, entries: authority && charge(order, payloads, decision, authority) }
-    })
+    }, mayFileLater)
   }
 
   function charge(

@@ -24,9 +24,10 @@ export const tableNames = [
 ] as const
 
 export type TableName = (typeof tableNames)[number]
-/** The other stores grow with history, and are only ever read by key or by page. */
+/** But for the inbox, the other stores grow with history, and are only read by key or by page. */
 export type StoreName =
   | TableName
+  | 'inbox'
   | 'entries'
   | 'spends'
   | 'payees'
@@ -41,7 +42,10 @@ type Migration = (
   upgrade: IDBPTransaction<unknown, string[], 'versionchange'>,
 ) => void
 
-/** Migration n turns version n into n + 1. Once released, a migration never changes. */
+/**
+ * Migration n turns version n into n + 1. Once released, a migration never changes. One that changes
+ * rows must also change those that wait in the inbox (`disk.ts`).
+ */
 const migrations: Migration[] = [
   (database) => {
     const plain =
@@ -49,6 +53,7 @@ const migrations: Migration[] = [
     for (const name of plain.split(' ')) database.createObjectStore(name)
     for (const name of ['contacts', 'certificates', 'trustedOwners', 'reminders'])
       database.createObjectStore(name)
+    database.createObjectStore('inbox')
     database.createObjectStore('recalls')
     database.createObjectStore('pocketCounters')
     database.createObjectStore('sweeps')

@@ -1,12 +1,17 @@
-import { type IDBPDatabase, unwrap } from 'idb'
+import type { IDBPDatabase } from 'idb'
 import { createSignal } from '@/lib/concurrency/signal'
+import { report } from '@/lib/errors/report'
 import { WalletError } from '@/lib/errors/wallet-error'
 import type { StoreName } from './database'
+import { createDisk, type Row } from './disk'
 
-/** A value of undefined deletes the key. `undo` takes back what was done in memory. */
-export type Write = { store: StoreName; key: IDBValidKey; value: unknown; undo?: () => void }
+/** The inbox is filed once the disk has been idle for this many milliseconds. */
+const FILING_DELAY = 50
 
-type Batch = { writes: Write[]; done: PromiseWithResolvers<void> }
+/** `undo` takes back what was done in memory. */
+export type Write = Row & { undo?: () => void }
+
+type Batch = { writes: Write[]; mayFileLater: boolean; done: PromiseWithResolvers<void> }
 
 export type Journal = ReturnType<typeof createJournal>
 
@@ -17,6 +22,8 @@ export type Journal = ReturnType<typeof createJournal>
  */
 export function createJournal(database: IDBPDatabase) {
   const changed = createSignal<ReadonlySet<StoreName>>()
+  const disk = createDisk(database)
+  let filing: ReturnType<typeof setTimeout> | undefined
   let staged: Write[] | undefined
   let writing: Batch | undefined
   let waiting: Batch | undefined
@@ -26,7 +33,8 @@ export function createJournal(database: IDBPDatabase) {
     staged.push(write)
   }
 
-  async function commit<Result>(change: () => Result): Promise<Result> {
+  /** `mayFileLater` is quicker and as durable, but the next read pays for it. See `disk.ts`. */
+  async function commit<Result>(change: () => Result, mayFileLater = false): Promise<Result> {
     const writes: Write[] = []
     let result: Result
     staged = writes
@@ -38,12 +46,13 @@ export function createJournal(database: IDBPDatabase) {
     } finally {
       staged = undefined
     }
-    if (writes.length > 0) await enqueue(writes)
+    if (writes.length > 0) await enqueue(writes, mayFileLater)
     return result
   }
 
-  function enqueue(writes: Write[]): Promise<void> {
-    const batch = waiting ?? { writes: [], done: Promise.withResolvers<void>() }
+  function enqueue(writes: Write[], mayFileLater: boolean): Promise<void> {
+    const batch = waiting ?? { writes: [], mayFileLater, done: Promise.withResolvers<void>() }
+    batch.mayFileLater &&= mayFileLater
     for (const write of writes) batch.writes.push(write)
     waiting = batch
     if (!writing) void drain()
@@ -51,17 +60,22 @@ export function createJournal(database: IDBPDatabase) {
   }
 
   async function drain(): Promise<void> {
+    clearTimeout(filing)
+    let isFilingDue = false
     while (waiting) {
       const batch = waiting
       writing = batch
       waiting = undefined
-      await save(database, batch.writes).then(
+      isFilingDue = batch.mayFileLater
+      await disk.save(batch.writes, batch.mayFileLater).then(
         () => batch.done.resolve(),
         () => abandon(batch),
       )
-      changed.emit(new Set(batch.writes.map((write) => write.store)))
+      if (batch.writes.length > 0) changed.emit(new Set(batch.writes.map((write) => write.store)))
     }
     writing = undefined
+    // Only to spare the next read: nothing is lost if the service worker stops first.
+    if (isFilingDue) filing = setTimeout(() => read().catch(report), FILING_DELAY)
   }
 
   // Whatever is waiting was decided on top of the failed batch, so it goes too.
@@ -74,9 +88,10 @@ export function createJournal(database: IDBPDatabase) {
     waiting = undefined
   }
 
-  /** The database, once it shows every change made so far. */
+  /** The database, once it shows every change made so far. It fails if the inbox cannot be filed. */
   async function read(): Promise<IDBPDatabase> {
     await (waiting ?? writing)?.done.promise.catch(() => {})
+    if (!disk.isFiled()) await enqueue([], false)
     return database
   }
 
@@ -85,24 +100,4 @@ export function createJournal(database: IDBPDatabase) {
 
 function undo(writes: readonly Write[]): void {
   for (const write of writes.toReversed()) write.undo?.()
-}
-
-function save(database: IDBPDatabase, writes: readonly Write[]): Promise<void> {
-  const latest = new Map(writes.map((write) => [`${write.store} ${write.key}`, write]))
-  const stores = [...new Set(writes.map((write) => write.store))]
-  return new Promise((resolve, reject) => {
-    // Strict durability waits for the disk itself, so a power cut cannot lose a signed payment.
-    const transaction = unwrap(database).transaction(stores, 'readwrite', { durability: 'strict' })
-    transaction.oncomplete = () => resolve()
-    transaction.onabort = () => reject(transaction.error)
-    try {
-      for (const { store, key, value } of latest.values()) {
-        if (value === undefined) transaction.objectStore(store).delete(key)
-        else transaction.objectStore(store).put(value, key)
-      }
-      transaction.commit()
-    } catch {
-      transaction.abort()
-    }
-  })
 }

@@ -11,10 +11,12 @@ export const signingGuards = [
   ...guardsIn('storage/journal', [
     [
       'the write comes before the signature',
-      'await «enqueue(writes)»',
-      'void enqueue(writes).catch(() => {})',
+      'await «enqueue(writes, mayFileLater)»',
+      'void enqueue(writes, mayFileLater).catch(() => {})',
       faults('nothing is signed or charged'),
     ],
+  ]),
+  ...guardsIn('storage/disk', [
     [
       'the write waits for the disk',
       "durability: «'strict'»",

@@ -1,0 +1,65 @@
+import { IDBFactory, IDBObjectStore } from 'fake-indexeddb'
+import { beforeEach, expect, onTestFinished, test, vi } from 'vitest'
+import { openDatabase } from '@/lib/storage/database'
+import { createJournal } from '@/lib/storage/journal'
+
+beforeEach(() => {
+  globalThis.indexedDB = new IDBFactory()
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] })
+  return () => vi.useRealTimers()
+})
+
+async function start() {
+  const database = await openDatabase()
+  const journal = createJournal(database)
+  const set = (key, value, mayFileLater = true) =>
+    journal.commit(() => journal.stage({ store: 'entries', key, value }), mayFileLater)
+  const all = async () => (await journal.read()).getAll('entries')
+  return { database, set, all }
+}
+
+test('a write that is filed later survives a stop, in its order', async () => {
+  const first = await start()
+  await first.set(1, 'old')
+  await first.set(2, 'gone')
+  await first.set(1, 'new')
+  await first.set(2, undefined)
+  expect(await first.database.count('entries')).toBe(0)
+  first.database.close()
+
+  const second = await start()
+  await second.set(3, 'after')
+  expect(await second.all()).toEqual(['new', 'after'])
+  expect(await second.database.count('inbox')).toBe(0)
+})
+
+test('the inbox never undoes a later write', async () => {
+  const first = await start()
+  await first.set(1, 'old')
+  await first.set(1, 'new', false)
+  first.database.close()
+  expect(await (await start()).all()).toEqual(['new'])
+})
+
+test('the inbox stays small, and is filed when the disk is idle', async () => {
+  const { database, set } = await start()
+  for (let key = 0; key < 40; key++) {
+    await set(key, key)
+    expect(await database.count('inbox')).toBeLessThanOrEqual(16)
+  }
+  expect(await database.count('entries')).toBeLessThan(40)
+  await vi.waitFor(async () => expect(await database.count('entries')).toBe(40))
+})
+
+test('a read fails while the inbox cannot be filed, and loses nothing', async () => {
+  const { set, all } = await start()
+  await set(1, 'kept')
+  const put = vi.spyOn(IDBObjectStore.prototype, 'put').mockImplementation(() => {
+    throw new DOMException('The disk is full', 'QuotaExceededError')
+  })
+  onTestFinished(() => put.mockRestore())
+  await expect(set(2, 'refused')).rejects.toMatchObject({ reason: 'STORAGE_FAILED' })
+  await expect(all()).rejects.toMatchObject({ reason: 'STORAGE_FAILED' })
+  put.mockRestore()
+  expect(await all()).toEqual(['kept'])
+})
