@@ -3,7 +3,7 @@ import type { ChainId } from '@/lib/chains/network'
 import { createLanes } from '@/lib/concurrency/lanes'
 import { report } from '@/lib/errors/report'
 import { type Place, placeKey } from '@/lib/keys/pocket'
-import { type Clock, MINUTE } from '@/lib/time/duration'
+import { type Clock, MINUTE, SECOND } from '@/lib/time/duration'
 import type { CreateTimer } from '@/lib/time/timer'
 import { type Entry, type OpenKind, openKinds } from './entry'
 import type { Ledger } from './ledger'
@@ -12,6 +12,8 @@ import { reconcile } from './reconcile'
 const ENTRIES_PER_PASS = 25
 /** A look that is further off than any that we plan means that the clock was set back. */
 const IMPLAUSIBLE_WAIT = 10 * MINUTE
+/** Asking a node costs more than signing, so a backlog rests this long while requests are coming. */
+const GIVE_WAY = SECOND
 
 type Parts = {
   ledger: Ledger
@@ -30,6 +32,7 @@ export function createFollower({ ledger, clock, createTimer, chainAt, mayResend 
   const inLane = createLanes<string>()
   const queued = new Map<string, Promise<void>>()
   const timer = createTimer('follow', followDue)
+  let lastRequestAt = -Infinity
 
   async function follow(entries: readonly Entry[]) {
     for (const group of Map.groupBy(entries, placeKey).values()) {
@@ -42,7 +45,12 @@ export function createFollower({ ledger, clock, createTimer, chainAt, mayResend 
   async function followDue(): Promise<void> {
     const now = clock()
     const isDue = ({ dueAt = 0 }: Entry) => dueAt <= now || dueAt > now + IMPLAUSIBLE_WAIT
-    const due = (await ledger.soonest(ENTRIES_PER_PASS)).filter(isDue)
+    // Transactions are few and someone waits for each, so none queues behind the permissions.
+    const found = await Promise.all([
+      ledger.open('transaction', undefined, undefined, ENTRIES_PER_PASS),
+      ledger.soonest(ENTRIES_PER_PASS),
+    ])
+    const due = [...new Map(found.flat().map((entry) => [entry.id, entry])).values()].filter(isDue)
     const groups = Map.groupBy(due, laneOf)
     await Promise.all(
       [...groups].map(async ([lane, entries]) => {
@@ -56,7 +64,8 @@ export function createFollower({ ledger, clock, createTimer, chainAt, mayResend 
       }),
     )
     const [next] = await ledger.soonest(1)
-    if (next?.dueAt) timer.runAt(isDue(next) ? clock() : next.dueAt)
+    const rested = Math.min(lastRequestAt, clock()) + GIVE_WAY
+    if (next?.dueAt) timer.runAt(isDue(next) ? Math.max(clock(), rested) : next.dueAt)
   }
 
   /** It never fails: the entries just stay charged. */
@@ -84,5 +93,8 @@ export function createFollower({ ledger, clock, createTimer, chainAt, mayResend 
     lookNow(placeKey(place), laneOf(place), (kind) => ledger.openAt(kind, place, ENTRIES_PER_PASS))
 
   ledger.onDue(timer.runAt)
+  ledger.onStatus(({ at }) => {
+    lastRequestAt = Math.max(lastRequestAt, at)
+  })
   return { catchUp, catchUpAt, start: () => timer.runAt(clock()) }
 }
