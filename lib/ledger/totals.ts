@@ -102,9 +102,11 @@ export function createTotals(journal: Journal, tallies: Table<Tally>, clock: Clo
     windows: readonly { pool: string; start: number }[],
   ): Promise<Used> {
     const askedIn = era
-    const past = new Map<string, bigint>()
-    for (const { pool, start } of windows)
-      past.set(`${pool} ${start}`, await spentBefore(accountId, pool, start))
+    const lookups = windows.map(
+      async ({ pool, start }) =>
+        [`${pool} ${start}`, await spentBefore(accountId, pool, start)] as const,
+    )
+    const past = new Map(await Promise.all(lookups))
     return (pool, start) => {
       const { held, spent } = poolOf(accountId, pool)
       const before = askedIn === era ? past.get(`${pool} ${start}`) : undefined
