@@ -29,10 +29,20 @@ export async function raiseLimit(log: Log, agent: Agent, call: OwnerPort['call']
   await call('agent.setPolicies', { agentId, policies }, { password: PASSWORD })
 }
 
-/** The owner's commands, each sent again until it gets through. */
-export function insisting({ victim }: Stage, signal: AbortSignal): OwnerPort['call'] {
+/**
+ * The owner's commands, each sent again until it gets through. The owner looks for a lock too,
+ * since frozen agents are told only that they are frozen.
+ */
+export function insisting(stage: Stage, signal: AbortSignal): OwnerPort['call'] {
   return (command, input, proof) =>
-    insist(async () => inTime(command, (await victim.owner()).call(command, input, proof)), signal)
+    insist(async () => {
+      try {
+        return await inTime(command, (await stage.victim.owner()).call(command, input, proof))
+      } catch (error) {
+        await unlock(stage, signal)
+        throw error
+      }
+    }, signal)
 }
 
 export function unlock({ victim }: Stage, signal: AbortSignal): Promise<void> {
