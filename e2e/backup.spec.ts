@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises'
+import { audit } from './fixtures/axe'
 import { PASSWORD } from './fixtures/owner'
 import { A } from './fixtures/payments'
 import { expect, test } from './fixtures/test'
@@ -10,7 +11,12 @@ test('a wallet that lost its data finds its agent, then gets the rest from a fil
   dapp,
   usdc,
 }) => {
+  test.slow()
   await dapp.request(...usdc.transfer(A, 30))
+  const privacy = { agentId: agent.id, paying: 'transparent', receiving: 'isolated' }
+  await wallet.owner.call('agent.setPrivacy', privacy)
+  const { address } = await dapp.request('aesp_getReceiveAddress', [{}])
+  await chain.fund(address, { usdc: '12.5' })
   const page = await wallet.context.newPage()
   const dashboard = `chrome-extension://${wallet.extensionId}/dashboard.html#/backup`
   const button = (name) => page.getByRole('button', { name, exact: true })
@@ -31,7 +37,14 @@ test('a wallet that lost its data finds its agent, then gets the rest from a fil
 
   await page.getByRole('checkbox', { name: /^Local/ }).check()
   await button('Find agents').click()
-  await expect(page.getByText('Found 1 new agent in 21 accounts.')).toBeVisible()
+  const funds = page.getByRole('list', { name: 'Funds of Found agent 1' })
+  await expect(funds).toContainText('in its account and 1 one-time address', { timeout: 60_000 })
+  await expect(funds).toContainText(/9,?982.5 USDC/)
+  await expect(page.getByRole('progressbar')).toBeVisible()
+  await audit(page, 'search under way')
+  const summary = 'Found 1 new agent in 21 accounts and 8,401 one-time addresses.'
+  await expect(page.getByText(summary)).toBeVisible({ timeout: 150_000 })
+  await audit(page, 'search over')
   expect((await wallet.owner.view()).agents).toMatchObject([{ id: agent.id, frozen: 'found' }])
 
   const choose = (content) =>
