@@ -1,11 +1,13 @@
-import { useState } from 'react'
+import { useCallback, useState } from 'react'
 import { levels, type Privacy, privacyOf } from '@/lib/identity/privacy'
 import type { AgentView } from '@/lib/owner/views'
+import { SECOND } from '@/lib/time/duration'
 import { Choices } from '../ui/choices'
 import { DialogButton } from '../ui/dialog-button'
 import { Form } from '../ui/form'
 import { Section } from '../ui/layout'
 import { useWallet } from '../wallet/context'
+import { useQuery } from '../wallet/use-query'
 import { EXTRA_COST, levelNames, levelWords, NOT_HIDDEN } from './privacy-levels'
 
 const sides = [
@@ -25,16 +27,31 @@ export function PrivacySection({ agent }: { agent: AgentView }) {
     <Section title="Privacy" actions={edit}>
       <div className="card padded stack">
         {sides.map(([side, label]) => (
-          <p key={side}>
-            <strong>
-              {label}: {levelNames[privacy[side]].toLowerCase()}.
-            </strong>{' '}
-            {levelWords[side][privacy[side]]}
-          </p>
+          <div key={side}>
+            <p>
+              <strong>
+                {label}: {levelNames[privacy[side]].toLowerCase()}.
+              </strong>{' '}
+              {levelWords[side][privacy[side]]}
+            </p>
+            {privacy[side] === 'isolated' && <PoolLine agentId={agent.id} side={side} />}
+          </div>
         ))}
         {hidesAny && <p className="note">{NOT_HIDDEN}</p>}
       </div>
     </Section>
+  )
+}
+
+function PoolLine({ agentId, side }: { agentId: string; side: keyof Privacy }) {
+  const { call } = useWallet()
+  const load = useCallback(() => call('agent.pools', { agentId }), [call, agentId])
+  const pool = useQuery(load, { pause: SECOND / 2, interval: 2 * SECOND }).data?.[side]
+  if (!pool) return null
+  return (
+    <p className="note">
+      One-time addresses: {pool.handedOut} handed out, {pool.ready} ready.
+    </p>
   )
 }
 

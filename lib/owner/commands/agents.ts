@@ -1,7 +1,7 @@
 import { z } from 'zod'
-import { levels } from '@/lib/identity/privacy'
+import { levels, type Privacy } from '@/lib/identity/privacy'
 import { draftSchema, MAX_POLICIES } from '@/lib/policy/policy'
-import { id, label, whileLocked } from './fields'
+import { id, label, query, whileLocked } from './fields'
 
 const level = z.enum(levels, 'must be transparent, basic or isolated.')
 
@@ -14,9 +14,16 @@ export const agentCommands = {
   }),
   'agent.rename': z.strictObject({ agentId: id, label }),
   'agent.setPrivacy': z.strictObject({ agentId: id, paying: level, receiving: level }),
+  'agent.pools': query(z.strictObject({ agentId: id })),
   /** Without an agent id, these mean all. */
   freeze: whileLocked(z.strictObject({ agentId: id.optional() })),
   unfreeze: z.strictObject({ agentId: id.optional() }),
 }
 
-export type AgentOutputs = { 'agent.create': { agentId: string } }
+/** How many one-time addresses an agent has had, and how many more are derived ahead. */
+export type PoolView = { handedOut: number; ready: number }
+
+export type AgentOutputs = {
+  'agent.create': { agentId: string }
+  'agent.pools': Record<keyof Privacy, PoolView>
+}

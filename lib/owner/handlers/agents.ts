@@ -1,3 +1,4 @@
+import type { Direction } from '@/lib/keys/messages'
 import { createAgent } from '@/lib/wallet/agents'
 import type { agentCommands } from '../commands/agents'
 import type { HandlersOf } from '../handler'
@@ -16,6 +17,17 @@ export const agentHandlers: HandlersOf<typeof agentCommands> = {
   async 'agent.setPrivacy'({ wallet, confirm }, { agentId, ...privacy }) {
     await confirm('review')
     await wallet.journal.commit(() => wallet.accounts.change(agentId, { privacy }))
+  },
+
+  async 'agent.pools'({ wallet: { accounts, pockets } }, { agentId }) {
+    function viewOf(direction: Direction) {
+      const { next, ready } = pockets.pool.read({
+        accountId: accounts.agent(agentId).id,
+        direction,
+      })
+      return { handedOut: next, ready: ready.length }
+    }
+    return { paying: viewOf('outbound'), receiving: viewOf('inbound') }
   },
 
   freeze: ({ wallet }, { agentId }) => wallet.freezes.freeze(agentId),
