@@ -33,6 +33,17 @@ export function agentIn({ page, chain, info }: Sandbox) {
       await mined(chain.client, request<Hash>('eth_sendTransaction', { from, to: info.usdc, data }))
     },
 
+    /** A payment that the wallet builds, and so makes at the agent's privacy level. */
+    async buy(to: Address, usdc: number, reason: string): Promise<Hash> {
+      const payment = { to, amount: String(usdc), asset: 'USDC', reason }
+      const { hash, status } = await request<{ hash?: Hash; status: string }>('aesp_pay', payment)
+      if (!hash) throw new Error(`The payment was not sent. It is ${status}.`)
+      return hash
+    },
+
+    receiveAddress: async () =>
+      (await request<{ address: Address }>('aesp_getReceiveAddress', {})).address,
+
     createChild: (label: string, conditions: object) =>
       request<Described>('aesp_createChild', { label, policy: { conditions } }),
 

@@ -58,6 +58,7 @@ export async function openDashboard({ context, info }: Browser) {
     page,
     open,
     openAgent,
+    confirmUntil,
     approve: approveReview,
 
     async enrolPasskey(): Promise<void> {

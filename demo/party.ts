@@ -16,17 +16,25 @@ import { startTrader } from './trader'
 type Venue = { show: Show; chain: Chain; extension: string; teardown: Teardown }
 type Role = { name: string; conditions: object; usdc?: string }
 
-export async function startParty({ show, chain, extension, teardown }: Venue, role: Role) {
-  const { headless, signal } = show
-  const folder = await scratchFolder('party')
-  teardown.add(() => rm(folder, { recursive: true, maxRetries: 5 }))
-  const userDataDir = join(folder, 'browser')
-  const home = await registerHost({ home: join(folder, 'bridge'), userDataDir })
-  const browser = await launchBrowser({ extension, userDataDir, headless, signal })
+export async function openBrowser(
+  { headless, signal }: Show,
+  place: { extension: string; userDataDir: string },
+  teardown: Teardown,
+) {
+  const browser = await launchBrowser({ ...place, headless, signal })
   teardown.add(browser.close)
   // Everything waits on the browser, so closing that is what interrupts it.
   signal?.addEventListener('abort', () => void browser.close().catch(() => {}), { once: true })
   signal?.throwIfAborted()
+  return browser
+}
+
+export async function startParty({ show, chain, extension, teardown }: Venue, role: Role) {
+  const folder = await scratchFolder('party')
+  teardown.add(() => rm(folder, { recursive: true, maxRetries: 5 }))
+  const userDataDir = join(folder, 'browser')
+  const home = await registerHost({ home: join(folder, 'bridge'), userDataDir })
+  const browser = await openBrowser(show, { extension, userDataDir }, teardown)
 
   const { context, extensionId } = browser
   const password = `play-${randomBytes(8).toString('hex')}`
@@ -36,7 +44,7 @@ export async function startParty({ show, chain, extension, teardown }: Venue, ro
     policies: withSandboxDefaults([{ scope: 'commitment', conditions: role.conditions }]),
   })
   await chain.fund(agent.address, { eth: '1', usdc: role.usdc })
-  await untilHostRuns(home, signal)
+  await untilHostRuns(home, show.signal)
   const token = await pairClient(browser, { home, password, chainId: chain.chainId })
   const owner = await openDashboard({ context, info: { extensionId, password } })
   return startTrader({ name: role.name, owner, home, token }, teardown)

@@ -18,4 +18,11 @@ export const scenarios = new Map<string, Entry>([
       load: () => import('./grocery'),
     },
   ],
+  [
+    'nft',
+    {
+      summary: 'An NFT buyer: three privacy levels, the pool, a batched sweep, an archive.',
+      load: () => import('./nft'),
+    },
+  ],
 ])

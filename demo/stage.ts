@@ -1,4 +1,4 @@
-import { startSandbox } from '@/sandbox'
+import { type SandboxOptions, startSandbox } from '@/sandbox'
 import { SAMPLE_POLICY } from '@/sandbox/policies'
 import { type Teardown, withTeardown } from '@/sandbox/teardown'
 import { openDashboard } from './owner'
@@ -14,7 +14,10 @@ export function thenTearDown<Result>(play: (teardown: Teardown) => Promise<Resul
 }
 
 /** Runs `play` on a new sandbox, whose agent has only the USDC policy. */
-export function onStage<Result>(show: Show, play: (stage: Stage) => Promise<Result>) {
+export function onStage<Result>(
+  show: Show & Pick<SandboxOptions, 'recovery'>,
+  play: (stage: Stage) => Promise<Result>,
+) {
   return thenTearDown(async (teardown) => {
     const sandbox = await startSandbox({ ...show, policies: [SAMPLE_POLICY] })
     teardown.add(sandbox.stop)

@@ -1,20 +1,8 @@
-import { stopServiceWorker } from '@/sandbox/service-worker'
+import { bringRoundForward } from '@/sandbox/sweeps'
 import { audit } from './fixtures/axe'
 import { units } from './fixtures/payments'
 import { button } from './fixtures/popup'
 import { expect, test } from './fixtures/test'
-
-/** Runs in the page. Hours cannot be waited for, so the stored round is brought forward. */
-async function makeRoundDue(key) {
-  const done = (request) => new Promise((resolve) => request.addEventListener('success', resolve))
-  const opening = indexedDB.open('reins')
-  await done(opening)
-  const store = opening.result.transaction('sweeps', 'readwrite').objectStore('sweeps')
-  const reading = store.get(key)
-  await done(reading)
-  await done(store.put({ ...reading.result, roundAt: Date.now() }, key))
-  opening.result.close()
-}
 
 test('a due round sweeps one batch and sets its alarm, and "Sweep now" takes the rest', async ({
   wallet,
@@ -33,8 +21,7 @@ test('a due round sweeps one batch and sets its alarm, and "Sweep now" takes the
   const sweeps = page.getByRole('region', { name: 'Sweeps' })
   await expect(sweeps.getByText('7 addresses open')).toBeVisible()
 
-  await page.evaluate(makeRoundDue, `${agent.id} ${chain.chainId}`)
-  await stopServiceWorker(page)
+  await bringRoundForward(page, agent.id, chain.chainId)
   await expect(sweeps.getByText('5 swept, 1 left as dust')).toBeVisible({ timeout: 60_000 })
   await expect(sweeps.getByText('1 waiting to be swept')).toBeVisible()
   expect(await chain.balanceOf(agent.address)).toBe(units(10_050))

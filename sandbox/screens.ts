@@ -59,6 +59,18 @@ export function setUpWallet(
   })
 }
 
+/** Restores a wallet and adds the network, but sets up no agent. */
+export function restoreWallet(
+  context: BrowserContext,
+  extensionId: string,
+  { password, recovery, network }: { password: string; recovery: Recovery; network: Network },
+): Promise<void> {
+  return onDashboard(context, extensionId, async (page) => {
+    await restore(page, recovery, password)
+    await addNetwork(page, network)
+  })
+}
+
 /** Unlocks a kept wallet, and updates nodes and contracts that have moved. It gives `ownerOn`. */
 export function reopenWallet(
   context: BrowserContext,

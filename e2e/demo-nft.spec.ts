@@ -1,0 +1,19 @@
+import { run } from '@/demo/nft'
+import { expect, test } from './fixtures/test'
+
+test('the NFT demo pays at three levels, sweeps, and reads its archive back', async () => {
+  test.slow()
+  const { json, balances } = await run({ headless: true, say: async () => {} })
+  const senders = Object.entries(Object.groupBy(json.payments, ({ level }) => level)).map(
+    ([level, payments]) => [level, payments.length, new Set(payments.map(({ from }) => from)).size],
+  )
+  expect(senders).toEqual([
+    ['transparent', 1, 1],
+    ['basic', 2, 1],
+    ['isolated', 6, 6],
+  ])
+  expect(balances.filter(({ usdc }) => usdc !== '0')).toMatchObject([
+    { name: 'NFT collector', usdc: '9712' },
+    { name: 'Lantern Gallery', usdc: '288' },
+  ])
+})
