@@ -210,8 +210,9 @@ async function openRig(browsers, policies) {
   const { escrow, allowances } = chain.contracts
   await rig.owner('network.setContracts', { chainId, escrow, allowances }, proof)
   await rig.owner('wallet.configure', { chainId })
-  browser.offset =
-    Number((await chain.client.getBlock({ blockTag: 'pending' })).timestamp) * 1000 - Date.now()
+  const { timestamp } = await chain.client.getBlock({ blockTag: 'pending' })
+  // The wallets of one test agree on the time.
+  browser.offset = seat > 0 ? browsers[0].offset : Number(timestamp) * 1000 - Date.now()
   rig.page = await rig.addAgent('Shopper', policies, ORIGIN)
   return rig
 }
