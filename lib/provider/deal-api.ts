@@ -1,4 +1,7 @@
-/** What the deal methods take and give. As with `api.ts`, programs outside the extension import it. */
+/**
+ * What the deal methods take and give. As with `api.ts`, programs outside the extension import it.
+ * The descriptions are what an MCP client’s model reads.
+ */
 import { z } from 'zod'
 import {
   MAX_CURRENCY_LENGTH,
@@ -54,11 +57,25 @@ export const dealFields = {
   route: text(500),
 }
 
-/** `agent` names one below the connection's own, which must direct it. */
-const asAgent = { agent: fields.agent.optional() }
-const onDeal = { dealId: dealFields.dealId, ...asAgent }
-const once = { idempotencyKey: fields.idempotencyKey.optional() }
+const asAgent = {
+  agent: fields.agent
+    .optional()
+    .describe('The id, DID or address of an agent below your own. Default: your own.'),
+}
+const onDeal = {
+  dealId: dealFields.dealId.describe('The dealId of an earlier result.'),
+  ...asAgent,
+}
+const once = {
+  idempotencyKey: fields.idempotencyKey
+    .optional()
+    .describe('A unique name for this call. Repeating the call with it gives the first result.'),
+}
 const waiting = { waitSeconds: fields.waitSeconds.optional() }
+const reasonForPeer = dealFields.note.optional().describe('Why, for the other agent.')
+const offerDeadline = dealFields.time
+  .optional()
+  .describe('Until when it can be accepted. Default: the end of the negotiation.')
 
 export const introduceSchema = z.strictObject(asAgent, 'must be an object')
 
@@ -66,19 +83,29 @@ export const offerSchema = z.strictObject(
   {
     /** The peer's introduction. */
     to: introductionSchema,
-    item: dealFields.item,
+    item: dealFields.item.describe('What is bought, in a few words.'),
     price: fields.amount,
-    currency: dealFields.currency.default('USDC'),
+    currency: dealFields.currency
+      .default('USDC')
+      .describe('The asset that the price is in. Default: USDC.'),
     /** The caller's own side. */
     role: z.enum(roles, 'must be "buyer" or "seller"').default('buyer'),
-    description: dealFields.note.optional(),
-    terms: dealFields.terms.default([]),
-    /** Until when it can be accepted. The default is the end of the negotiation. */
-    deadline: dealFields.time.optional(),
-    metadata: metadata.optional(),
-    maxRounds: upTo(MAX_ROUNDS).optional(),
-    ttlSeconds: upTo(MAX_NEGOTIATION_SECONDS).optional(),
-    algorithm: z.enum(algorithms, `must be one of ${algorithms.join(', ')}`).optional(),
+    description: dealFields.note.optional().describe('More about the item, for the other agent.'),
+    terms: dealFields.terms.default([]).describe('Conditions of the deal, one sentence each.'),
+    deadline: offerDeadline,
+    metadata: metadata
+      .optional()
+      .describe('Any data for the other agent, such as an order number.'),
+    maxRounds: upTo(MAX_ROUNDS)
+      .optional()
+      .describe('The most offers that the negotiation may have.'),
+    ttlSeconds: upTo(MAX_NEGOTIATION_SECONDS)
+      .optional()
+      .describe('How long the negotiation may last.'),
+    algorithm: z
+      .enum(algorithms, `must be one of ${algorithms.join(', ')}`)
+      .optional()
+      .describe('The cipher for the messages. Leave it out unless the other agent needs one.'),
     route: dealFields.route.optional(),
     ...asAgent,
     ...once,
@@ -87,28 +114,41 @@ export const offerSchema = z.strictObject(
   'must be { to, item, price }',
 )
 
-/** The item and the terms stay as they were, unless given. */
 export const counterSchema = z.strictObject(
   {
     ...onDeal,
     price: fields.amount,
-    item: dealFields.item.optional(),
-    terms: dealFields.terms.optional(),
-    reason: dealFields.note.optional(),
-    deadline: dealFields.time.optional(),
+    item: dealFields.item.optional().describe('What is bought. Default: as it was.'),
+    terms: dealFields.terms
+      .optional()
+      .describe('Replaces all of the terms. Default: as they were.'),
+    reason: reasonForPeer,
+    deadline: offerDeadline,
     ...once,
   },
   'must be { dealId, price }',
 )
 
-/** With `agreementHash`, only that very offer is accepted. */
 export const acceptSchema = z.strictObject(
-  { ...onDeal, agreementHash: dealFields.hash.optional(), ...once },
+  {
+    ...onDeal,
+    agreementHash: dealFields.hash
+      .optional()
+      .describe('That of the offer that you read. No other offer is then accepted.'),
+    ...once,
+  },
   'must be { dealId }',
 )
 
 export const rejectSchema = z.strictObject(
-  { ...onDeal, reason: dealFields.note.optional(), finalPrice: fields.amount.optional(), ...once },
+  {
+    ...onDeal,
+    reason: reasonForPeer,
+    finalPrice: fields.amount
+      .optional()
+      .describe('The price that you would have taken, in whole units.'),
+    ...once,
+  },
   'must be { dealId }',
 )
 
@@ -132,18 +172,20 @@ export const acknowledgeSchema = z.strictObject(
 
 /** With `waitSeconds`, it answers once the deal's `revision` is above `after`, or else changes. */
 export const getDealSchema = z.strictObject(
-  { ...onDeal, after: z.int('must be a revision').optional(), ...waiting },
+  {
+    ...onDeal,
+    after: z.int('must be a revision').optional().describe('The `revision` that you last saw.'),
+    ...waiting,
+  },
   'must be { dealId }',
 )
 
 export const listDealsSchema = z.strictObject(
   {
     ...asAgent,
-    /** Only deals with something in the outbox. */
-    unsent: flag.optional(),
-    /** The `next` of the page before. */
-    before: dealFields.dealId.optional(),
-    limit: upTo(MAX_DEALS_PER_PAGE).default(20),
+    unsent: flag.optional().describe('Only deals with a message that is not yet delivered.'),
+    before: dealFields.dealId.optional().describe('The `next` of the page before.'),
+    limit: upTo(MAX_DEALS_PER_PAGE).default(20).describe('The most deals to give. Default: 20.'),
   },
   'must be an object',
 )
@@ -155,10 +197,18 @@ export const commitSchema = z.strictObject(
   {
     ...tracked,
     chain: fields.chain.optional(),
-    deliveryDeadline: dealFields.time.optional(),
-    arbitrator: fields.to.optional(),
-    escrowRequired: flag.optional(),
-    oneTimeKey: flag.optional(),
+    deliveryDeadline: dealFields.time
+      .optional()
+      .describe('The last moment to fund and to deliver. Default: in 7 days.'),
+    arbitrator: fields.to
+      .optional()
+      .describe('The address that rules on a dispute. Default: none.'),
+    escrowRequired: flag
+      .optional()
+      .describe('With false, funding pays the seller at once. Default: true.'),
+    oneTimeKey: flag
+      .optional()
+      .describe('Signs from a new address. Default: by your privacy level.'),
   },
   'must be { dealId }',
 )
@@ -166,10 +216,11 @@ export const commitSchema = z.strictObject(
 /** For `aesp_cancelDeal`, `aesp_fund`, `aesp_release`, `aesp_refund` and `aesp_collect`. */
 export const settleSchema = z.strictObject(tracked, 'must be { dealId }')
 
-/** Give the hash of what was delivered, or a text for the wallet to hash. */
 export const deliverSchema = settleSchema.extend({
-  deliveryHash: dealFields.hash.optional(),
-  proof: dealFields.note.optional(),
+  deliveryHash: dealFields.hash.optional().describe('The SHA-256 of what was delivered, in hex.'),
+  proof: dealFields.note
+    .optional()
+    .describe('A text for the wallet to hash, in place of `deliveryHash`.'),
 })
 
 export const disputeReasons = [

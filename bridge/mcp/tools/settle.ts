@@ -124,10 +124,9 @@ export const fileDispute = tool({
       .describe(
         'The dealId, or the deal’s number among the agent’s deals, where "0" is the oldest.',
       ),
-    reason_code: z.preprocess(
-      tidy,
-      z.enum(disputeReasons, `must be one of ${disputeReasons.join(', ')}`),
-    ),
+    reason_code: z
+      .preprocess(tidy, z.enum(disputeReasons, `must be one of ${disputeReasons.join(', ')}`))
+      .describe('The kind of complaint.'),
     evidence_hash: dealFields.hash.describe('The SHA-256 of your evidence, in hex.'),
     description: fields.reason.optional().describe('What went wrong, in a sentence or two.'),
   }),
