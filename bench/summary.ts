@@ -13,8 +13,6 @@ function quantile(values: readonly number[], share: number): number {
 
 export const median = (values: readonly number[]) => quantile(values, 0.5)
 
-export type Spread = ReturnType<typeof spreadOf>
-
 export function spreadOf(latencies: readonly number[]) {
   return {
     medianMs: median(latencies),

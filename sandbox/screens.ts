@@ -96,24 +96,6 @@ export function reopenWallet(
   })
 }
 
-type TestNetwork = { kind: 'Solana' | 'Bitcoin'; name: string; rpcUrl: string; usdc?: string }
-
-/** Adds a Solana or Bitcoin test network that the wallet does not list. `page` shows the dashboard. */
-export async function addTestNetwork(
-  page: Page,
-  { kind, name, rpcUrl, usdc }: TestNetwork,
-  password: string,
-): Promise<void> {
-  await page.getByRole('link', { name: 'Networks' }).click()
-  await button(page, 'Add network').click()
-  await field(page, 'Network name').fill(name)
-  await field(page, 'Kind of chain').selectOption({ label: kind })
-  await endpointField(page).fill(rpcUrl)
-  if (usdc) await field(page, 'USDC mint').fill(usdc)
-  await button(page, 'Save network').click()
-  await confirmUntil(page, heading(page, name), password)
-}
-
 /** Approves a site's request to connect, or the pairing that shows `code`, as agent 0. */
 export async function approveConnection(
   context: BrowserContext,

@@ -18,8 +18,6 @@ export type NodeFault = { hitsBroadcast: boolean } & (
   | { kind: 'drop'; hitsBroadcast: true; returnsAfter: number | undefined }
 )
 
-export type NodeProxy = Awaited<ReturnType<typeof startProxy>>
-
 export async function startProxy(network: Network, onBroadcast: (raw: Hex) => void) {
   const armed: NodeFault[] = []
   const closing = new AbortController()

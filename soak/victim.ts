@@ -49,8 +49,6 @@ async function findHost(browserPid: number): Promise<number | undefined> {
   return undefined
 }
 
-export type Victim = Awaited<ReturnType<typeof startVictim>>
-
 /** Each kill resolves with whether there was anything to kill. */
 export async function startVictim(setting: Setting) {
   let running = launch(setting)

@@ -3,7 +3,7 @@ import { problemOf } from './result'
 import type { Call } from './tool'
 
 /** Between two looks, the call reports progress and notices that it was cancelled. */
-const LOOK_SECONDS = 1
+export const LOOK_SECONDS = 1
 
 type State = { status: string; requestId?: string | undefined }
 type Look<Result> = (requestId: string, waitSeconds: number) => Promise<Result>

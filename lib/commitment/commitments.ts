@@ -39,8 +39,6 @@ export type Asker = { site: Site; key: string; reason?: string | undefined }
 
 export type OwnerMove = Move & { step: 'cancel' | 'release' | 'refund' | 'dispute' | 'collect' }
 
-export type Commitments = ReturnType<typeof createCommitments>
-
 function memoFor({ id, commitment }: Committed, step: Step, reason?: string): Memo {
   return { terms: `${step} ${commitment.digest}`, dealId: id, ...(reason && { reason }) }
 }

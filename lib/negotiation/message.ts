@@ -160,7 +160,6 @@ export const draftSchema = z.discriminatedUnion(
 export const signedSchema = z.looseObject({ signature: ed25519Signature })
 
 export type Offer = z.output<typeof offerSchema>
-export type CounterOffer = z.output<typeof counterOfferSchema>
 export type SignedCommitment = z.output<typeof signedCommitmentSchema>
 export type Notice = z.output<typeof noticeSchema>
 export type Message = z.output<typeof draftSchema> & { signature: string }

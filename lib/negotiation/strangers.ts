@@ -14,8 +14,6 @@ export type Held = Parcel & { agentId: string; route?: string | undefined }
 /** An owner whom ours has been asked about within the last day. */
 export type Stranger = { signingKey: string; askedAt: number[]; declined: boolean; held: Held[] }
 
-export type Strangers = ReturnType<typeof createStrangers>
-
 function tooMany(message: string): WalletError {
   return new WalletError('REVIEW_QUEUE_FULL', message)
 }

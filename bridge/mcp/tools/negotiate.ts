@@ -13,8 +13,7 @@ import {
 } from '@/lib/provider/deal-api'
 import { dealsOf, dealViewSchema, marked, markedDealSchema, step, UNTRUSTED, viewOf } from '../deal'
 import { type Call, reads, spends, tool } from '../tool'
-
-const LOOK_SECONDS = 1
+import { LOOK_SECONDS } from '../waiting'
 
 const talks: ToolAnnotations = { ...spends, destructiveHint: false }
 const price = counterSchema.shape.price.describe('A decimal string in whole units, such as "12.5".')

@@ -2,11 +2,8 @@ import type { Address } from 'viem'
 import type { Call, Transfer } from '../request'
 import { balanceOf } from './contract'
 import { transferCall } from './deeds'
-import { estimateGas } from './gas'
+import { estimateGas, UNTRIED_GAS } from './gas'
 import type { Node } from './node'
-
-/** For a transfer that no one address could make yet. A token's takes well under half of this. */
-const UNTRIED_GAS = 150_000n
 
 /** A transfer whose sender may not have the sum yet. Its gas is estimated from a holder that has. */
 export async function backedCall(

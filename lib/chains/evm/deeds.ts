@@ -6,14 +6,12 @@ import { erc20Calls } from '@/lib/intent/evm/erc20'
 import type { Deed, Deeds, Grant, Revocation } from '../deed'
 import type { Call, Draft } from '../request'
 import { feeFor, outbid, priceFor, readMarket } from './fees'
-import { estimateGas } from './gas'
+import { estimateGas, UNTRIED_GAS } from './gas'
 import type { Node } from './node'
 import { relayFor } from './relay'
 import { type Move, moveFor, revocationsOf } from './revoke'
 import { redeemCall } from './vaults'
 
-/** For a call that cannot be tried yet. A permit or a cancellation takes about half of this. */
-const UNTRIED_GAS = 150_000n
 /** Well formed, and with no zero bytes, so that a rollup prices it like a real one. */
 const STAND_IN_SIGNATURE: Hex = `0x${'17'.repeat(64)}1b`
 

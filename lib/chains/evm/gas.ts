@@ -6,6 +6,8 @@ import { type Node, NodeError } from './node'
 import { type BareCall, simulate, toRpcCall } from './simulate'
 
 const PLAIN_TRANSFER = 21_000n
+/** For a call that cannot be tried yet. A transfer, a permit or a cancellation takes about half. */
+export const UNTRIED_GAS = 150_000n
 
 type Unestimated = BareCall & { gas?: bigint | undefined }
 

@@ -11,7 +11,7 @@ import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
 import { type ReadAccounts, tableOf } from './state'
 
 /** What fits in one network packet. */
-const MAX_BYTES = 1232
+export const MAX_TRANSACTION_BYTES = 1232
 
 export type Message = (LegacyCompiledTransactionMessage | V0CompiledTransactionMessage) & {
   lifetimeToken: string
@@ -33,8 +33,8 @@ export const lookupsOf = (message: Message) =>
 
 /** Takes only the one spelling that a validator takes, so that both read the same thing. */
 export function parseTransaction(wire: string): Transaction {
-  if (wire.length > Math.ceil(MAX_BYTES / 3) * 4)
-    throw invalidParams('transaction', `is over Solana’s limit of ${MAX_BYTES} bytes.`)
+  if (wire.length > Math.ceil(MAX_TRANSACTION_BYTES / 3) * 4)
+    throw invalidParams('transaction', `is over Solana’s limit of ${MAX_TRANSACTION_BYTES} bytes.`)
   try {
     const { messageBytes, signatures } = getTransactionDecoder().decode(base64.decode(wire))
     const codec = getCompiledTransactionMessageCodec()

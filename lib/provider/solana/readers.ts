@@ -3,6 +3,7 @@ import { base64 } from '@scure/base'
 import { z } from 'zod'
 import { parse } from '@/lib/errors/parse'
 import { invalidParams, WalletError } from '@/lib/errors/wallet-error'
+import { MAX_TRANSACTION_BYTES } from '@/lib/intent/solana/wire'
 import type { Site } from '@/lib/sites/site'
 import { notConnected } from '@/lib/sites/sites'
 import { fields } from '../api'
@@ -10,8 +11,6 @@ import { type Invocation, siteOf, sole } from '../method'
 import type { Reading } from '../methods/signing'
 import { solanaNetwork, type Written } from './network'
 
-/** What fits in one network packet. */
-const MAX_TRANSACTION_BYTES = 1232
 const MAX_MESSAGE_BYTES = 64 * 1024
 
 /** What `aesp_submit` or `aesp_check` says of the request inside it. */

@@ -12,8 +12,6 @@ const RETRY_PAUSE = 15 * SECOND
 
 const outOfDate = () => new WalletError('NOT_FOUND', 'This plan is out of date. Plan again.')
 
-export type Recalls = ReturnType<typeof createRecalls>
-
 /** Keeps plans, and runs those that the owner confirmed. Each network goes at its own pace. */
 export function createRecalls(parts: Parts, createTimer: CreateTimer) {
   const { journal, table, keyring, freezes, clock } = parts
