@@ -1,0 +1,94 @@
+import { beforeEach, describe, expect, test, vi } from 'vitest'
+import { openBackup } from '@/components/backup/file'
+import { writeHeader } from '@/lib/backup/format'
+import { fromFailure } from '@/lib/errors/wallet-error'
+import { createBrowser } from '@/sandbox/in-node/browser'
+import { dumpDatabases, plantDatabase, schemaOf } from './databases'
+import { seenBy } from './seen'
+import { readSet, recordedVersions } from './sets'
+
+const sets = recordedVersions().map((version) => readSet(version))
+
+beforeEach(() => {
+  vi.stubGlobal('fetch', () => Promise.reject(new TypeError('There is no network.')))
+})
+
+/** Today's wallet on a stored profile, with its clock stopped at `at`. */
+async function start(at = 0, { databases, vaultSlots } = { databases: [], vaultSlots: [] }) {
+  const browser = createBrowser({ clock: () => at })
+  await Promise.all(databases.map(plantDatabase))
+  for (const [index, value] of vaultSlots.entries()) await browser.vaultSlots[index].set(value)
+  const { openScreen } = await browser.start()
+  const answers = []
+  const screen = {
+    view: undefined,
+    async owner(command, input = {}, proof = undefined) {
+      const { promise, resolve } = Promise.withResolvers()
+      line.receive({ id: answers.push(resolve), command, input, proof })
+      const { failure, output } = await promise
+      if (failure) throw fromFailure(failure)
+      return output
+    },
+  }
+  const line = openScreen((message) => {
+    if (message.view) screen.view = message.view
+    else answers[message.id - 1](message)
+  })
+  return screen
+}
+
+async function schemaAfterStart(profile?) {
+  await start(0, profile)
+  return schemaOf(await dumpDatabases())
+}
+
+/** A backup holds nothing that lets someone act, and nothing in it is sent again. */
+function afterRestore({ certificates: _, archive: __, agents, activity, ...kept }) {
+  return {
+    ...kept,
+    agents: agents.map((agent) => ({
+      ...agent,
+      frozen: agent.parentId ? 'ancestor' : (agent.frozen ?? 'restored'),
+    })),
+    activity: activity.map((row) =>
+      row.status === 'pending' ? { ...row, status: 'unsent' } : row,
+    ),
+    sites: [],
+    reviews: [],
+  }
+}
+
+test('today’s database and backup versions have a recorded set', async () => {
+  const hint = 'Record one with `npm run record-format`'
+  const versions = (databases) => databases.map(({ name, version }) => `${name} ${version}`).join()
+  const recorded = sets.map(({ profile }) => versions(profile.databases))
+  expect(recorded, hint).toContain(versions(await schemaAfterStart()))
+
+  const versionOf = (backup) => JSON.parse(backup.split('\n')[0]).version
+  const saved = sets.map(({ backup }) => versionOf(backup))
+  expect(saved, hint).toContain(versionOf(writeHeader('', 0)))
+})
+
+describe.each(sets)('what $version stored', ({ profile, backup, secrets, at, seen }) => {
+  const proof = { password: secrets.password }
+
+  // An edit to a released migration reaches new wallets and never this one, so the two would differ.
+  test('migrates to the schema of a new wallet', async () => {
+    const hint = 'A released migration has changed. Add a new one instead'
+    expect(await schemaAfterStart(profile), hint).toEqual(await schemaAfterStart())
+  })
+
+  test('unlocks, and shows what the owner saw', async () => {
+    const screen = await start(at, profile)
+    await screen.owner('wallet.unlock', proof)
+    expect(await seenBy(screen)).toMatchObject(seen)
+  })
+
+  test('comes back from its backup in a new wallet, frozen', async () => {
+    const screen = await start(at)
+    await screen.owner('wallet.restore', secrets)
+    const { fileId } = await openBackup(screen.owner, new Blob([backup]), () => {})
+    await screen.owner('backup.restore', { fileId }, proof)
+    expect(await seenBy(screen)).toMatchObject(afterRestore(seen))
+  })
+})

@@ -1,0 +1,110 @@
+/** Uses a wallet until nearly every store has rows. Extend it when a release stores something new. */
+import { vi } from 'vitest'
+import { DAY } from '@/lib/time/duration'
+import { watchExpiries } from '@/lib/wallet/reminders'
+import { deployToken } from '@/sandbox/deploy'
+import { tagsAfter } from '@/test/audit/kit'
+import { createMarket } from '@/test/commitment/deals'
+import { withLevels } from '@/test/privacy/levels'
+import { carry, dealing, offer, trust } from '@/test/rig/deals'
+import { A, B, policy, proof, refusal } from '@/test/rig/rig'
+
+const TOKEN = '0x3333333333333333333333333333333333333333'
+const BLOCKED = '0x4444444444444444444444444444444444444444'
+
+const limits = { maxAmountPerTx: 50, maxAmountPerDay: 500, maxAmountPerMonth: 2000 }
+
+export async function makeHistory() {
+  const { buyer: rig, funded } = await createMarket(policy(limits, { scope: 'full' }))
+  await configure(rig)
+  await addChild(rig)
+  const subscriber = await addSubscriber(rig)
+  await payAndReview(rig)
+  await funded()
+  await usePockets(rig)
+  await leaveUnfinished(rig)
+  await rig.owner('freeze', { agentId: subscriber.agentId })
+  return rig
+}
+
+async function configure(rig) {
+  const { client, chainId } = rig.chain
+  await rig.owner('wallet.configure', { timeZone: 'Europe/Zurich', lockAfterMinutes: 600 }, proof)
+  await rig.owner('contact.save', { address: A, name: 'Café Müller' })
+  await rig.owner('contact.save', { address: B, name: 'Hosting' })
+  await deployToken(client, { name: 'Demo Dollar', symbol: 'DUSD', decimals: 6, at: TOKEN })
+  await rig.owner('token.add', { chainId, address: TOKEN }, proof)
+  await rig.setGuards({ blockList: [BLOCKED] })
+}
+
+async function addChild(rig) {
+  const terms = [policy({ maxAmountPerWeek: 60, allowListAddresses: [A] })]
+  const parentId = rig.page.agentId
+  const child = await rig.addAgent('Courier', terms, 'https://courier.example', { parentId })
+  await child.pay(A, 7.5)
+  watchExpiries(rig.wallet, async () => {})
+  const expiresAt = rig.browser.now() + 10 * DAY
+  await rig.owner('agent.setExpiry', { agentId: child.agentId, expiresAt })
+  await child.request('aesp_getCertificate')
+  await rig.page.request('aesp_getCertificate')
+}
+
+/** Its only charge never ends, so its budget reads the same under a real browser's clock. */
+async function addSubscriber(rig) {
+  const terms = [policy({ maxAmountPerDay: 200, allowListMethods: ['allowance'] })]
+  const page = await rig.addAgent('Subscriber', terms, 'https://subscriber.example')
+  await page.request('aesp_createAllowance', [{ to: B, amount: '40' }])
+  return page
+}
+
+async function payAndReview(rig) {
+  const { page } = rig
+  await page.pay(A, 12.34)
+  await refusal(page.pay(BLOCKED, 1))
+  await Promise.all([page.pay(B, 60), rig.approveNext()])
+
+  const rejected = refusal(page.pay(B, 70))
+  await rig.owner('review.reject', { reviewId: (await rig.reviews())[0].id })
+  await rejected
+
+  const submit = await page.authorize(A, 3)
+  await submit()
+  await page.authorize(A, 4, 60)
+  await rig.travel(300)
+}
+
+async function usePockets(rig) {
+  const levels = { paying: 'isolated', receiving: 'isolated' }
+  const { pay, receive } = await withLevels(rig, rig.chain.chainId, levels)
+  await pay(A, 5)
+  await rig.chain.fund((await receive()).address, { usdc: '9' })
+  await vi.waitUntil(async () => (await tagsAfter(rig)).length >= 2, 60_000)
+  await rig.owner('audit.configure', { destination: 'file', strategy: 'immediate' }, proof)
+  await rig.owner('audit.archiveNow')
+  // No timer runs after this one, so it is still to be tagged.
+  await pay(A, 1)
+  await rig.wallet.follower.catchUp(rig.page.agentId, rig.chain.chainId)
+}
+
+/** An authorization with a plan to revoke it, a lowered request, two reviews and an unmined payment. */
+async function leaveUnfinished(rig) {
+  const { page, chain } = rig
+  await page.authorize(B, 6)
+  const listed = await rig.owner('permission.list', { accountId: page.agentId, limit: 10 })
+  const { entryId, index } = listed.rows.find(({ spender }) => spender === B)
+  await rig.owner('permission.planRevoke', { entryId, index })
+
+  const lowered = refusal(page.authorize(B, 90))
+  const [{ id, digest }] = await rig.reviews()
+  await rig.owner('review.modify', { reviewId: id, digest, amount: '55' }, proof)
+  await lowered
+
+  const stranger = await rig.addWallet(dealing())
+  await trust(stranger, rig)
+  const { dealId } = await offer(stranger.page, page)
+  carry(stranger.page, page, dealId).catch(() => {})
+  page.pay(A, 80).catch(() => {})
+  await rig.reviews(2)
+  await chain.client.setAutomine(false)
+  await page.pay(A, 2)
+}
