@@ -36,6 +36,29 @@ const NO_EMULATION = {
   reducedMotion: null,
 }
 
+const UNUSED_WHEN_HEADLESS = [
+  // Windows and processes that are loaded in advance, at over a second of processor time.
+  'WebUIOmniboxPopup',
+  'WebUIOmniboxAimPopup',
+  'InitialWebUI',
+  'PreloadTopChromeWebUI',
+  'SpareRendererForSitePerProcess',
+  // This list replaces Playwright's own, so it repeats what automation needs off.
+  'AimEnabled',
+  'AvoidCorsURLLoaderRestartOnRedirect',
+  'AvoidUnnecessaryBeforeUnloadCheckSync',
+  'DestroyProfileOnBrowserClose',
+  'HttpsFirstBalancedModeAutoEnable',
+  'HttpsUpgrades',
+  'LensOverlay',
+  'MediaRouter',
+  'NetworkTimeServiceQuerying',
+  'OptimizationHints',
+  'PaintHolding',
+  'PreconnectToSearch',
+  'ThirdPartyStoragePartitioning',
+]
+
 export function launchBrowser(options: BrowserOptions): Promise<Browser> {
   const { extension, headless } = options
   return withTeardown(async (teardown) => {
@@ -60,6 +83,7 @@ export function launchBrowser(options: BrowserOptions): Promise<Browser> {
         '--disable-background-networking',
         '--disable-component-update',
         '--disable-sync',
+        ...(headless ? [`--disable-features=${UNUSED_WHEN_HEADLESS.join(',')}`] : []),
       ],
       // Playwright's handlers would exit before the rest of the sandbox is put away.
       handleSIGINT: false,
