@@ -4,9 +4,10 @@ import { expect, test } from './fixtures/test'
 test('the NFT demo pays at three levels, sweeps, and reads its archive back', async () => {
   test.slow()
   const { json, balances } = await run({ headless: true, say: async () => {} })
-  const senders = Object.entries(Object.groupBy(json.payments, ({ level }) => level)).map(
-    ([level, payments]) => [level, payments.length, new Set(payments.map(({ from }) => from)).size],
-  )
+  const senders = [...new Set(json.payments.map(({ level }) => level))].map((level) => {
+    const from = json.payments.filter((each) => each.level === level).map((each) => each.from)
+    return [level, from.length, new Set(from).size]
+  })
   expect(senders).toEqual([
     ['transparent', 1, 1],
     ['basic', 2, 1],
