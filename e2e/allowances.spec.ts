@@ -2,11 +2,9 @@ import { A } from './fixtures/payments'
 import { approve, review } from './fixtures/popup'
 import { expect, test } from './fixtures/test'
 
-test('the owner sees a recurring allowance and a deposit in words, and approves them', async ({
-  chain,
-  dapp,
-  popup,
-}) => {
+test('the owner sees a recurring allowance and a deposit in words, and approves them', {
+  tag: '@extended',
+}, async ({ chain, dapp, popup }) => {
   const waitSeconds = 120
   const asked = { to: A, amount: '25', frequency: 'weekly', waitSeconds }
   const allowance = dapp.request('aesp_createAllowance', [asked])

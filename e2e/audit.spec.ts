@@ -9,12 +9,9 @@ const dealing = { ...usdcPolicy({ maxAmountPerDay: 100 }), scope: 'commitment' }
 
 test.use({ policy: dealing })
 
-test('a tag is archived to a file and to Arweave, and read back after the data is lost', async ({
-  wallet,
-  dapp,
-  serve,
-  chain,
-}) => {
+test('a tag is archived to a file and to Arweave, and read back after the data is lost', {
+  tag: '@extended',
+}, async ({ wallet, dapp, serve, chain }) => {
   const arweave = await startArweave()
   const { owner } = wallet
   const till = await owner.createAgent('Till', [dealing])

@@ -4,13 +4,9 @@ import { PASSWORD } from './fixtures/owner'
 import { A } from './fixtures/payments'
 import { expect, test } from './fixtures/test'
 
-test('a wallet that lost its data finds its agent, then gets the rest from a file', async ({
-  wallet,
-  chain,
-  agent,
-  dapp,
-  usdc,
-}) => {
+test('a wallet that lost its data finds its agent, then gets the rest from a file', {
+  tag: '@extended',
+}, async ({ wallet, chain, agent, dapp, usdc }) => {
   test.slow()
   await dapp.request(...usdc.transfer(A, 30))
   const privacy = { agentId: agent.id, paying: 'transparent', receiving: 'isolated' }

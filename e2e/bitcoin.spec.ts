@@ -9,12 +9,9 @@ const PAYEE = 'tb1qrp33g0q5c5txsp9arysrx4k6zdkfs4nce4xj0gdcccefvpysxf3q0sl5k7'
 
 test.use({ policy: { conditions: { maxAmountPerDay: '0.1' }, extensions: { asset: 'BTC' } } })
 
-test('a PSBT that allows changes waits for the owner, who can cancel it once it is signed', async ({
-  wallet,
-  agent,
-  dapp,
-  popup,
-}) => {
+test('a PSBT that allows changes waits for the owner, who can cancel it once it is signed', {
+  tag: '@extended',
+}, async ({ wallet, agent, dapp, popup }) => {
   const bitcoin = await startBitcoin()
   try {
     await wallet.owner.call('network.setNode', { chainId: bitcoin.chain, rpcUrl: bitcoin.rpcUrl })

@@ -62,13 +62,9 @@ test('an assistant pays on three chains under one agent, and one freeze stops th
   }
 })
 
-test('the owner receives and funds on Solana and Bitcoin, and sees the other addresses only in the details', async ({
-  wallet: { owner, extensionId },
-  solana,
-  bitcoin,
-  agent,
-  popup,
-}) => {
+test('the owner receives and funds on Solana and Bitcoin, and sees the other addresses only in the details', {
+  tag: '@extended',
+}, async ({ wallet: { owner, extensionId }, solana, bitcoin, agent, popup }) => {
   const { addresses } = (await owner.view()).owner
   await solana.fund(addresses.solana, { sol: '1', usdc: '50' })
   bitcoin.fund(addresses.bitcoinTest, '0.01')

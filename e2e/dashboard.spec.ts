@@ -2,12 +2,9 @@ import { readFile } from 'node:fs/promises'
 import { A, B } from './fixtures/payments'
 import { expect, test } from './fixtures/test'
 
-test('the owner names a payee, finds and exports its payments, reads the chart and moves the site', async ({
-  wallet,
-  chain,
-  dapp,
-  usdc,
-}) => {
+test('the owner names a payee, finds and exports its payments, reads the chart and moves the site', {
+  tag: '@extended',
+}, async ({ wallet, chain, dapp, usdc }) => {
   await dapp.request(...usdc.transfer(A, 12.5))
   await dapp.request(...usdc.authorization(B, 40))
   const page = await wallet.context.newPage()

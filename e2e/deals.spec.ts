@@ -33,13 +33,9 @@ async function step(from, to, method, params) {
   return deal
 }
 
-test('the owner follows a deal, and disputes and releases it though the agent is frozen', async ({
-  wallet,
-  chain,
-  dapp,
-  shop,
-  popup,
-}) => {
+test('the owner follows a deal, and disputes and releases it though the agent is frozen', {
+  tag: '@extended',
+}, async ({ wallet, chain, dapp, shop, popup }) => {
   test.slow()
   const page = await wallet.context.newPage()
   await page.setViewportSize({ width: 1100, height: 1400 })

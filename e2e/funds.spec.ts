@@ -44,11 +44,9 @@ test('an amount is sent in its own token’s decimals', async ({ wallet, chain, 
   await expect.poll(() => chain.balanceOf(B, wide)).toBe(12_500_000_000_000_000_000n)
 })
 
-test('a comma is read as grouping where that is certain, and refused where it is not', async ({
-  wallet,
-  chain,
-  dusd,
-}) => {
+test('a comma is read as grouping where that is certain, and refused where it is not', {
+  tag: '@extended',
+}, async ({ wallet, chain, dusd }) => {
   await fundOwner(wallet, chain, { eth: '1' })
   const popup = await wallet.openPopup()
   await startSending(popup, 'DUSD', A)
@@ -66,7 +64,10 @@ test('a comma is read as grouping where that is certain, and refused where it is
   await expect.poll(() => dusd.balanceOf(A)).toBe(2_450_750_000n)
 })
 
-test('sending everything on a rollup leaves room for the L1 fee', async ({ wallet, chain }) => {
+test('sending everything on a rollup leaves room for the L1 fee', { tag: '@extended' }, async ({
+  wallet,
+  chain,
+}) => {
   await fundOwner(wallet, chain, { eth: '0.01' })
   await deployGasPriceOracle(chain.client)
   // With no base fee, the highest price is anvil's tip of 1 gwei.
@@ -84,10 +85,9 @@ test('sending everything on a rollup leaves room for the L1 fee', async ({ walle
     .toBe(9_939_000_000_000_000n - parseEther('0.00001'))
 })
 
-test('the owner funds an agent, and takes everything back though it is frozen', async ({
-  wallet,
-  chain,
-}) => {
+test('the owner funds an agent, and takes everything back though it is frozen', {
+  tag: '@extended',
+}, async ({ wallet, chain }) => {
   const owner = await fundOwner(wallet, chain, { eth: '1', usdc: '1000' })
   const { address } = await wallet.owner.createAgent('Newcomer', [])
   const ether = () => chain.client.getBalance({ address })
@@ -126,13 +126,23 @@ test.describe('a transaction that is not being mined', () => {
     await expect(popup.getByText('Replaced', { exact: true })).toBeVisible()
   }
 
-  test('is paid and charged once when sped up', async ({ chain, dapp, usdc, popup }) => {
+  test('is paid and charged once when sped up', { tag: '@extended' }, async ({
+    chain,
+    dapp,
+    usdc,
+    popup,
+  }) => {
     await replace('Speed up', { chain, dapp, usdc, popup })
     expect(await chain.balanceOf(A)).toBe(units(40))
     expect(await dapp.today()).toMatchObject({ used: '40' })
   })
 
-  test('pays nothing and frees its budget when cancelled', async ({ chain, dapp, usdc, popup }) => {
+  test('pays nothing and frees its budget when cancelled', { tag: '@extended' }, async ({
+    chain,
+    dapp,
+    usdc,
+    popup,
+  }) => {
     await replace('Cancel transaction', { chain, dapp, usdc, popup })
     expect(await chain.balanceOf(A)).toBe(0n)
     expect(await dapp.today()).toMatchObject({ used: '0' })

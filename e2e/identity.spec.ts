@@ -4,11 +4,9 @@ import vectors from '@/test/fixtures/vectors.json' with { type: 'json' }
 import { button } from './fixtures/popup'
 import { expect, test } from './fixtures/test'
 
-test('the owner exports a certificate, verifies others, and renews an agent when warned', async ({
-  wallet,
-  agent,
-  dapp,
-}) => {
+test('the owner exports a certificate, verifies others, and renews an agent when warned', {
+  tag: '@extended',
+}, async ({ wallet, agent, dapp }) => {
   const page = await wallet.context.newPage()
   await page.goto(`chrome-extension://${wallet.extensionId}/dashboard.html#/agents/${agent.id}`)
   await expect(page.getByText(`did:aesp:${agent.id}`)).toBeVisible()

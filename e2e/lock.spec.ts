@@ -14,12 +14,9 @@ async function unlock(popup) {
   await expect(popup.getByRole('heading', { name: 'Agents' })).toBeVisible()
 }
 
-test('locking ends the key worker, and Freeze all works on the lock screen', async ({
-  wallet,
-  dapp,
-  usdc,
-  popup,
-}) => {
+test('locking ends the key worker, and Freeze all works on the lock screen', {
+  tag: '@extended',
+}, async ({ wallet, dapp, usdc, popup }) => {
   expect(await hasKeyWorker(wallet)).toBe(true)
   await popup.goto(new URL('dashboard.html#/settings', popup.url()).href)
   await popup.getByRole('button', { name: /^Lock/ }).first().click()

@@ -2,12 +2,9 @@ import { strangerIntroduction } from '@/test/rig/stranger'
 import { approve, review } from './fixtures/popup'
 import { expect, test, usdcPolicy } from './fixtures/test'
 
-test('an offer to a stranger waits until the owner trusts them, and outlives the service worker', async ({
-  wallet,
-  agent,
-  dapp,
-  popup,
-}) => {
+test('an offer to a stranger waits until the owner trusts them, and outlives the service worker', {
+  tag: '@extended',
+}, async ({ wallet, agent, dapp, popup }) => {
   const policies = [{ ...usdcPolicy({ maxAmountPerTx: 100 }), scope: 'negotiation' }]
   await wallet.owner.call('agent.setPolicies', { agentId: agent.id, policies })
   const to = strangerIntroduction(Date.now())

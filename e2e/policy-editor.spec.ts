@@ -11,7 +11,7 @@ async function confirm(page) {
   await button(page, 'Confirm').click()
 }
 
-test('the owner writes and changes policies without JSON', async ({
+test('the owner writes and changes policies without JSON', { tag: '@extended' }, async ({
   wallet,
   chain,
   agent,

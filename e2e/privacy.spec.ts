@@ -2,13 +2,9 @@ import { A, units } from './fixtures/payments'
 import { approve, button, review } from './fixtures/popup'
 import { expect, test } from './fixtures/test'
 
-test('the owner isolates an agent, which is then paid at new addresses and pays from one', async ({
-  wallet,
-  chain,
-  agent,
-  dapp,
-  popup,
-}) => {
+test('the owner isolates an agent, which is then paid at new addresses and pays from one', {
+  tag: '@extended',
+}, async ({ wallet, chain, agent, dapp, popup }) => {
   const page = await wallet.context.newPage()
   await page.goto(`chrome-extension://${wallet.extensionId}/dashboard.html#/agents/${agent.id}`)
   await button(page, 'Change privacy').click()

@@ -3,13 +3,9 @@ import { A } from './fixtures/payments'
 import { approve, button, review } from './fixtures/popup'
 import { expect, test } from './fixtures/test'
 
-test('an agent proposes a higher limit, and the owner reads and confirms it in the popup', async ({
-  wallet,
-  agent,
-  dapp,
-  usdc,
-  popup,
-}) => {
+test('an agent proposes a higher limit, and the owner reads and confirms it in the popup', {
+  tag: '@extended',
+}, async ({ wallet, agent, dapp, usdc, popup }) => {
   const refused = dapp.request(...usdc.authorization(A, 150))
   await button(popup, 'Reject').click()
   await expect(refused).rejects.toMatchObject({ reason: 'REJECTED' })

@@ -1,13 +1,9 @@
 import { A, B, units } from './fixtures/payments'
 import { expect, test } from './fixtures/test'
 
-test('a permission is revoked, and then an agent without gas is frozen and emptied', async ({
-  wallet,
-  chain,
-  agent,
-  dapp,
-  usdc,
-}) => {
+test('a permission is revoked, and then an agent without gas is frozen and emptied', {
+  tag: '@extended',
+}, async ({ wallet, chain, agent, dapp, usdc }) => {
   const { owner } = await wallet.owner.view()
   await chain.fund(owner.address, { eth: '1' })
   await dapp.request(...usdc.authorization(A, 30))

@@ -104,7 +104,9 @@ test('an agent pays inside its policy, the owner approves the rest, and one butt
   await expect.poll(survivors).toEqual([])
 })
 
-test('--profile keeps the chain, the total, the policy and a freeze', async ({ start }) => {
+test('--profile keeps the chain, the total, the policy and a freeze', { tag: '@extended' }, async ({
+  start,
+}) => {
   const profile = test.info().outputPath('profile')
   const policy = test.info().outputPath('policy.json')
   await mkdir(profile, { recursive: true })

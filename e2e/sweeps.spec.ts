@@ -4,12 +4,9 @@ import { units } from './fixtures/payments'
 import { button } from './fixtures/popup'
 import { expect, test } from './fixtures/test'
 
-test('a due round sweeps one batch and sets its alarm, and "Sweep now" takes the rest', async ({
-  wallet,
-  chain,
-  agent,
-  dapp,
-}) => {
+test('a due round sweeps one batch and sets its alarm, and "Sweep now" takes the rest', {
+  tag: '@extended',
+}, async ({ wallet, chain, agent, dapp }) => {
   const levels = { paying: 'isolated', receiving: 'isolated' }
   await wallet.owner.call('agent.setPrivacy', { agentId: agent.id, ...levels })
   for (const usdc of ['0.01', ...Array(6).fill('10')]) {
