@@ -25,7 +25,8 @@ export function createDisk(database: IDBPDatabase) {
       await write(database, [{ store: 'inbox', key: inbox.length, value: rows }])
       inbox.push(rows)
     } else {
-      await write(database, latestOf([...inbox.flat(), ...rows]), inbox.length > 0)
+      const emptied = inbox.map((_, key): Row => ({ store: 'inbox', key, value: undefined }))
+      await write(database, [...latestOf([...inbox.flat(), ...rows]), ...emptied])
       inbox = []
     }
   }
@@ -38,9 +39,8 @@ function latestOf(rows: readonly Row[]): Row[] {
   return Array.from(latest.values(), ({ store, key, value }) => ({ store, key, value }))
 }
 
-async function write(database: IDBPDatabase, rows: readonly Row[], emptiesInbox = false) {
+async function write(database: IDBPDatabase, rows: readonly Row[]) {
   const stores = new Set(rows.map(({ store }) => store))
-  if (emptiesInbox) stores.add('inbox')
   if (stores.size === 0) return
   await new Promise<void>((resolve, reject) => {
     // Strict durability waits for the disk itself, so a power cut cannot lose a signed payment.
@@ -54,7 +54,6 @@ async function write(database: IDBPDatabase, rows: readonly Row[], emptiesInbox 
         if (value === undefined) transaction.objectStore(store).delete(key)
         else transaction.objectStore(store).put(value, key)
       }
-      if (emptiesInbox) transaction.objectStore('inbox').clear()
       transaction.commit()
     } catch {
       transaction.abort()
