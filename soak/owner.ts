@@ -45,12 +45,16 @@ export function insisting(stage: Stage, signal: AbortSignal): OwnerPort['call'] 
     }, signal)
 }
 
-export function unlock({ victim }: Stage, signal: AbortSignal): Promise<void> {
-  return insist(async () => {
+/** A wallet that failed to start ends the run, or the next kill would hide it. */
+export async function unlock({ victim }: Stage, signal: AbortSignal): Promise<void> {
+  const found = await insist(async () => {
     const { view, call } = await victim.owner()
-    if ((await inTime('The view', view())).status !== 'unlocked')
+    const shown = await inTime('The view', view())
+    if (shown.status === 'locked')
       await inTime('Unlocking', call('wallet.unlock', { password: PASSWORD }))
+    return shown
   }, signal)
+  if (found.status === 'broken') throw new Error(`The wallet did not start: ${found.message}`)
 }
 
 function refusedSince({ calls }: Log, reason: string, since: number) {

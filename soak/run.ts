@@ -34,6 +34,8 @@ export function runSoak(settings: Settings, progress: Required<Progress>): Promi
     progress.signal.throwIfAborted()
     const seconds = Math.round((Date.now() - startedAt) / 1000)
     progress.log('Reading the chain and the ledger…')
+    // Whatever stopped the run may still hold up the wallet, and its ledger is wanted all the more.
+    if (outcome.stoppedBy) await stage.victim.killBrowser()
     await unlock(stage, progress.signal)
     const evidence = await gather(stage)
     await teardown.run()

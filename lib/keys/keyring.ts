@@ -19,7 +19,9 @@ export async function openKeyring(
   const store = createVaultStore(slots)
   const changed = createSignal()
   const inLane = createLanes<'vault'>()
-  let [record, unlocked] = await Promise.all([store.load(), channel.call('isUnlocked', null)])
+  // A worker that dies or fails to answer as the wallet starts leaves it locked, and not unusable.
+  const asked = channel.call('isUnlocked', null).catch(() => channel.end().then(() => false))
+  let [record, unlocked] = await Promise.all([store.load(), asked])
 
   function stored(): VaultRecord {
     if (record === 'none') throw new WalletError('WALLET_LOCKED', 'Reins is not set up yet.')

@@ -25,6 +25,18 @@ function isCommand(name: string): name is Command {
   return Object.hasOwn(commands, name)
 }
 
+/** Stands in for `serveScreens` when the wallet could not be opened. It tells every caller why. */
+export function refuseScreens(error: unknown) {
+  const failure = toFailure(error)
+  return function open(send: Send) {
+    send({ view: { status: 'broken', message: failure.message } })
+    return {
+      receive: (message: unknown) => send({ id: parse(callSchema, message).id, failure }),
+      close() {},
+    }
+  }
+}
+
 /** Serves the wallet's own screens, at `origin`. Only the platform can tell that a caller is one of them. */
 export async function serveScreens(wallet: Wallet, origin: string) {
   const slotFor = await divideSlot(wallet.sessionSlot)

@@ -1,7 +1,6 @@
 import { type Browser, browser } from 'wxt/browser'
-import { toFailure } from '@/lib/errors/wallet-error'
 import { OWNER_PORT, type OwnerMessage } from '@/lib/owner/channel'
-import type { serveScreens } from '@/lib/owner/screens'
+import { refuseScreens, type serveScreens } from '@/lib/owner/screens'
 import { PAGE_PORT, WAKE } from '@/lib/provider/channel'
 import { toRpcFailure } from '@/lib/provider/dispatch'
 import type { PageLine, servePages } from '@/lib/provider/pages'
@@ -38,16 +37,12 @@ export function listenForPorts(doors: Promise<Doors>): void {
 
 function serveScreen(port: Port, doors: Promise<Doors>): void {
   const send = (message: OwnerMessage) => post(port, encodeJson(message))
-  const line = doors.then(
-    ({ screens }): PageLine => {
-      const { receive, close } = screens(send)
+  const line = doors
+    .then(({ screens }) => screens, refuseScreens)
+    .then((open): PageLine => {
+      const { receive, close } = open(send)
       return { close, receive: (text) => receive(decodeJson(String(text))) }
-    },
-    (error: unknown): PageLine => {
-      send({ view: { status: 'broken', message: toFailure(error).message } })
-      return { close() {}, receive() {} }
-    },
-  )
+    })
   pipe(port, line)
 }
 
