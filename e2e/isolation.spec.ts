@@ -36,8 +36,8 @@ function post({ name, message }) {
     const port = chrome.runtime.connect({ name })
     port.onDisconnect.addListener(() => resolve(heard))
     port.onMessage.addListener((reply) => {
-      heard.push(reply)
-      if (!reply.state) resolve(heard)
+      heard.push(...[reply].flat())
+      if (!heard.at(-1).state) resolve(heard)
     })
     port.postMessage(message)
   })

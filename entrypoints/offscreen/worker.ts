@@ -1,3 +1,4 @@
+import { batched } from '@/lib/concurrency/batch'
 import type { KeyRequest } from '@/lib/keys/messages'
 import { createKeyServer } from '@/wasm/serve'
 
@@ -6,7 +7,8 @@ const serve = createKeyServer()
 // Each start of the service worker brings a new port. They all share the one session.
 self.onmessage = ({ data, ports: [port] }) => {
   if (data !== 'port' || !port) return
-  port.onmessage = async (event: MessageEvent<KeyRequest>) => {
-    port.postMessage(await serve(event.data))
+  const reply = batched((replies) => port.postMessage(replies))
+  port.onmessage = ({ data: requests }: MessageEvent<KeyRequest[]>) => {
+    for (const request of requests) void serve(request).then(reply)
   }
 }

@@ -1,4 +1,5 @@
 import { browser } from 'wxt/browser'
+import { batched } from '@/lib/concurrency/batch'
 import { WalletError } from '@/lib/errors/wallet-error'
 import type { KeyChannel } from '@/lib/keys/channel'
 import { lockedError } from '@/lib/keys/keyring'
@@ -7,6 +8,8 @@ import { MINUTE, SECOND } from '@/lib/time/duration'
 
 type Client = { url: string; postMessage(message: unknown, transfer: Transferable[]): void }
 declare const clients: { matchAll(options: { includeUncontrolled: boolean }): Promise<Client[]> }
+
+type Line = { send(request: unknown): void; close(): void }
 
 async function findDocument(): Promise<Client | undefined> {
   const url = browser.runtime.getURL('/offscreen.html')
@@ -22,10 +25,10 @@ async function findDocument(): Promise<Client | undefined> {
 export function connectKeyWorker(): KeyChannel {
   const calls = new Map<number, PromiseWithResolvers<unknown> & { since: number }>()
   let lastId = 0
-  let port: Promise<MessagePort> | undefined
+  let line: Promise<Line> | undefined
   let closing: Promise<void> = Promise.resolve()
 
-  async function handshake(): Promise<MessagePort> {
+  async function handshake(): Promise<Line> {
     await closing
     if (!(await findDocument())) {
       // A document whose process died still counts as the one that an extension may have.
@@ -40,28 +43,30 @@ export function connectKeyWorker(): KeyChannel {
     if (!document)
       throw new WalletError('INTERNAL', 'Reins could not start its key worker. Try again.')
     const { port1, port2 } = new MessageChannel()
-    port1.onmessage = ({ data }: MessageEvent<KeyReply>) => {
-      const call = calls.get(data.id)
-      calls.delete(data.id)
-      if ('failure' in data) call?.reject(new WalletError(data.failure, data.message))
-      else call?.resolve(data.output)
-    }
+    port1.onmessage = ({ data }: MessageEvent<KeyReply[]>) => data.forEach(settle)
     document.postMessage('port', [port2])
-    return port1
+    return { send: batched((requests) => port1.postMessage(requests)), close: () => port1.close() }
+  }
+
+  function settle(reply: KeyReply): void {
+    const call = calls.get(reply.id)
+    calls.delete(reply.id)
+    if ('failure' in reply) call?.reject(new WalletError(reply.failure, reply.message))
+    else call?.resolve(reply.output)
   }
 
   function hangUp(error: unknown): void {
-    port?.then(
+    line?.then(
       (open) => open.close(),
       () => {},
     )
-    port = undefined
+    line = undefined
     for (const call of calls.values()) call.reject(error)
     calls.clear()
   }
 
   function end(): Promise<void> {
-    const opening = port
+    const opening = line
     hangUp(lockedError())
     closing = Promise.allSettled([closing, opening]).then(() =>
       browser.offscreen.closeDocument().catch(() => {}),
@@ -73,7 +78,7 @@ export function connectKeyWorker(): KeyChannel {
   setInterval(async () => {
     const [oldest] = calls.values()
     const waited = oldest ? performance.now() - oldest.since : 0
-    if (waited < SECOND || !(await port?.catch(() => undefined))) return
+    if (waited < SECOND || !(await line?.catch(() => undefined))) return
     if (waited > MINUTE || !(await findDocument())) await end()
   }, SECOND)
 
@@ -81,12 +86,12 @@ export function connectKeyWorker(): KeyChannel {
     operation: Name,
     input: Input<Name>,
   ): Promise<Output<Name>> {
-    if (operation === 'isUnlocked' && !port && !(await findDocument())) return false as Output<Name>
+    if (operation === 'isUnlocked' && !line && !(await findDocument())) return false as Output<Name>
     const id = ++lastId
     const reply = Promise.withResolvers<unknown>()
     calls.set(id, { ...reply, since: performance.now() })
-    port ??= handshake()
-    port.then((open) => open.postMessage({ id, operation, input }), hangUp)
+    line ??= handshake()
+    line.then(({ send }) => send({ id, operation, input }), hangUp)
     return reply.promise as Promise<Output<Name>>
   }
 

@@ -1,4 +1,7 @@
 import { type Browser, browser } from 'wxt/browser'
+import { batched } from '@/lib/concurrency/batch'
+import { createLanes } from '@/lib/concurrency/lanes'
+import { report } from '@/lib/errors/report'
 import { OWNER_PORT, type OwnerMessage } from '@/lib/owner/channel'
 import { refuseScreens, type serveScreens } from '@/lib/owner/screens'
 import { PAGE_PORT, WAKE } from '@/lib/provider/channel'
@@ -21,7 +24,10 @@ export function listenForPorts(doors: Promise<Doors>): void {
     if (port.name === OWNER_PORT && origin === location.origin) return serveScreen(port, doors)
     if (port.name !== PAGE_PORT || !tab) return port.disconnect()
     const caller = identify(origin, frameId === 0 ? url : tab.url)
-    const send = (message: unknown) => post(port, message)
+    const send = batched((messages: unknown[]) => {
+      // Answers that each fit a port's limit may pass it together.
+      if (!post(port, messages)) for (const message of messages) post(port, [message])
+    })
     pipe(
       port,
       doors.then(
@@ -46,20 +52,34 @@ function serveScreen(port: Port, doors: Promise<Doors>): void {
   pipe(port, line)
 }
 
-/** Listens at once, so that nothing is lost while the wallet is still loading. */
-function pipe(port: Port, line: Promise<PageLine>): void {
-  port.onMessage.addListener((message) => void line.then(({ receive }) => receive(message)))
+/**
+ * Listens at once, so that nothing is lost while the wallet is still loading. Each message gets a
+ * task of its own: those of a batch then start in order, and a flood lets a freeze in between.
+ */
+function pipe(port: Port, opening: Promise<PageLine>): void {
+  const inLane = createLanes<Port>()
+  function inTurn(act: (line: PageLine) => void): void {
+    inLane(port, async () => {
+      act(await opening)
+      await scheduler.postTask(() => {})
+    }).catch(report)
+  }
+  port.onMessage.addListener((batch: unknown) => {
+    for (const message of [batch].flat()) inTurn((line) => line.receive(message))
+  })
   port.onDisconnect.addListener(() => {
     void browser.runtime.lastError
-    void line.then(({ close }) => close())
+    inTurn((line) => line.close())
   })
 }
 
-export function post(port: Port, message: unknown): void {
+/** False if the message is too large, or the other end has gone. A page that comes back asks again. */
+export function post(port: Port, message: unknown): boolean {
   try {
     port.postMessage(message)
+    return true
   } catch {
-    // The other end has gone. A page that comes back asks again.
+    return false
   }
 }
 

@@ -1,4 +1,5 @@
 import { type Browser, browser } from 'wxt/browser'
+import { batched } from '@/lib/concurrency/batch'
 import {
   PAGE_PORT,
   type PageMessage,
@@ -55,9 +56,9 @@ export function startRelay(): void {
       giveUp()
       return
     }
-    port.onMessage.addListener((message: PageMessage) => {
+    port.onMessage.addListener((messages: PageMessage[]) => {
       failures = 0
-      deliver(message)
+      for (const message of messages) deliver(message)
     })
     port.onDisconnect.addListener(() => {
       void browser.runtime.lastError
@@ -70,13 +71,17 @@ export function startRelay(): void {
     for (const request of unanswered.values()) send(request)
   }
 
-  function send(request: PageRequest): void {
-    unanswered.set(request.id, { ...request, retry: true })
+  const post = batched((requests: PageRequest[]) => {
     try {
-      port?.postMessage(request)
+      port?.postMessage(requests)
     } catch {
       reconnect()
     }
+  })
+
+  function send(request: PageRequest): void {
+    unanswered.set(request.id, { ...request, retry: true })
+    post(request)
   }
 
   function reconnect(): void {

@@ -1,0 +1,16 @@
+/** Small enough that the next hop starts on one batch while this one works on another. */
+export const BATCH_SIZE = 16
+
+/**
+ * Gathers what is sent in one turn of the event loop, and hands it on in order before that turn
+ * ends. A hop between processes costs nearly as much for one message as for a batch.
+ */
+export function batched<Item>(post: (batch: Item[]) => void): (item: Item) => void {
+  const waiting: Item[] = []
+  function flush(): void {
+    while (waiting.length > 0) post(waiting.splice(0, BATCH_SIZE))
+  }
+  return (item) => {
+    if (waiting.push(item) === 1) queueMicrotask(flush)
+  }
+}

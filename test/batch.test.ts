@@ -1,0 +1,16 @@
+import { expect, test } from 'vitest'
+import { BATCH_SIZE, batched } from '@/lib/concurrency/batch'
+
+test('what is sent in one turn is handed on in order, in bounded batches, before the next', async () => {
+  const batches = []
+  const send = batched((batch) => batches.push(batch))
+  const items = Array.from({ length: 2 * BATCH_SIZE + 1 }, (_, index) => index)
+  for (const item of items) send(item)
+  await Promise.resolve()
+  expect(batches.map(({ length }) => length)).toEqual([BATCH_SIZE, BATCH_SIZE, 1])
+  expect(batches.flat()).toEqual(items)
+
+  send('alone')
+  await Promise.resolve()
+  expect(batches.at(-1)).toEqual(['alone'])
+})
