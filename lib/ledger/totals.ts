@@ -4,6 +4,7 @@
  * since any instant is then one subtraction, after at most one lookup.
  */
 
+import { batched } from '@/lib/concurrency/batch'
 import type { Used } from '@/lib/policy/budget'
 import type { Journal } from '@/lib/storage/journal'
 import type { Table } from '@/lib/storage/table'
@@ -25,6 +26,7 @@ export type Tally = {
 export type Spend = { at: number; amount: bigint; before: bigint }
 /** `spend` is the first one at or after any instant from `from` to its own. */
 type Mark = { from: number; spend: Spend }
+type Lookup = { range: IDBKeyRange; resolve(spend: Promise<Spend | undefined>): void }
 
 const MARKS_PER_POOL = 8
 const emptyPool: Pool = { held: 0n, spent: 0n, lastSpendAt: 0 }
@@ -70,6 +72,12 @@ export function createTotals(journal: Journal, tallies: Table<Tally>, clock: Clo
   const backfill = (shares: Iterable<DatedShare>) =>
     planBackfill(journal, { get: poolOf, set: setPool, forgetLookups }, shares)
 
+  // A view of a hundred agents asks for hundreds at once, and a transaction costs more than a lookup.
+  const lookUp = batched((lookups: Lookup[]) => {
+    const spends = journal.read().then((database) => database.transaction('spends').store)
+    for (const { range, resolve } of lookups) resolve(spends.then((store) => store.get(range)))
+  })
+
   async function firstSpend(
     accountId: string,
     pool: string,
@@ -80,7 +88,7 @@ export function createTotals(journal: Journal, tallies: Table<Tally>, clock: Clo
     if (known) return known.spend
     const range = IDBKeyRange.bound([accountId, pool, from], [accountId, pool, Infinity])
     const askedIn = era
-    const spend: Spend | undefined = await (await journal.read()).get('spends', range)
+    const spend = await new Promise<Spend | undefined>((resolve) => lookUp({ range, resolve }))
     if (spend && askedIn === era)
       marks.set(key, [{ from, spend }, ...(marks.get(key) ?? [])].slice(0, MARKS_PER_POOL))
     return spend
