@@ -4,6 +4,7 @@ import type { Journal } from './journal'
 /** A store mirrored in memory. Rows are replaced, never mutated, and only in `journal.commit`. */
 export type Table<Row> = {
   get(key: string): Row | undefined
+  /** By key, as on disk, so that a list keeps its order when the service worker starts again. */
   all(): Row[]
   set(key: string, row: Row): void
   delete(key: string): void
@@ -28,7 +29,7 @@ export async function loadTable<Row>(journal: Journal, store: TableName): Promis
 
   return {
     get: (key) => rows.get(key),
-    all: () => [...rows.values()],
+    all: () => [...rows].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, row]) => row),
     set: write,
     delete: (key) => write(key, undefined),
   }
