@@ -1,4 +1,5 @@
 import { type IDBPDatabase, type IDBPTransaction, openDB } from 'idb'
+import { report } from '@/lib/errors/report'
 import { WalletError } from '@/lib/errors/wallet-error'
 
 /** Small stores, which are held in memory in full. */
@@ -40,11 +41,11 @@ export type StoreName =
 type Migration = (
   database: IDBPDatabase,
   upgrade: IDBPTransaction<unknown, string[], 'versionchange'>,
-) => void
+) => void | Promise<void>
 
 /**
  * Migration n turns version n into n + 1. Once released, a migration never changes. One that changes
- * rows must also change those that wait in the inbox (`disk.ts`).
+ * rows must also change those that wait in the inbox (`disk.ts`). It may await only `upgrade`.
  */
 const migrations: Migration[] = [
   (database) => {
@@ -74,13 +75,24 @@ const migrations: Migration[] = [
     for (const field of ['byMessage', 'byPhase'])
       deals.createIndex(field, field, { multiEntry: true })
   },
+  // The inbox holds patches, and a list of one is the patch that gives a whole value.
+  async (_, upgrade) => {
+    for await (const cursor of upgrade.objectStore('inbox')) await cursor.update([cursor.value])
+  },
 ]
 
 export async function openDatabase(name = 'reins'): Promise<IDBPDatabase> {
   try {
     return await openDB(name, migrations.length, {
-      upgrade(database, from, _to, transaction) {
-        for (const migrate of migrations.slice(from)) migrate(database, transaction)
+      async upgrade(database, from, _to, transaction) {
+        // A failure leaves the old version whole, and is told by the opening itself.
+        transaction.done.catch(() => {})
+        try {
+          for (const migrate of migrations.slice(from)) await migrate(database, transaction)
+        } catch (error) {
+          report(error)
+          if (!transaction.error) transaction.abort()
+        }
       },
     })
   } catch (error) {

@@ -2,11 +2,15 @@
  * How writes reach IndexedDB. Filing a payment under its stores and indexes takes twice as long as
  * writing one plain row, so a write that someone waits for may go to the inbox: one row, just as
  * durable. The next full write files the inbox and empties it, in the same transaction.
+ *
+ * Each row of the inbox is a patch to the one before, since one payment is much like the last. Every
+ * byte written here brings LevelDB's next compaction nearer, and with a long history that is costly.
  */
 import { type IDBPDatabase, unwrap } from 'idb'
 import type { StoreName } from './database'
+import { type Patch, patchBetween, patched } from './patch'
 
-/** A value of undefined deletes the key. */
+/** A value of undefined deletes the key. Any other is kept by reference, and must never be changed. */
 export type Row = { store: StoreName; key: IDBValidKey; value: unknown }
 
 /** These bound the filing that any one request can be left with. */
@@ -19,10 +23,11 @@ export function createDisk(database: IDBPDatabase) {
   let inbox: Row[][] | undefined
 
   async function save(writes: readonly Row[], mayFileLater: boolean): Promise<void> {
-    inbox ??= await database.getAll('inbox')
+    inbox ??= replay(await database.getAll('inbox'))
     const rows = latestOf(writes)
     if (mayFileLater && inbox.length < INBOX_SIZE && rows.length <= ROWS_PER_INBOX_WRITE) {
-      await write(database, [{ store: 'inbox', key: inbox.length, value: rows }])
+      const value = patchBetween(inbox.at(-1), rows) ?? {}
+      await write(database, [{ store: 'inbox', key: inbox.length, value }])
       inbox.push(rows)
     } else {
       const emptied = inbox.map((_, key): Row => ({ store: 'inbox', key, value: undefined }))
@@ -32,6 +37,12 @@ export function createDisk(database: IDBPDatabase) {
   }
 
   return { save, isFiled: () => inbox?.length === 0 }
+}
+
+function replay(patches: readonly Patch[]): Row[][] {
+  const inbox: Row[][] = []
+  for (const patch of patches) inbox.push(patched(inbox.at(-1), patch) as Row[])
+  return inbox
 }
 
 function latestOf(rows: readonly Row[]): Row[] {

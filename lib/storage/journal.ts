@@ -5,7 +5,7 @@ import { WalletError } from '@/lib/errors/wallet-error'
 import type { StoreName } from './database'
 import { createDisk, type Row } from './disk'
 
-/** The inbox is filed once the disk has been idle for this many milliseconds. */
+/** The inbox is filed once the disk has been idle for this many milliseconds, or up to twice that. */
 const FILING_DELAY = 50
 
 /** `undo` takes back what was done in memory. */
@@ -23,7 +23,8 @@ export type Journal = ReturnType<typeof createJournal>
 export function createJournal(database: IDBPDatabase) {
   const changed = createSignal<ReadonlySet<StoreName>>()
   const disk = createDisk(database)
-  let filing: ReturnType<typeof setTimeout> | undefined
+  let saves = 0
+  let isFilingPlanned = false
   let staged: Write[] | undefined
   let writing: Batch | undefined
   let waiting: Batch | undefined
@@ -60,13 +61,13 @@ export function createJournal(database: IDBPDatabase) {
   }
 
   async function drain(): Promise<void> {
-    clearTimeout(filing)
     let isFilingDue = false
     while (waiting) {
       const batch = waiting
       writing = batch
       waiting = undefined
       isFilingDue = batch.mayFileLater
+      saves += 1
       await disk.save(batch.writes, batch.mayFileLater).then(
         () => batch.done.resolve(),
         () => abandon(batch),
@@ -74,8 +75,18 @@ export function createJournal(database: IDBPDatabase) {
       if (batch.writes.length > 0) changed.emit(new Set(batch.writes.map((write) => write.store)))
     }
     writing = undefined
-    // Only to spare the next read: nothing is lost if the service worker stops first.
-    if (isFilingDue) filing = setTimeout(() => read().catch(report), FILING_DELAY)
+    if (isFilingDue && !isFilingPlanned) planFiling()
+  }
+
+  /** Only to spare the next read: nothing is lost if the service worker stops first. */
+  function planFiling(): void {
+    const seen = saves
+    isFilingPlanned = true
+    setTimeout(() => {
+      isFilingPlanned = false
+      if (saves === seen) read().catch(report)
+      else planFiling()
+    }, FILING_DELAY)
   }
 
   // Whatever is waiting was decided on top of the failed batch, so it goes too.

@@ -2,7 +2,9 @@ import { beforeEach, describe, expect, test, vi } from 'vitest'
 import { openBackup } from '@/components/backup/file'
 import { writeHeader } from '@/lib/backup/format'
 import { fromFailure } from '@/lib/errors/wallet-error'
+import { UNLOCKING } from '@/lib/owner/commands/passkeys'
 import { createBrowser } from '@/sandbox/in-node/browser'
+import { knownAuthenticator } from '@/test/passkey/authenticator'
 import { dumpDatabases, plantDatabase, schemaOf } from './databases'
 import { seenBy } from './seen'
 import { readSet, recordedVersions } from './sets'
@@ -53,6 +55,7 @@ function afterRestore({ certificates: _, archive: __, agents, activity, ...kept 
     activity: activity.map((row) =>
       row.status === 'pending' ? { ...row, status: 'unsent' } : row,
     ),
+    passkeys: [],
     sites: [],
     reviews: [],
   }
@@ -83,6 +86,15 @@ describe.each(sets)('what $version stored', ({ profile, backup, secrets, at, see
     await screen.owner('wallet.unlock', proof)
     expect(await seenBy(screen)).toMatchObject(seen)
   })
+
+  if (seen.passkeys)
+    test('unlocks with its passkey', async () => {
+      const screen = await start(at, profile)
+      const { assert, prf } = knownAuthenticator()
+      const { challenge } = await screen.owner('passkey.challenge', UNLOCKING)
+      await screen.owner('passkey.unlock', { assertion: assert(challenge), prf })
+      expect(await seenBy(screen)).toMatchObject(seen)
+    })
 
   test('comes back from its backup in a new wallet, frozen', async () => {
     const screen = await start(at)

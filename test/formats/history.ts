@@ -4,10 +4,16 @@ import { DAY } from '@/lib/time/duration'
 import { watchExpiries } from '@/lib/wallet/reminders'
 import { deployToken } from '@/sandbox/deploy'
 import { tagsAfter } from '@/test/audit/kit'
+import { btcPolicy, SHOP } from '@/test/bitcoin/setup'
 import { createMarket } from '@/test/commitment/deals'
+import { knownAuthenticator } from '@/test/passkey/authenticator'
 import { withLevels } from '@/test/privacy/levels'
+import { createBitcoin } from '@/test/rig/bitcoin'
+import { startBridge } from '@/test/rig/bridge'
 import { carry, dealing, offer, trust } from '@/test/rig/deals'
 import { A, B, policy, proof, refusal } from '@/test/rig/rig'
+import { createSolana } from '@/test/rig/solana'
+import { someone } from '@/test/solana/rig'
 
 const TOKEN = '0x3333333333333333333333333333333333333333'
 const BLOCKED = '0x4444444444444444444444444444444444444444'
@@ -22,8 +28,10 @@ export async function makeHistory() {
   await payAndReview(rig)
   await funded()
   await usePockets(rig)
+  await payOnOtherChains(rig)
   await leaveUnfinished(rig)
   await rig.owner('freeze', { agentId: subscriber.agentId })
+  await enrolPasskey(rig)
   return rig
 }
 
@@ -84,6 +92,39 @@ async function usePockets(rig) {
   // No timer runs after this one, so it is still to be tagged.
   await pay(A, 1)
   await rig.wallet.follower.catchUp(rig.page.agentId, rig.chain.chainId)
+}
+
+/** A paired program pays on Solana and Bitcoin. */
+async function payOnOtherChains(rig) {
+  const terms = [policy({ maxAmountPerDay: 20 }), btcPolicy({ maxAmountPerDay: '0.01' })]
+  const { agentId } = await rig.owner(
+    'agent.create',
+    { label: 'Traveller', policies: terms },
+    proof,
+  )
+  const [solana, bitcoin] = await Promise.all([createSolana(), createBitcoin()])
+  for (const { chain: chainId, rpcUrl } of [solana, bitcoin])
+    await rig.owner('network.setNode', { chainId, rpcUrl }, proof)
+  const home = ({ chain: chainId }) => rig.wallet.addressAt({ accountId: agentId, chainId })
+  await solana.fund(home(solana), { sol: '1', usdc: '50' })
+  bitcoin.fund(home(bitcoin), '0.005')
+
+  const program = await (await startBridge(rig)).pair(agentId)
+  // Certificates are issued when they are first asked for.
+  await rig.owner('certificate.list', { agentId })
+  for (const payment of [
+    { chain: solana.chain, to: someone(), amount: '2.5', asset: 'USDC' },
+    { chain: bitcoin.chain, to: SHOP.address, amount: '0.001', asset: 'BTC' },
+  ]) {
+    await program.request('aesp_pay', [{ ...payment, waitSeconds: 0 }])
+    await rig.wallet.follower.catchUp(agentId, payment.chain)
+  }
+}
+
+/** It goes last, since the password then no longer confirms a critical change. */
+function enrolPasskey(rig) {
+  const { register, prf } = knownAuthenticator()
+  return rig.owner('passkey.enrol', { label: 'Laptop', registration: register(), prf }, proof)
 }
 
 /** An authorization with a plan to revoke it, a lowered request, two reviews and an unmined payment. */

@@ -20,6 +20,8 @@ useChain()
 /** The database as a browser leaves it that closes right after a signature, before it is filed. */
 async function dumpWithInbox({ wallet: { journal }, page, owner }) {
   const database = await journal.read()
+  // The second row of the inbox is a patch to the first.
+  await page.authorize(A, 1.5)
   let dump
   journal.onChange((stores) => {
     if (stores.has('entries')) dump ??= dumpDatabase(database)

@@ -18,6 +18,7 @@ export async function seenBy({ view, owner }) {
   const tags = await owner('audit.list')
   return plain({
     ...pick(view, 'owner settings contacts tokens trustedOwners'),
+    passkeys: pickAll(view.passkeys, 'id label enrolledAt unlocks'),
     keys: await owner('identity.keys'),
     otherAddresses: await forAgents((accountId) => owner('identity.addresses', { accountId })),
     networks: view.networks.filter(({ builtIn }) => !builtIn),

@@ -1,4 +1,11 @@
-import { createHash, generateKeyPairSync, randomBytes, sign } from 'node:crypto'
+import {
+  createHash,
+  createPrivateKey,
+  createPublicKey,
+  generateKeyPairSync,
+  randomBytes,
+  sign,
+} from 'node:crypto'
 import { EXTENSION } from '@/sandbox/in-node/browser'
 
 const text = (bytes) => Buffer.from(bytes).toString('base64url')
@@ -11,9 +18,14 @@ const kinds = {
 }
 
 /** An authenticator on OpenSSL, so that the wallet's verifier meets another implementation. */
-export function createAuthenticator({ algorithm = -7, counts = true } = {}) {
-  const { publicKey, privateKey } = generateKeyPairSync(...kinds[algorithm])
-  const id = randomBytes(16)
+export function createAuthenticator({
+  algorithm = -7,
+  counts = true,
+  privateKey = generateKeyPairSync(...kinds[algorithm]).privateKey,
+  id = randomBytes(16),
+  prf = randomBytes(32),
+} = {}) {
+  const publicKey = createPublicKey(privateKey)
   let count = 0
 
   function respond(fields, rest = Buffer.alloc(0)) {
@@ -30,7 +42,7 @@ export function createAuthenticator({ algorithm = -7, counts = true } = {}) {
 
   return {
     id: text(id),
-    prf: text(randomBytes(32)),
+    prf: text(prf),
     register(fields) {
       const attested = Buffer.concat([Buffer.alloc(17), Buffer.of(id.length), id])
       const request = { type: 'webauthn.create', challenge: 'any', flags: 0x45, ...fields }
@@ -43,4 +55,17 @@ export function createAuthenticator({ algorithm = -7, counts = true } = {}) {
       return { ...response, signature: text(signature) }
     },
   }
+}
+
+/** The same device in every run, for the stored profiles of `test/formats`. */
+export function knownAuthenticator() {
+  const ED25519_PKCS8 = Buffer.from('302e020100300506032b657004220420', 'hex')
+  const key = Buffer.concat([ED25519_PKCS8, sha256('key')])
+  return createAuthenticator({
+    algorithm: -8,
+    counts: false,
+    privateKey: createPrivateKey({ key, format: 'der', type: 'pkcs8' }),
+    id: sha256('id'),
+    prf: sha256('prf'),
+  })
 }

@@ -1,5 +1,7 @@
-import { IDBFactory, IDBObjectStore } from 'fake-indexeddb'
-import { beforeEach, expect, onTestFinished, test, vi } from 'vitest'
+import { serialize } from 'node:v8'
+import { IDBCursor, IDBFactory, IDBObjectStore } from 'fake-indexeddb'
+import { openDB } from 'idb'
+import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { openDatabase } from '@/lib/storage/database'
 import { createJournal } from '@/lib/storage/journal'
 
@@ -31,6 +33,53 @@ test('a write that is filed later survives a stop, in its order', async () => {
   await second.set(3, 'after')
   expect(await second.all()).toEqual(['new', 'after'])
   expect(await second.database.count('inbox')).toBe(0)
+})
+
+test('rows that differ in one field, or in none, come back whole after a stop', async () => {
+  const payment = (amount) => ({ to: ['shop'], terms: { amount, note: 'n'.repeat(1000) } })
+  const first = await start()
+  for (const [key, amount] of [
+    [1, 5n],
+    [2, 6n],
+    [2, 6n],
+    [3, 6n],
+  ])
+    await first.set(key, payment(amount))
+  const [whole, ...patches] = (await first.database.getAll('inbox')).map(
+    (row) => serialize(row).length,
+  )
+  expect(Math.max(...patches)).toBeLessThan(whole / 10)
+  first.database.close()
+  expect(await (await start()).all()).toEqual([5n, 6n, 6n].map(payment))
+})
+
+describe('the inbox of a version 1 database', () => {
+  beforeEach(async () => {
+    const old = await openDB('reins', 1, {
+      upgrade(database) {
+        database.createObjectStore('entries')
+        const inbox = database.createObjectStore('inbox')
+        for (const key of [0, 1]) inbox.put([{ store: 'entries', key, value: { key } }], key)
+      },
+    })
+    old.close()
+  })
+
+  test('is filed', async () => {
+    expect(await (await start()).all()).toEqual([{ key: 0 }, { key: 1 }])
+  })
+
+  test('stays whole if its migration fails halfway', async () => {
+    const { update } = IDBCursor.prototype
+    vi.spyOn(console, 'error').mockImplementation(() => {})
+    vi.spyOn(IDBCursor.prototype, 'update')
+      .mockImplementationOnce(update)
+      .mockImplementationOnce(() => {
+        throw new DOMException('The disk is full', 'QuotaExceededError')
+      })
+    await expect(start()).rejects.toMatchObject({ reason: 'STORAGE_FAILED' })
+    expect(await (await start()).all()).toEqual([{ key: 0 }, { key: 1 }])
+  })
 })
 
 test('the inbox never undoes a later write', async () => {
