@@ -225,3 +225,6 @@ export function isUncapped(effect: Effect): boolean {
   if (effect.kind === 'allowance') return effect.unlimited && !effect.free
   return effect.kind === 'nft-approval'
 }
+
+/** Longer text is never taken for a sign-in. */
+export const MAX_SIGN_IN_LENGTH = 4096

@@ -13,9 +13,9 @@ async function freezeAll({ home, name, connect, note }: Context): Promise<unknow
 
   const asked = pairings.map((each) => connectAs({ home, name: each.name }).then(freeze))
   const outcomes = await Promise.allSettled(asked)
-  const frozen = await Promise.any(asked).catch((error: AggregateError) =>
-    Promise.reject(error.errors[0]),
-  )
+  const frozen = outcomes.find((outcome) => outcome.status === 'fulfilled')
+  // None got through, so the first one's error is the answer.
+  if (!frozen) return asked[0]
   const notReached = pairings
     .filter((_, index) => outcomes[index]?.status === 'rejected')
     .map((each) => each.name)
@@ -24,7 +24,7 @@ async function freezeAll({ home, name, connect, note }: Context): Promise<unknow
       `Could not freeze through: ${notReached.join(', ')}.`,
       'If that is another wallet, its agents are not frozen. Freeze them in its popup.',
     ])
-  return frozen
+  return frozen.value
 }
 
 export function define(command: Command, context: Context): void {

@@ -1,9 +1,7 @@
 import { type Hex, hexToBytes } from 'viem'
 import { sameAddress } from '@/lib/asset/address'
-import type { Effect } from '../effect'
+import { type Effect, MAX_SIGN_IN_LENGTH } from '../effect'
 import type { DecodeContext } from './context'
-
-const MAX_SIGN_IN_LENGTH = 4096
 
 // EIP-4361, anchored at both ends so that no other text can ride along.
 const signIn = new RegExp(

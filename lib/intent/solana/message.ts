@@ -2,9 +2,8 @@ import { bytesToHex, equalBytes } from '@noble/curves/utils.js'
 import { base58, base64 } from '@scure/base'
 import { getCompiledTransactionMessageDecoder, getTransactionDecoder } from '@solana/kit'
 import { invalidParams } from '@/lib/errors/wallet-error'
-import type { Effect, EffectOf } from '../effect'
+import { type Effect, type EffectOf, MAX_SIGN_IN_LENGTH } from '../effect'
 
-const MAX_SIGN_IN_LENGTH = 4096
 const OFF_CHAIN = 0xff
 
 const field = (name: string, value = String.raw`\S+`) => String.raw`(?:\n${name}: ${value})?`
