@@ -17,7 +17,7 @@ export function ShortAmount({ amount, asset }: { amount: bigint; asset: BalanceV
   if (dust === 0n || dust === amount) return <Amount amount={amount} asset={asset} />
   return (
     <span title={formatAmount(amount, asset)}>
-      ≈ <Amount amount={amount - dust} asset={asset} />
+      <Amount amount={amount - dust} asset={asset} />
     </span>
   )
 }
