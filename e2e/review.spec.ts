@@ -90,3 +90,14 @@ test('freezing an agent ends its waiting review', async ({ agent, dapp, usdc, po
   await expect(hash).rejects.toMatchObject({ code: 4100, reason: 'AGENT_FROZEN' })
   await expect(review(popup)).toBeHidden()
 })
+
+test('a permit’s review does not pass its deadline off as the allowance’s end', async ({
+  dapp,
+  usdc,
+  popup,
+}) => {
+  const signature = dapp.request(...usdc.permit(A, 250))
+  await expect(review(popup)).toContainText(/Lasts\s*Until it is used or revoked\s*If submitted by/)
+  await button(popup, 'Reject').click()
+  await expect(signature).rejects.toMatchObject({ code: 4001 })
+})

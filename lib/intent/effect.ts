@@ -226,5 +226,8 @@ export function isUncapped(effect: Effect): boolean {
   return effect.kind === 'nft-approval'
 }
 
+/** A token's own permit must be submitted by its deadline, but the allowance that it makes has no end. */
+export const outlivesDeadline = ({ standard }: Permission) => standard === 'erc2612'
+
 /** Longer text is never taken for a sign-in. */
 export const MAX_SIGN_IN_LENGTH = 4096

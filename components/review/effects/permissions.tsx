@@ -1,11 +1,14 @@
 import { KeyRound, Undo2 } from 'lucide-react'
-import type { EffectOf } from '@/lib/intent/effect'
+import { type EffectOf, outlivesDeadline } from '@/lib/intent/effect'
+import { NEVER } from '@/lib/time/duration'
 import { Fact } from '../../ui/layout'
 import { Amount, Foreign } from '../../ui/text'
+import { Moment } from '../../ui/time'
 import { EffectCard, Lasts, Party, TokenContract } from './parts'
 
 export function Allowance(effect: EffectOf<'allowance'>) {
-  const { amount, asset, unlimited, free, via } = effect
+  const { amount, asset, unlimited, free, via, validUntil } = effect
+  const endsAt = outlivesDeadline(effect.permission) ? undefined : validUntil
   const value = unlimited ? (
     <span className={free ? undefined : 'uncapped'}>
       Unlimited <Foreign text={asset.symbol} />
@@ -21,10 +24,15 @@ export function Allowance(effect: EffectOf<'allowance'>) {
         address={effect.to}
       />
       <TokenContract asset={asset} />
-      {unlimited && effect.validUntil === undefined ? (
+      {unlimited && endsAt === undefined ? (
         <Fact label="Lasts">Until it is revoked</Fact>
       ) : (
-        <Lasts until={effect.validUntil} />
+        <Lasts until={endsAt} />
+      )}
+      {endsAt === undefined && validUntil !== undefined && validUntil < NEVER && (
+        <Fact label="If submitted by">
+          <Moment at={validUntil} />
+        </Fact>
       )}
       {free && (
         <Fact label="Budget">

@@ -1,5 +1,5 @@
 import { WalletError } from '@/lib/errors/wallet-error'
-import { chargeOf, type Permission, payeesOf } from '@/lib/intent/effect'
+import { chargeOf, outlivesDeadline, type Permission, payeesOf } from '@/lib/intent/effect'
 import { approvalEnd } from '@/lib/intent/evm/permit2'
 import { sentenceFor } from '@/lib/intent/sentence'
 import type { Entry } from '@/lib/ledger/entry'
@@ -52,7 +52,7 @@ function permissionView(wallet: Wallet, standing: Standing): PermissionView {
     left: asset && { asset, amount: hold.held },
     unlimited: effect.kind === 'allowance' && effect.unlimited,
     endsAt: endOf(standing),
-    outlivesEnd: permission.standard === 'erc2612',
+    outlivesEnd: outlivesDeadline(permission),
   }
 }
 
