@@ -18,14 +18,9 @@ const fieldSchema = z.object({
   type: z.string().regex(/^[A-Za-z_$][\w$:]{0,99}(\[([1-9]\d{0,3})?\]){0,8}$/, 'must be a type'),
 })
 const record = z.record(z.string(), z.unknown(), 'must be an object')
-const typesSchema = z.record(
-  identifier,
-  z.array(fieldSchema),
-  'must map type names to lists of fields',
-)
 const envelopeSchema = z.object(
   {
-    types: z.unknown().optional(),
+    types: z.record(identifier, z.array(fieldSchema), 'must map type names to lists of fields'),
     primaryType: identifier,
     domain: record.default({}),
     message: record.default({}),
@@ -52,7 +47,8 @@ function isAtomic(type: string): boolean {
 export function parseTypedData(input: unknown, chainId: number): TypedData {
   const { types: given, primaryType, ...values } = parse(envelopeSchema, input, 'typedData')
   const EIP712Domain = domainFields.filter(({ name }) => values.domain[name] != null)
-  const types = readTypes(given, EIP712Domain)
+  const types: TypedData['types'] = { EIP712Domain, ...given }
+  checkTypes(types)
   if (!Object.hasOwn(types, primaryType))
     throw invalidParams('typedData.primaryType', 'is not one of the types.')
 
@@ -66,18 +62,6 @@ export function parseTypedData(input: unknown, chainId: number): TypedData {
       `is not ${chainId}, the chain that this site is on. Switch chains first.`,
     )
   return { types, primaryType, domain, message }
-}
-
-let lastRead: { text: string; types: TypedData['types'] } | undefined
-
-/** An agent sends the same types again and again, and checking them is half of the work. */
-function readTypes(given: unknown, EIP712Domain: typeof domainFields): TypedData['types'] {
-  const text = JSON.stringify([EIP712Domain, given])
-  if (text === lastRead?.text) return lastRead.types
-  const types = { EIP712Domain, ...parse(typesSchema, given, 'typedData.types') }
-  checkTypes(types)
-  lastRead = { text, types }
-  return types
 }
 
 function checkTypes(types: TypedData['types']): void {
