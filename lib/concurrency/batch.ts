@@ -7,10 +7,9 @@ export const BATCH_SIZE = 16
  */
 export function batched<Item>(post: (batch: Item[]) => void): (item: Item) => void {
   const waiting: Item[] = []
-  function flush(): void {
-    while (waiting.length > 0) post(waiting.splice(0, BATCH_SIZE))
-  }
   return (item) => {
-    if (waiting.push(item) === 1) queueMicrotask(flush)
+    // Each batch has a microtask of its own, so one that fails holds up no other.
+    if (waiting.push(item) % BATCH_SIZE === 1)
+      queueMicrotask(() => post(waiting.splice(0, BATCH_SIZE)))
   }
 }
