@@ -116,6 +116,7 @@ export async function openDashboard({ context, info }: Browser) {
       await closed()
     },
 
+    /** For an agent that holds nothing yet. */
     async fund(agent: string, usdc: number): Promise<void> {
       await openAgent(agent)
       await press('Fund')
@@ -123,7 +124,8 @@ export async function openDashboard({ context, info }: Browser) {
       await field('Amount for network fees').fill('0.1')
       await press('Review')
       await approve()
-      await closed()
+      // The dialog closes at the approval, and the coin is sent last.
+      await page.getByRole('list', { name: 'Balances' }).getByText('0.1 ETH').waitFor()
     },
 
     /** Opens the waiting review, and gives the line of it that matches. */
