@@ -14,8 +14,11 @@ import { type Patch, patchBetween, patched } from './patch'
 export type Row = { store: StoreName; key: IDBValidKey; value: unknown }
 
 /** These bound the filing that any one request can be left with. */
-const INBOX_SIZE = 16
+export const INBOX_SIZE = 128
 const ROWS_PER_INBOX_WRITE = 8
+
+/** It stands for deleting every row there, which takes one request instead of one for each. */
+const EMPTY_INBOX: Row = { store: 'inbox', key: 'all', value: undefined }
 
 /** Its writes must be made one at a time. */
 export function createDisk(database: IDBPDatabase) {
@@ -30,7 +33,7 @@ export function createDisk(database: IDBPDatabase) {
       await write(database, [{ store: 'inbox', key: inbox.length, value }])
       inbox.push(rows)
     } else {
-      const emptied = inbox.map((_, key): Row => ({ store: 'inbox', key, value: undefined }))
+      const emptied = inbox.length > 0 ? [EMPTY_INBOX] : []
       await write(database, [...latestOf([...inbox.flat(), ...rows]), ...emptied])
       inbox = []
     }
@@ -61,9 +64,11 @@ async function write(database: IDBPDatabase, rows: readonly Row[]) {
     transaction.oncomplete = () => resolve()
     transaction.onabort = () => reject(transaction.error)
     try {
-      for (const { store, key, value } of rows) {
-        if (value === undefined) transaction.objectStore(store).delete(key)
-        else transaction.objectStore(store).put(value, key)
+      for (const row of rows) {
+        const store = transaction.objectStore(row.store)
+        if (row === EMPTY_INBOX) store.clear()
+        else if (row.value === undefined) store.delete(row.key)
+        else store.put(row.value, row.key)
       }
       transaction.commit()
     } catch {

@@ -3,6 +3,7 @@ import { IDBCursor, IDBFactory, IDBObjectStore } from 'fake-indexeddb'
 import { openDB } from 'idb'
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { openDatabase } from '@/lib/storage/database'
+import { INBOX_SIZE } from '@/lib/storage/disk'
 import { createJournal } from '@/lib/storage/journal'
 
 beforeEach(() => {
@@ -92,12 +93,13 @@ test('the inbox never undoes a later write', async () => {
 
 test('the inbox stays small, and is filed when the disk is idle', async () => {
   const { database, set } = await start()
-  for (let key = 0; key < 40; key++) {
+  const count = INBOX_SIZE + 10
+  for (let key = 0; key < count; key++) {
     await set(key, key)
-    expect(await database.count('inbox')).toBeLessThanOrEqual(16)
+    expect(await database.count('inbox')).toBeLessThanOrEqual(INBOX_SIZE)
   }
-  expect(await database.count('entries')).toBeLessThan(40)
-  await vi.waitFor(async () => expect(await database.count('entries')).toBe(40))
+  expect(await database.count('entries')).toBeLessThan(count)
+  await vi.waitFor(async () => expect(await database.count('entries')).toBe(count))
 })
 
 test('a read fails while the inbox cannot be filed, and loses nothing', async () => {
