@@ -1,5 +1,11 @@
 import '@/sandbox/in-node/globals'
-import { vi } from 'vitest'
+import { afterAll, vi } from 'vitest'
+
+// Vitest undoes these only before a test. Files share a worker, so the last test's would reach the next file's set-up.
+afterAll(() => {
+  vi.unstubAllGlobals()
+  vi.restoreAllMocks()
+})
 
 // Argon2id is slow by design and tests unlock the same vault over and over, so its real results are kept.
 vi.mock('hash-wasm', async (original) => {
