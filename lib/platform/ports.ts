@@ -52,12 +52,13 @@ function serveScreen(port: Port, doors: Promise<Doors>): void {
   pipe(port, line)
 }
 
+const inLane = createLanes<Port>()
+
 /**
  * Listens at once, so that nothing is lost while the wallet is still loading. Each message gets a
  * task of its own: those of a batch then start in order, and a flood lets a freeze in between.
  */
 function pipe(port: Port, opening: Promise<PageLine>): void {
-  const inLane = createLanes<Port>()
   function inTurn(act: (line: PageLine) => void): void {
     inLane(port, async () => {
       act(await opening)

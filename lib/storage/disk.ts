@@ -14,11 +14,8 @@ import { type Patch, patchBetween, patched } from './patch'
 export type Row = { store: StoreName; key: IDBValidKey; value: unknown }
 
 /** These bound the filing that any one request can be left with. */
-export const INBOX_SIZE = 128
+const INBOX_SIZE = 128
 const ROWS_PER_INBOX_WRITE = 8
-
-/** It stands for deleting every row there, which takes one request instead of one for each. */
-const EMPTY_INBOX: Row = { store: 'inbox', key: 'all', value: undefined }
 
 /** Its writes must be made one at a time. */
 export function createDisk(database: IDBPDatabase) {
@@ -33,8 +30,7 @@ export function createDisk(database: IDBPDatabase) {
       await write(database, [{ store: 'inbox', key: inbox.length, value }])
       inbox.push(rows)
     } else {
-      const emptied = inbox.length > 0 ? [EMPTY_INBOX] : []
-      await write(database, [...latestOf([...inbox.flat(), ...rows]), ...emptied])
+      await write(database, latestOf([...inbox.flat(), ...rows]), inbox.length > 0)
       inbox = []
     }
   }
@@ -53,8 +49,9 @@ function latestOf(rows: readonly Row[]): Row[] {
   return Array.from(latest.values(), ({ store, key, value }) => ({ store, key, value }))
 }
 
-async function write(database: IDBPDatabase, rows: readonly Row[]) {
+async function write(database: IDBPDatabase, rows: readonly Row[], emptiesInbox = false) {
   const stores = new Set(rows.map(({ store }) => store))
+  if (emptiesInbox) stores.add('inbox')
   if (stores.size === 0) return
   await new Promise<void>((resolve, reject) => {
     // Strict durability waits for the disk itself, so a power cut cannot lose a signed payment.
@@ -64,12 +61,12 @@ async function write(database: IDBPDatabase, rows: readonly Row[]) {
     transaction.oncomplete = () => resolve()
     transaction.onabort = () => reject(transaction.error)
     try {
-      for (const row of rows) {
-        const store = transaction.objectStore(row.store)
-        if (row === EMPTY_INBOX) store.clear()
-        else if (row.value === undefined) store.delete(row.key)
-        else store.put(row.value, row.key)
+      for (const { store, key, value } of rows) {
+        if (value === undefined) transaction.objectStore(store).delete(key)
+        else transaction.objectStore(store).put(value, key)
       }
+      // One request, since deleting each row would add one for every payment.
+      if (emptiesInbox) transaction.objectStore('inbox').clear()
       transaction.commit()
     } catch {
       transaction.abort()

@@ -3,7 +3,6 @@ import { IDBCursor, IDBFactory, IDBObjectStore } from 'fake-indexeddb'
 import { openDB } from 'idb'
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { openDatabase } from '@/lib/storage/database'
-import { INBOX_SIZE } from '@/lib/storage/disk'
 import { createJournal } from '@/lib/storage/journal'
 
 beforeEach(() => {
@@ -93,10 +92,10 @@ test('the inbox never undoes a later write', async () => {
 
 test('the inbox stays small, and is filed when the disk is idle', async () => {
   const { database, set } = await start()
-  const count = INBOX_SIZE + 10
+  const count = 138
   for (let key = 0; key < count; key++) {
     await set(key, key)
-    expect(await database.count('inbox')).toBeLessThanOrEqual(INBOX_SIZE)
+    expect(await database.count('inbox')).toBeLessThanOrEqual(128)
   }
   expect(await database.count('entries')).toBeLessThan(count)
   await vi.waitFor(async () => expect(await database.count('entries')).toBe(count))
