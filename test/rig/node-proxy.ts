@@ -1,21 +1,36 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { text } from 'node:stream/consumers'
+import { expect, vi } from 'vitest'
+
+async function post(url, body) {
+  const headers = { 'content-type': 'application/json' }
+  return (await fetch(url, { method: 'POST', headers, body: JSON.stringify(body) })).json()
+}
+
+/** anvil takes a transaction first and mines it a moment later, in a race with the next call. */
+async function untilMined(rpcUrl) {
+  const ask = async (method) => (await post(rpcUrl, { jsonrpc: '2.0', id: 1, method })).result
+  const isMining = async () =>
+    Number((await ask('txpool_status')).pending) > 0 && (await ask('anvil_getAutomine'))
+  await vi.waitFor(async () => expect(await isMining()).toBe(false), {
+    timeout: 10_000,
+    interval: 2,
+  })
+}
 
 /**
  * Stands between the wallet and the real chain. `faults[method]` answers in the node's place: with
  * `{ result }` or `{ error }`, or with 'down' for a broken connection. Undefined passes the call on.
+ * Unless a test has turned mining off, a broadcast is answered only once it is mined.
  */
 export async function startProxy(rpcUrl) {
   const proxy = { calls: [], faults: {}, requests: 0, largestBatch: Infinity }
-  const forward = async (call) =>
-    (
-      await fetch(rpcUrl, {
-        method: 'POST',
-        headers: { 'content-type': 'application/json' },
-        body: JSON.stringify(call),
-      })
-    ).json()
+  async function forward(call) {
+    const answer = await post(rpcUrl, call)
+    if (call.method === 'eth_sendRawTransaction' && answer.result) await untilMined(rpcUrl)
+    return answer
+  }
   const faultFor = (call) => proxy.faults[call.method] ?? proxy.faults.any
   async function answerOne(call) {
     const fault = await faultFor(call)?.(call, () => forward(call))
