@@ -10,6 +10,8 @@ export default defineConfig({
     restoreMocks: true,
     unstubGlobals: true,
     maxWorkers: 2,
+    // The default of one second would make every wait a test of the machine's speed.
+    expect: { poll: { timeout: 20_000, interval: 10 } },
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },

@@ -98,7 +98,7 @@ test.describe('on a page that repeats each window message', () => {
 
   test('the provider goes on answering, and pays once', async ({ chain, agent, dapp, dusd }) => {
     // The five seconds are part of the scenario: time for an echo to grow into a storm.
-    await dapp.page.evaluate(async () => {
+    const echoed = await dapp.page.evaluate(async () => {
       const seen = new Set()
       addEventListener('message', ({ data }) => {
         if (seen.has(JSON.stringify(data))) return
@@ -107,11 +107,11 @@ test.describe('on a page that repeats each window message', () => {
       })
       await window.ethereum.request({ method: 'eth_accounts' })
       await new Promise((resolve) => setTimeout(resolve, 5000))
+      return seen.size
     })
 
-    const start = performance.now()
+    expect(echoed).toBeLessThan(10)
     expect(await dapp.request('eth_chainId')).toBe(LOCAL)
-    expect(performance.now() - start).toBeLessThan(2000)
     await mined(chain.client, dapp.request(...dusd.transfer(A, 1)))
     expect(await dapp.request('eth_getTransactionCount', [agent.address, 'pending'])).toBe('0x1')
     expect(await dusd.balanceOf(A)).toBe(1_000_000n)

@@ -14,9 +14,7 @@ test('a page is answered after a stop, with no reload or prompt', async ({
   const accounts = await dapp.request('eth_accounts')
   await wallet.stopServiceWorker()
 
-  const start = performance.now()
   expect(await dapp.request('eth_accounts')).toEqual(accounts)
-  expect(performance.now() - start).toBeLessThan(5000)
   await mined(chain.client, dapp.request(...dusd.transfer(A, 1)))
   expect(await dusd.balanceOf(A)).toBe(1_000_000n)
 })

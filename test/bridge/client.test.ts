@@ -47,7 +47,7 @@ test('unmodified viem sends and signs through the gate, and is told when it woul
   const client = clientOf(account, custom(provider))
   await Promise.all([1, 2].map((amount) => client.writeContract(transfer(A, amount))))
   await clientOf(address, custom(provider)).writeContract(transfer(A, 4))
-  await vi.waitFor(async () => expect(await rig.chain.balanceOf(A)).toBe(usdc(7)))
+  await expect.poll(() => rig.chain.balanceOf(A)).toBe(usdc(7))
 
   const sending = client.sendTransaction({ to: B, value: 5n })
   await rig.approveNext()
@@ -108,13 +108,13 @@ test('typed data for another chain is signed there, and events follow the connec
   expect(heard).toContainEqual(['message', expect.objectContaining({ type: 'aesp_review' })])
 
   await bridge.stop()
-  await vi.waitFor(() => expect(heard.at(-1)[0]).toBe('disconnect'))
+  await expect.poll(() => heard.at(-1)[0]).toBe('disconnect')
   await bridge.start()
   await reins.budget()
   expect(heard.at(-1)).toEqual(['connect', { chainId: '0x1' }])
   const site = rig.view.sites.find(({ origin }) => origin === 'bridge:Assistant')
   await rig.owner('site.disconnect', { siteId: site.id })
-  await vi.waitFor(() => expect(heard).toContainEqual(['accountsChanged', []]))
+  await expect.poll(() => heard).toContainEqual(['accountsChanged', []])
 })
 
 test('viem does not ask again after a payment ends in an internal error', async () => {
@@ -191,7 +191,7 @@ test('the JSON-RPC endpoint serves viem, batches and notifications, and a timed-
   const transport = http(server.url, { fetchOptions: { headers }, batch: true })
   await clientOf(reins.address, transport).writeContract(transfer(A, 1))
   await clientOf(reins.account, transport).writeContract(transfer(A, 2))
-  await vi.waitFor(async () => expect(await rig.chain.balanceOf(A)).toBe(usdc(3)))
+  await expect.poll(() => rig.chain.balanceOf(A)).toBe(usdc(3))
 
   const batch = [call(0, 'eth_chainId'), call(undefined, 'eth_chainId'), call('b', 'nothing'), 7]
   expect(await (await post(batch)).json()).toMatchObject([
@@ -213,7 +213,7 @@ test('the JSON-RPC endpoint serves viem, batches and notifications, and a timed-
   impatient.abort()
   await first
   await rig.approveNext()
-  await vi.waitFor(async () => expect(await rig.chain.balanceOf(B)).toBe(usdc(6)))
+  await expect.poll(() => rig.chain.balanceOf(B)).toBe(usdc(6))
   const { result } = await (await post({ ...large, id: 2 })).json()
   expect((await rig.chain.client.getTransaction({ hash: result })).nonce).toBe(2)
   expect(await rig.chain.balanceOf(B)).toBe(usdc(6))

@@ -23,7 +23,7 @@ test('pairing shows both sides one code, and gives an agent but never the ownerâ
     site: { origin: 'bridge:Claude' },
     code: expect.stringMatching(/^\d{6}$/),
   })
-  await vi.waitFor(() => expect(onCode).toHaveBeenCalledWith(review.code))
+  await expect.poll(() => onCode).toHaveBeenCalledWith(review.code)
 
   expect(await reasonOf(rig.approve(review, { accountId: OWNER }))).toBe('INVALID_PARAMS')
   await rig.approve(review, { accountId: rig.page.agentId })

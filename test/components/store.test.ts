@@ -24,7 +24,10 @@ function setUp(outcome: () => unknown = () => 'done') {
   async function ask() {
     const before = open()
     const result = wallet.call('unfreeze', { agentId: 'a' }).catch((error: unknown) => error)
-    const confirmation = await vi.waitUntil(() => open() !== before && open(), { interval: 1 })
+    const confirmation = await vi.waitUntil(() => open() !== before && open(), {
+      timeout: 20_000,
+      interval: 1,
+    })
     return { result, confirmation }
   }
   return { wallet, call, show, open, ask }

@@ -125,7 +125,7 @@ describe('when the disk is full', () => {
     expect(rig.node.calls).not.toContain('eth_sendRawTransaction')
     makeRoom()
     await rig.restart()
-    await expect.poll(() => rig.chain.balanceOf(A), { timeout: 10_000 }).toBe(usdc(5))
+    await expect.poll(() => rig.chain.balanceOf(A)).toBe(usdc(5))
     expect(await rig.page.used()).toBe('5')
   })
 
@@ -154,7 +154,7 @@ describe('when the disk is full', () => {
     const calls = [1, 2].map((amount) => rig.page.tokenCall('transfer', A, usdc(amount)))
     expect(await rig.page.batch(calls)).toHaveProperty('id')
     makeRoom()
-    await expect.poll(() => rig.chain.balanceOf(A), { timeout: 10_000 }).toBe(usdc(1))
+    await expect.poll(() => rig.chain.balanceOf(A)).toBe(usdc(1))
   })
 
   test('an approval signs nothing, and the review waits on until there is room', async () => {

@@ -1,4 +1,4 @@
-import { describe, expect, test, vi } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { openBackup, writeBackup } from '@/components/backup/file'
 import { dealKey } from '@/lib/negotiation/deal'
 import { dealSchema } from '@/lib/provider/deal-api'
@@ -187,7 +187,7 @@ describe('an unknown owner', () => {
     await seller.restart()
     const review = await seller.approveNext()
     expect(review.signingKey).toBe(buyer.wallet.keyring.owner().signingKey)
-    await vi.waitFor(() => expect(seller.wallet.strangers.all()).toEqual([]), { timeout: 20_000 })
+    await expect.poll(() => seller.wallet.strangers.all()).toEqual([])
     expect((await stored(seller, dealId)).state).toBe('offer_received')
     expect((await knock()).status).toBe('duplicate')
   })

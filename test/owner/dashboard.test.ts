@@ -1,4 +1,4 @@
-import { expect, test, vi } from 'vitest'
+import { expect, test } from 'vitest'
 import { stretches } from '@/components/activity/stretches'
 import { ENTRIES_PER_STRETCH } from '@/lib/owner/activity'
 import { deployToken } from '@/sandbox/deploy'
@@ -161,9 +161,9 @@ test('moving a site cancels what it had waiting, and tells its page', async () =
   await move('owner')
   expect(await reasonOf(waiting)).toBe('REVIEW_CANCELLED')
   const accounts = [rig.view.owner.address.toLowerCase()]
-  await vi.waitFor(() =>
-    expect(rig.page.events.findLast(({ state }) => state).state.accounts).toEqual(accounts),
-  )
+  await expect
+    .poll(() => rig.page.events.findLast(({ state }) => state).state.accounts)
+    .toEqual(accounts)
   expect(await reasonOf(rig.page.pay(A, 1))).toBe('NOT_CONNECTED')
 })
 

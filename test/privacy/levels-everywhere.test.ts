@@ -159,7 +159,7 @@ test('a commitment follows both sides’ levels unasked', async () => {
   await withLevels(buyer, chain.chainId, { paying: 'basic' })
   await withLevels(seller, chain.chainId, { receiving: 'isolated' })
   const deal = await accepted()
-  await vi.waitUntil(async () => (await seller.wallet.deals.get(deal.id(seller))).pocket)
+  await vi.waitUntil(async () => (await seller.wallet.deals.get(deal.id(seller))).pocket, 20_000)
   await deal.toBuyer()
   // The buyer may never commit, so nothing is held for the deal yet.
   const { address: announced } = await seller.wallet.deals.get(deal.id(seller))

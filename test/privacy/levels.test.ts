@@ -1,5 +1,5 @@
 import { getAddress, keccak256, parseEther } from 'viem'
-import { expect, test, vi } from 'vitest'
+import { expect, test } from 'vitest'
 import { POCKET_GAP } from '@/lib/keys/pocket'
 import { choosePayer } from '@/lib/privacy/payer'
 import { usdc } from '@/test/rig/requests'
@@ -51,10 +51,10 @@ test('each level pays from its own kind of address, in parallel and from one bud
   const basic = await payAll(2, 3)
   expect(basic[1]).toBe(basic[0])
   await set({ paying: 'isolated' })
-  await vi.waitFor(() => expect(pool('outbound')).toEqual([0, 1, 2, 3, 4]))
+  await expect.poll(() => pool('outbound')).toEqual([0, 1, 2, 3, 4])
   const isolated = await payAll(1, 1, 1, 1, 1, 1)
   expect(new Set([rig.page.address, basic[0], ...isolated]).size).toBe(8)
-  await vi.waitFor(() => expect(pool('outbound')).toEqual([6, 7, 8, 9, 10]))
+  await expect.poll(() => pool('outbound')).toEqual([6, 7, 8, 9, 10])
 
   expect([await held(A), await held(rig.page.address)]).toEqual([usdc(12), usdc(9988)])
   expect(await rig.page.used()).toBe('12')
@@ -99,7 +99,7 @@ test('a payment cut off between funding and paying is finished by itself, and on
   line.receive({ id: 'lost', body: JSON.stringify({ method: 'aesp_pay', params }) })
   await reached.promise
   await rig.restart()
-  await vi.waitFor(async () => expect(await held(A)).toBe(usdc(9)), 20_000)
+  await expect.poll(() => held(A)).toBe(usdc(9))
   const [first, second] = await Promise.all([1, 2].map(() => pay(A, 9, { idempotencyKey: 'once' })))
   expect(second.hash).toBe(first.hash)
   expect([await held(A), await held(rig.page.address)]).toEqual([usdc(9), usdc(9991)])
@@ -144,7 +144,7 @@ test('each level is paid at its own kind of address, also while locked', async (
   const invoice = await receive({ idempotencyKey: 'invoice 1' })
   const many = await Promise.all(Array.from({ length: 8 }, () => receive()))
   await rig.restart()
-  await vi.waitFor(() => expect(pool('inbound')).toEqual([9, 10, 11, 12, 13]))
+  await expect.poll(() => pool('inbound')).toEqual([9, 10, 11, 12, 13])
   expect(await receive({ idempotencyKey: 'invoice 1' })).toEqual(invoice)
   await rig.wallet.moves.gather(accountId, chainId)
   await rig.owner('wallet.lock')

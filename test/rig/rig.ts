@@ -93,7 +93,7 @@ async function openRig(browsers, policies) {
         else answers.get(message.id)(message)
       })
       for (const page of pages) page.reconnect()
-      await vi.waitFor(() => expect(rig.view).toBeDefined())
+      await vi.waitFor(() => expect(rig.view).toBeDefined(), 10_000)
     },
 
     async owner(command, input = {}, withProof = undefined) {

@@ -68,6 +68,6 @@ test('the chain is saved and ended even when its owner is killed outright', asyn
   })
   const port = portOf(String(await once(owner.stdout, 'data')))
   owner.kill('SIGKILL')
-  await expect.poll(() => portIfFree(port), { timeout: 20_000 }).toBe(port)
+  await expect.poll(() => portIfFree(port)).toBe(port)
   expect(await (await start({ stateFile })).balanceOf(A)).toBe(3_000_000n)
 })

@@ -98,7 +98,7 @@ test('the inbox stays small, and is filed when the disk is idle', async () => {
     expect(await database.count('inbox')).toBeLessThanOrEqual(128)
   }
   expect(await database.count('entries')).toBeLessThan(count)
-  await vi.waitFor(async () => expect(await database.count('entries')).toBe(count))
+  await vi.waitFor(async () => expect(await database.count('entries')).toBe(count), 20_000)
 })
 
 test('a read fails while the inbox cannot be filed, and loses nothing', async () => {

@@ -80,7 +80,7 @@ test('the official server is paid on Solana, at its own fee and from the one USD
   expect(solana.lamportsOf(payer)).toBe(lamports)
   const status = async () =>
     (await agent.request('aesp_getRequest', [{ requestId: bought.requestId }])).status
-  await expect.poll(status, { timeout: 20_000 }).toBe('confirmed')
+  await expect.poll(status).toBe('confirmed')
 
   const old = { ...terms({ network: 'solana-devnet' }), maxAmountRequired: '20000' }
   const v1 = await allow(
@@ -123,7 +123,7 @@ test('a reviewed payment gets a fresh blockhash, and goes only on unchanged term
   solana.advance(1000)
   expect(await resume(forgotten)).toMatchObject({ status: 'expired' })
   expect(server.payments()).toHaveLength(1)
-  await expect.poll(used, { timeout: 20_000 }).toBe('0.02')
+  await expect.poll(used).toBe('0.02')
 })
 
 test('a retry after a lost answer sends the same transaction, which pays once', async () => {
@@ -144,7 +144,7 @@ test('a retry after a lost answer sends the same transaction, which pays once', 
   expect(await buy(request)).toMatchObject({ status: 'unknown' })
   await buy(request)
   expect(new Set(sent).size).toBe(1)
-  await expect.poll(async () => (await buy(request)).status, { timeout: 20_000 }).toBe('paid')
+  await expect.poll(async () => (await buy(request)).status).toBe('paid')
   expect(await earned()).toBe(20_000n)
   expect(await used()).toBe('0.02')
 })
