@@ -36,7 +36,7 @@ export type Observer = {
   after?(block: bigint, permission: Permission): Promise<PermissionState>
   /**
    * A permission's state just before `block`, and what left the account in its token during it,
-   * other than by the transactions in `accountedFor`.
+   * other than by the transactions in `accountedFor`. NODE_UNAVAILABLE means that it may know later.
    */
   before?(
     block: bigint,

@@ -72,7 +72,7 @@ export type Entry = {
   /** `hash` is missing while it depends on someone else's signature. */
   signed?: { raw: string; hash?: string | undefined } | undefined
   failure?: Failure | undefined
-  /** Since when its nonce has been used with no receipt to show. */
+  /** Since when its nonce has been used, and the node has not shown its receipt or what it revoked. */
   unknownSince?: number | undefined
   /** When to ask the chain next. Absent once there is nothing left to follow. */
   dueAt?: number | undefined

@@ -1,5 +1,5 @@
 import { parseAbi } from 'viem'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, test, vi } from 'vitest'
 import { PERMIT2 } from '@/lib/intent/evm/context'
 import { DAY } from '@/lib/time/duration'
 import { tokenAbi } from '@/sandbox/abi'
@@ -108,6 +108,62 @@ describe('an allowance', () => {
     expect(await rig.page.used()).toBe('35')
     await rig.page.allow(B, 0)
     expect(await rig.page.used()).toBe('0')
+  })
+})
+
+describe('a revocation', () => {
+  const limited = { error: { code: -32005, message: 'rate limit' } }
+
+  async function revokeWhile(method, answer) {
+    const rig = await create()
+    await rig.page.allow(B, 80)
+    await rig.page.used()
+    await rig.page.allow(B, 0)
+    rig.node.faults[method] = () => answer
+    return rig
+  }
+
+  test.each([
+    ['eth_getLogs', 'down'],
+    ['eth_getLogs', limited],
+    ['eth_call', 'down'],
+  ])('gives the budget back once the node answers %s again (%#)', async (method, answer) => {
+    const rig = await revokeWhile(method, answer)
+    expect(await state(rig)).toEqual(['80', 'live', 'pending'])
+    rig.node.faults = {}
+    expect(await state(rig)).toEqual(['0', 'revoked', 'confirmed'])
+  })
+
+  test('leaves the amount spent at once if the node does not keep the past', async () => {
+    const rig = await revokeWhile('eth_getLogs', { error: { code: -32000, message: 'pruned' } })
+    expect(await state(rig)).toEqual(['80', 'confirmed', 'confirmed'])
+  })
+
+  test('does not wait for ever on a node that never answers about the past', async () => {
+    const rig = await revokeWhile('eth_getLogs', 'down')
+    await rig.page.used()
+    await rig.travel(61)
+    expect(await state(rig)).toEqual(['80', 'confirmed', 'confirmed'])
+  })
+
+  test('that is cut off between two allowances gives back no more than was left', async () => {
+    const rig = await create()
+    await rig.page.allow(DEPLOYER, 40)
+    await rig.page.transact(rig.page.tokenCall('increaseAllowance', DEPLOYER, usdc(10)))
+    await rig.page.used()
+    await mined(rig.chain.client, pull(rig, 30))
+    await rig.page.allow(DEPLOYER, 0)
+
+    const { ledger } = rig.wallet
+    const cut = Promise.withResolvers()
+    const { update } = ledger
+    vi.spyOn(ledger, 'update')
+      .mockImplementationOnce(update)
+      .mockImplementation(() => new Promise(() => cut.resolve()))
+    rig.wallet.follower.catchUp(rig.page.agentId, rig.chain.chainId)
+    await cut.promise
+    await rig.restart()
+    expect(await rig.page.used()).toBe('30')
   })
 })
 

@@ -29,6 +29,11 @@ export class NodeError extends WalletError {
     super('NODE_REFUSED', `The node refused: ${inline(said, 200)}`)
   }
 
+  /** EIP-1474's code for a limit, or HTTP's, which some providers repeat in the answer. */
+  get isRateLimit(): boolean {
+    return this.code === -32005 || this.code === 429
+  }
+
   get isRevert(): boolean {
     return this.code === 3 || /revert|invalid opcode|EVM error/i.test(this.said)
   }

@@ -6,7 +6,7 @@ import { isUpTo } from '@/lib/intent/evm/x402'
 import { fromUnixSeconds } from '@/lib/time/duration'
 import type { Observer } from '../observer'
 import { drawnBy } from './drawn'
-import type { Node } from './node'
+import { type Node, NodeError } from './node'
 import { type Block, permissionState } from './permission-state'
 import { TRANSFER_TOPIC } from './simulate'
 
@@ -29,12 +29,23 @@ export async function settledBlock(node: Node, confirmations: number): Promise<B
   return readBlock(node, max(head - BigInt(confirmations), 0n))
 }
 
+/** A refusal to show the past is final, while silence is asked again. A rate limit will pass. */
+function withLimitsAsSilence(node: Node): Node {
+  const request: Node['request'] = (call) =>
+    node.request<never>(call as never).catch((error: unknown) => {
+      if (!(error instanceof NodeError && error.isRateLimit)) throw error
+      throw new WalletError('NODE_UNAVAILABLE', error.message)
+    })
+  return { ...node, request }
+}
+
 export async function observe(
   node: Node,
   account: Address,
   confirmations: number,
 ): Promise<Observer> {
   const settled = await settledBlock(node, confirmations)
+  const past = withLimitsAsSilence(node)
   let count: Promise<Hex> | undefined
 
   return {
@@ -68,15 +79,15 @@ export async function observe(
     },
 
     after: async (block, permission: EvmPermission) =>
-      permissionState(node, account, permission, await readBlock(node, block)),
+      permissionState(past, account, permission, await readBlock(past, block)),
 
     async before(block, permission: EvmPermission, accountedFor) {
       const range = { fromBlock: toHex(block), toBlock: toHex(block) }
       const [state, logs] = await Promise.all([
-        readBlock(node, block - 1n).then((parent) =>
-          permissionState(node, account, permission, parent),
+        readBlock(past, block - 1n).then((parent) =>
+          permissionState(past, account, permission, parent),
         ),
-        node.request({
+        past.request({
           method: 'eth_getLogs',
           params: [{ address: permission.token, topics: [TRANSFER_TOPIC, pad(account)], ...range }],
         }),
