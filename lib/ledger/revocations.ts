@@ -1,4 +1,5 @@
 /** Ends the permissions that a mined transaction took away, and gives back what is proved unused. */
+import { max } from '@/lib/asset/bounds'
 import { noncesOf, type Observer, slotOf } from '@/lib/chains/observer'
 import { hasReason } from '@/lib/errors/wallet-error'
 import type { Effect, Permission } from '@/lib/intent/effect'
@@ -103,13 +104,14 @@ async function readPast<Past>({ ledger, cause, now }: Revocation, read: Promise<
   } catch (error) {
     const { unknownSince = now } = cause
     if (!hasReason(error, 'NODE_UNAVAILABLE') || now - unknownSince >= PATIENCE) return undefined
-    await ledger.update(cause.id, (latest) => ({ ...latest, unknownSince }))
+    if (cause.unknownSince === undefined)
+      await ledger.update(cause.id, (latest) => ({ ...latest, unknownSince }))
     throw error
   }
 }
 
 function end(ledger: Ledger, { entry, index }: Standing, unused: bigint) {
   return ledger.update(entry.id, (latest) =>
-    latest.holds[index]?.open ? overwritten(latest, index, unused > 0n ? unused : 0n) : undefined,
+    latest.holds[index]?.open ? overwritten(latest, index, max(unused, 0n)) : undefined,
   )
 }

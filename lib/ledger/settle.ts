@@ -2,6 +2,7 @@
  * How an entry changes on news from the chain. Signed means spent: an amount goes back to the
  * budget only when the news proves that it was not taken and no longer can be.
  */
+import { max } from '@/lib/asset/bounds'
 import type { Drawings, PermissionState } from '@/lib/chains/observer'
 import type { Failure } from '@/lib/errors/wallet-error'
 import { type Entry, effectOf, grantOf, type Hold } from './entry'
@@ -9,7 +10,7 @@ import type { Status } from './status'
 
 /** Closes a hold, returning up to `unused` of it. The rest is spent. */
 function close(hold: Hold, unused = 0n): Hold {
-  const taken = hold.held > unused ? hold.held - unused : 0n
+  const taken = max(hold.held - unused, 0n)
   return { ...hold, held: 0n, spent: hold.spent + taken, open: false }
 }
 
@@ -68,7 +69,7 @@ export function observed(entry: Entry, news: ReadonlyMap<number, PermissionState
     if (permission.drawings) return drawnOn(hold, permission, permission.drawings)
     if (permission.state === 'used') {
       const { drawn = hold.held } = permission
-      return close(hold, drawn < hold.held ? hold.held - drawn : 0n)
+      return close(hold, max(hold.held - drawn, 0n))
     }
     const left = permission.left ?? hold.held
     if (permission.state === 'expired') return close(hold, left)

@@ -2,17 +2,13 @@ import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { expect, vi } from 'vitest'
-
-async function post(url, body) {
-  const headers = { 'content-type': 'application/json' }
-  return (await fetch(url, { method: 'POST', headers, body: JSON.stringify(body) })).json()
-}
+import { CHAIN_ID } from '@/sandbox/chain'
+import { createChainClient } from '@/sandbox/client'
 
 /** anvil takes a transaction first and mines it a moment later, in a race with the next call. */
 async function untilMined(rpcUrl) {
-  const ask = async (method) => (await post(rpcUrl, { jsonrpc: '2.0', id: 1, method })).result
-  const isMining = async () =>
-    Number((await ask('txpool_status')).pending) > 0 && (await ask('anvil_getAutomine'))
+  const client = createChainClient(rpcUrl, CHAIN_ID)
+  const isMining = async () => (await client.getTxpoolStatus()).pending > 0 && client.getAutomine()
   await vi.waitFor(async () => expect(await isMining()).toBe(false), {
     timeout: 10_000,
     interval: 2,
@@ -27,7 +23,9 @@ async function untilMined(rpcUrl) {
 export async function startProxy(rpcUrl) {
   const proxy = { calls: [], faults: {}, requests: 0, largestBatch: Infinity }
   async function forward(call) {
-    const answer = await post(rpcUrl, call)
+    const headers = { 'content-type': 'application/json' }
+    const response = await fetch(rpcUrl, { method: 'POST', headers, body: JSON.stringify(call) })
+    const answer = await response.json()
     if (call.method === 'eth_sendRawTransaction' && answer.result) await untilMined(rpcUrl)
     return answer
   }

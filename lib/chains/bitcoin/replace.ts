@@ -1,4 +1,5 @@
 /** Replace-by-fee: the same payment at a higher fee, or its coins sent back to the account. */
+import { max } from '@/lib/asset/bounds'
 import { WalletError } from '@/lib/errors/wallet-error'
 import { looseSighashes, SIGHASH_DEFAULT } from '@/lib/intent/bitcoin/sighash'
 import type { BitcoinInput, BitcoinPayload } from '@/lib/keys/bitcoin'
@@ -93,7 +94,7 @@ async function lackOfAncestors(esplora: Esplora, coins: readonly BitcoinInput[],
   for (const seen of await readEach([...ids], esplora.transaction))
     if (seen && !seen.status.confirmed)
       lack += BigInt(Math.ceil((seen.weight / 4) * feeRate)) - seen.fee
-  return lack > 0n ? lack : 0n
+  return max(lack, 0n)
 }
 
 /** Whether spending the coins of `other` elsewhere also ends `payload`. */
