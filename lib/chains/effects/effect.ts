@@ -2,6 +2,7 @@
 
 import type { Hex } from 'viem'
 import type { Money } from '@/lib/base/asset/asset'
+import type { Quotes } from '@/lib/base/asset/dollars'
 import type { DerivedAddress } from '@/lib/chains/place'
 import { type ApprovalEffect, approvals } from './kinds/approvals'
 import { type CallEffect, calls } from './kinds/calls'
@@ -87,6 +88,8 @@ export type Intent = {
   effects: Effect[]
   /** The most that the network can charge. */
   fee?: Fee
+  /** Set by the gate: what its assets were worth when it was decided. */
+  prices?: Quotes
   /** Set by the gate when funds only pass between an agent's account and its derived address. */
   move?: { pocket: DerivedAddress; isHomeward: boolean }
   /** Set by the gate when the owner's account only relays for this agent, or supplies its gas. */
