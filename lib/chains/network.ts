@@ -4,6 +4,7 @@ import type { FamilyName } from '@/lib/base/asset/any-address'
 import { type Asset, builtInAssets, type Money } from '@/lib/base/asset/asset'
 import type { ChainId } from '@/lib/base/asset/chain-id'
 import { invalidParams, WalletError } from '@/lib/base/errors/wallet-error'
+import type { Uniswap } from './evm/uniswap/addresses'
 import type { Addresses } from './place'
 
 export type { ChainId, FamilyName }
@@ -38,6 +39,7 @@ export type EvmNetwork = Common & {
   usdc?: Address | undefined
   /** The x402 facilitator that settles transfers of USDC, so that nobody needs the coin. */
   facilitatorUrl?: string | undefined
+  uniswap?: Uniswap | undefined
   /** Set on Tempo, where `usdc` is the coin too. `usdcSymbol` is what that token calls itself. */
   tempo?: { usdcSymbol: string } | undefined
 }
@@ -153,6 +155,22 @@ export function coinOf(network: Network): Asset {
       return { ...coin(501, builtInAssets.SOL), name: 'SOL' }
     case 'bitcoin':
       return { ...coin(money === 'real' ? 0 : 1, builtInAssets.BTC), name: 'BTC' }
+  }
+}
+
+/** The coin as a token, where the network has a known one. The coin's name does not cover it. */
+export function wrappedCoinOf(network: Network): Asset | undefined {
+  const contract = network.family === 'evm' && network.uniswap?.weth
+  if (!contract) return undefined
+  const { id, name, money, symbol, decimals } = coinOf(network)
+  return {
+    id: tokenId(network.chainId, contract),
+    money,
+    contract,
+    symbol: `W${symbol}`,
+    decimals,
+    listed: true,
+    wraps: { id, ...(name && { name }) },
   }
 }
 

@@ -15,6 +15,7 @@ import {
   type Token,
   tokenId,
   usdcOf,
+  wrappedCoinOf,
 } from './network'
 import { nodeListOf, toStored } from './node-list'
 import { addressesOf, type Nodes } from './nodes/nodes'
@@ -105,6 +106,8 @@ function viewOf(networks: Table<Network>, tokens: Table<Token>, memory: Memory, 
 
   function listedToken(chain: Network, address: string): Asset | undefined {
     if (address === chain.usdc) return usdcOf(chain, address)
+    const wrapped = wrappedCoinOf(chain)
+    if (address === wrapped?.contract) return wrapped
     const token = tokens.get(tokenId(chain.chainId, address))
     return (
       token &&
@@ -142,7 +145,8 @@ function viewOf(networks: Table<Network>, tokens: Table<Token>, memory: Memory, 
   /** The coin, then the listed tokens. */
   function assets(chain: Network): Asset[] {
     const added = tokens.all().filter(({ chainId }) => chainId === chain.chainId)
-    const addresses = new Set([chain.usdc ?? [], added.map(({ address }) => address)].flat())
+    const known = [chain.usdc, wrappedCoinOf(chain)?.contract].flatMap((address) => address ?? [])
+    const addresses = new Set([known, added.map(({ address }) => address)].flat())
     const coin = coinOf(chain)
     const listed = [...addresses].flatMap((address) => listedToken(chain, address) ?? [])
     return [coin, ...listed.filter(({ id }) => id !== coin.id)]

@@ -19,6 +19,8 @@ export type Asset = {
   contract?: string
   /** It is a token that stands in for the coin, on a chain that has none. */
   paysFees?: true
+  /** The coin that it is redeemable for, one to one, as WETH is for ETH. */
+  wraps?: { id: string; name?: AssetName }
   /** Whether the wallet ships with it or the owner added it. */
   listed: boolean
 }
