@@ -17,6 +17,7 @@ const methodLabels: Record<Method, string> = {
   allowance: 'Allowances',
   commit: 'Deals',
   dispute: 'Disputes',
+  swap: 'Swaps',
 }
 
 export function ReachFields(editing: Editing) {

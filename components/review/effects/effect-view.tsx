@@ -7,6 +7,7 @@ import { AnyChain, Call, Deploy, TypedData } from './opaque'
 import { Authorization, NftTransfer, Relay, Transfer } from './payments'
 import { Allowance, NftApproval, Revoke } from './permissions'
 import { Message, SignIn } from './statements'
+import { Swap } from './swap'
 import { Upgrade } from './upgrade'
 
 type Props = { effect: Effect; validFor?: number | undefined; isSignOnly: boolean }
@@ -41,6 +42,8 @@ export function EffectView({ effect, validFor, isSignOnly }: Props): React.JSX.E
     case 'deposit':
     case 'redeem':
       return <VaultMove {...effect} />
+    case 'swap':
+      return <Swap {...effect} />
     case 'nft-approval':
       return <NftApproval {...effect} />
     case 'revoke':

@@ -13,6 +13,7 @@ import { type MessageEffect, messages } from './kinds/messages'
 import { type NftEffect, nfts } from './kinds/nfts'
 import { type PayeeAllowanceEffect, payeeAllowances } from './kinds/payee-allowances'
 import { type PaymentEffect, payments } from './kinds/payments'
+import { type SwapEffect, swaps } from './kinds/swaps'
 import { type UpgradeEffect, upgrades } from './kinds/upgrade'
 import { type VaultEffect, vaults } from './kinds/vaults'
 import type { Row, Rows, Sum } from './row'
@@ -29,6 +30,7 @@ export type Effect = { selector?: Hex } & (
   | GrantEffect
   | UpgradeEffect
   | VaultEffect
+  | SwapEffect
   | DealEffect
   | NftEffect
   | CallEffect
@@ -45,6 +47,7 @@ const table: Rows<Effect> = {
   ...grants,
   ...upgrades,
   ...vaults,
+  ...swaps,
   ...deals,
   ...nfts,
   ...calls,
@@ -57,6 +60,8 @@ export const rowOf = (effect: Effect): Row<Effect> => table[effect.kind]
 
 export const chargeOf = (effect: Effect) => rowOf(effect).charge(effect)
 export const payeesOf = (effect: Effect) => rowOf(effect).payees(effect)
+export const pullOf = (effect: Effect) => rowOf(effect).pulls?.(effect)
+export const returnOf = (effect: Effect) => rowOf(effect).returns?.(effect)
 export const grantOf = (effect: Effect | undefined) => effect && rowOf(effect).grants?.(effect)
 export const replacedBy = (effect: Effect) => rowOf(effect).replaces?.(effect)
 export const voidedBy = (effect: Effect) => rowOf(effect).voids?.(effect)

@@ -6,6 +6,14 @@ import type { Schedule } from './schedule'
 export type Sum = { asset: Asset; amount: bigint }
 export type Warning = { level: 'caution' | 'danger'; message: string }
 
+/** What a contract takes out of the account's approval for it: the token's own, or Permit2's. */
+export type Pull = Sum & {
+  spender: string
+  through: 'token' | 'permit2'
+  /** The amount of a signed permit that the call itself submits first. */
+  permit?: bigint | undefined
+}
+
 /** Gives the name, or the short form, by which the owner knows an address. */
 export type Who = (address: string) => string
 
@@ -19,6 +27,7 @@ export const methods = [
   'allowance',
   'commit',
   'dispute',
+  'swap',
 ] as const
 export type Method = (typeof methods)[number]
 
@@ -38,6 +47,8 @@ export type Needs = {
   unarbitrated?: string
   /** The policy must also let the agent pay the payees, or with none, anyone. */
   isBuyer?: boolean
+  /** The method `swap` will do as well, and then its payees need not be listed. */
+  isForSwaps?: boolean
 }
 
 /** All that the wallet knows about one kind of effect. */
@@ -48,6 +59,10 @@ export type Row<E> = {
   payees(effect: E): string[]
   /** What just-in-time funding must bring to the address for it to go through. */
   outlay?(effect: E): Sum | undefined
+  /** What it takes out of an approval. If that approval is charged, the effect itself is not. */
+  pulls?(effect: E): Pull | undefined
+  /** The least that it brings into the account in exchange. */
+  returns?(effect: E): Sum | undefined
 
   /** Why no policy can allow it. `hasUncapped`: the account has a live uncapped permission. */
   ownerOnly(effect: E, hasUncapped: boolean): string | undefined

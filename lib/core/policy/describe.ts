@@ -83,6 +83,7 @@ const methodWords: Record<string, string> = {
   allowance: 'set up allowances',
   commit: 'commit to deals',
   dispute: 'file disputes',
+  swap: 'swap tokens',
 } satisfies Record<Method, string>
 
 function methods({ allowListMethods = [], allowListAddresses = [] }: Conditions): string[] {

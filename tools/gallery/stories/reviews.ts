@@ -54,7 +54,7 @@ const permitFor = ({ chain, shopper }: Scene) =>
   })
 
 /** One for each kind of effect, so a new kind does not compile until it has a story. Nobody asks for a redemption. */
-export const effects: Record<Exclude<Effect['kind'], 'redemption'>, Ask> = {
+export const effects: Record<Exclude<Effect['kind'], 'redemption' | 'swap'>, Ask> = {
   transfer: (scene) => pay(scene, { reason: 'A year of hosting, paid in advance' }),
   authorization: (scene) =>
     signTyped(

@@ -15,8 +15,10 @@ type Allowance = Sum & {
   free: boolean
   /** Which of Reins's contracts a free spender is. Without it, it is Permit2. */
   via?: 'escrow' | 'allowances'
-  /** Set by the gate when it is exactly what the deposit after it takes. */
-  serves?: 'deposit'
+  /** The spender is a known router, which draws only on the account that calls it. */
+  isRouter?: true
+  /** Set by the gate when it is exactly what the step after it takes. */
+  serves?: 'deposit' | 'swap'
 }
 
 /** With `voids` it uses up a nonce, which ends a signature, and `to` is the nonce's contract. */
@@ -45,10 +47,11 @@ export const approvals: Rows<ApprovalEffect> = {
     payees: ({ free, to }) => (free ? [] : [to]),
     ownerOnly: ({ unlimited, caveats }) =>
       unlimited ? 'An unlimited approval always needs the owner.' : issuerReason(caveats),
-    needs: ({ via, serves, asset, validUntil }) => ({
-      method: via ? methodVia[via] : (serves ?? 'approve'),
+    needs: ({ via, serves, asset, validUntil, isRouter, free }) => ({
+      method: via ? methodVia[via] : serves === 'deposit' ? serves : 'approve',
       asset,
       validUntil,
+      isForSwaps: isRouter ?? (free && !via),
     }),
     isMeasurable: ({ unlimited, free }) => !unlimited || free,
     clause(effect, who) {

@@ -1,5 +1,6 @@
 import type { Asset } from '@/lib/base/asset/asset'
-import type { Sum } from '../row'
+import { NEVER } from '@/lib/base/time/duration'
+import { caution, danger, formatSum, itsSum, type Rows, type Sum, type Who } from '../row'
 
 /** At most the sum leaves, and at least `returns` comes back. Wrapping and unwrapping are swaps too. */
 export type SwapEffect = Sum & {
@@ -12,6 +13,8 @@ export type SwapEffect = Sum & {
   venue: 'uniswap-v2' | 'swap-router-02' | 'universal-router' | 'weth'
   /** Whom the account must have approved for what it sells. The coin needs no approval. */
   drawsThrough?: 'router' | 'permit2'
+  /** The amount of a signed permit, for what it sells, that the call always submits before it draws. */
+  permit?: bigint
   /** Who gets `returns`, unless it is the account itself. */
   recipient?: string
   /** Everyone else whom the call may pay on the way, by a fee, a sweep or a transfer. */
@@ -22,4 +25,68 @@ export type SwapEffect = Sum & {
   validUntil?: number
   /** Set by the gate when it can only draw on an approval that is charged. */
   prepaid: boolean
+  /** Set by the gate when its caller keeps the transaction, and so chooses when it is mined. */
+  isSignOnly?: true
+}
+
+export const isWrapping = ({ venue }: Pick<SwapEffect, 'venue'>) => venue === 'weth'
+
+/** Every asset that it touches, from what is sold to what is bought. */
+export const routeOf = ({ asset, through, returns }: SwapEffect) => [
+  asset,
+  ...through,
+  returns.asset,
+]
+
+/** "100 USDC for at least 0.05 WETH", with each sum as `say` puts it. */
+export function termsOf(swap: SwapEffect, say: (sum: Sum) => string = formatSum): string {
+  const { exact, returns } = swap
+  const sold = `${exact === 'out' ? 'up to ' : ''}${say(swap)}`
+  if (returns.amount === 0n) return `${sold} for any amount of ${returns.asset.symbol}, even none`
+  return `${sold} for ${exact === 'in' ? 'at least ' : ''}${say(returns)}`
+}
+
+function clause(swap: SwapEffect, who: Who): string {
+  const { recipient, asset, returns } = swap
+  const other = recipient ? `, paid to ${who(recipient)}` : ''
+  if (!isWrapping(swap)) return `swap ${termsOf(swap)}${other}`
+  const verb = asset.contract ? 'unwrap' : 'wrap'
+  return `${verb} ${formatSum(swap)} into ${returns.asset.symbol}${other}`
+}
+
+export const swaps: Rows<SwapEffect> = {
+  swap: {
+    charge: (swap) => (swap.prepaid ? undefined : swap),
+    payees: ({ recipient, others }) => (recipient ? [recipient, ...others] : others),
+    outlay: itsSum,
+    pulls: ({ asset, amount, router, drawsThrough, permit }) =>
+      drawsThrough && {
+        asset,
+        amount,
+        spender: router,
+        through: drawsThrough === 'router' ? 'token' : 'permit2',
+        permit,
+      },
+    returns: ({ recipient, returns }) => (recipient ? undefined : returns),
+    ownerOnly({ recipient, others: [other] }) {
+      if (recipient) return `What this swap buys goes to ${recipient}, not back to the agent.`
+      return other ? `This swap also pays ${other} on the way.` : undefined
+    },
+    needs: (swap) => ({
+      method: 'swap',
+      asset: swap.asset,
+      // The wallet sends its own at once. One that is handed over can be kept until prices move.
+      ...(swap.isSignOnly && !isWrapping(swap) && { validUntil: swap.validUntil ?? NEVER }),
+    }),
+    isMeasurable: () => true,
+    clause,
+    warning({ recipient, others, returns }) {
+      if (recipient) return danger('What is bought goes to someone else, not back to this account.')
+      if (returns.amount === 0n)
+        return danger('This swap sets no minimum, so it may bring back nothing at all.')
+      return others.length > 0
+        ? caution('Someone else is paid on the way, by a fee or with what is left over.')
+        : undefined
+    },
+  },
 }

@@ -18,6 +18,7 @@ export const vaults: Rows<VaultEffect> = {
   deposit: {
     charge: (effect) => (effect.prepaid ? undefined : effect),
     payees,
+    pulls: ({ asset, amount, vault }) => ({ asset, amount, spender: vault, through: 'token' }),
     ownerOnly: ({ shares, prepaid }) =>
       shares && !prepaid
         ? 'The vault sets the price of these shares, and no charged approval caps it.'
