@@ -25,7 +25,7 @@ export function payeeOffers(
 ): PayeeOffer[] {
   const leading = findings.filter(({ policyId }) => policyId === findings[0]?.policyId)
   if (!leading.some(({ rule }) => rule === 'allowListAddresses')) return []
-  const demands = intent.effects.map((effect) => demandOf(effect, intent))
+  const demands = intent.effects.map(demandOf)
   const offers = policies.flatMap((policy) => {
     const own = findings.filter(({ policyId }) => policyId === policy.id)
     const others = own.filter(({ rule }) => rule !== 'allowListAddresses')

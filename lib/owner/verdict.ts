@@ -21,6 +21,7 @@ const rules: Record<Rule, string> = {
   scope: 'Outside the policy’s scope',
   expiresAt: 'Expiry',
   noPolicy: 'No policy covers it',
+  noPrice: 'No price',
   blockList: 'Block list',
   feePerTransaction: 'Fee per transaction',
   feePerDay: 'Fees per day',

@@ -1,12 +1,11 @@
-import { toUnits } from '@/lib/base/asset/amount'
 import { WalletError } from '@/lib/base/errors/wallet-error'
 import { MINUTE } from '@/lib/base/time/duration'
 import { monthAround, timeOfDay } from '@/lib/base/time/zone'
 import { chargeOf, type Intent } from '@/lib/chains/effects/effect'
-import { countedBy, poolOf, rollingStart, spanOf, windows } from '@/lib/core/policy/budget'
-import { exceeds } from '@/lib/core/policy/checks'
+import { countedBy, rollingStart, spanOf, totalsOf, windows } from '@/lib/core/policy/budget'
 import type { Finding } from '@/lib/core/policy/decision'
-import { totalOf } from '@/lib/core/policy/demand'
+import { covers } from '@/lib/core/policy/demand'
+import { claimOn, exceeds } from '@/lib/core/policy/limits'
 import type { GateDeps } from './deps'
 
 type ExplainDeps = Pick<GateDeps, 'ledger' | 'accounts' | 'clock'>
@@ -64,18 +63,21 @@ export async function withRelief(
 async function fitAt(
   { ledger, accounts, clock }: ExplainDeps,
   accountId: string,
-  { effects }: Intent,
+  intent: Intent,
   { budget, policyId, agentId = accountId }: Finding,
 ): Promise<number> {
-  const asset = effects
-    .flatMap((effect) => chargeOf(effect)?.asset ?? [])
-    .find((each) => poolOf(each) === budget?.pool)
-  if (!budget || !asset) return Infinity
-  const { pool, window, timeZone } = budget
-  const limit = toUnits(budget.limit, asset.decimals ?? 0)
-  const amount = totalOf(effects, (each) => poolOf(each) === pool)
-  const { policies } = accounts.agent(agentId)
+  const { policies, guards } = accounts.agent(agentId)
   const policy = policies.find(({ id }) => id === policyId)
+  const assets = intent.effects.flatMap((effect) => chargeOf(effect)?.asset ?? [])
+  const claim = (policy ? [policy] : totalsOf(guards))
+    .flatMap((limits) =>
+      assets.filter((each) => covers(limits, each)).map((each) => claimOn(limits, each, intent)),
+    )
+    .find(({ unit }) => unit.pool === budget?.pool)
+  if (!budget || !claim) return Infinity
+  const { pool, window, timeZone } = budget
+  const { amount } = claim
+  const limit = claim.unit.read(budget.limit)
   async function fits(start: number): Promise<boolean> {
     const used = await ledger.totals.usage(agentId, [{ pool, start }])
     const counts = policy && countedBy(policy, policies)

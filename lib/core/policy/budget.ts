@@ -22,10 +22,10 @@ export type WindowName = Window['window']
 export const spanOf = (name: WindowName): number =>
   windows.find(({ window }) => window === name)?.length ?? LONGEST_MONTH
 
-/** What sets limits per window on one asset: a policy, or an agent's total. */
+/** What sets limits per window in one unit: a policy, or an agent's total. */
 export type Limits = {
   conditions: Pick<Policy['conditions'], Window['condition']>
-  extensions: Pick<Policy['extensions'], 'asset' | 'money' | 'timeZone'>
+  extensions: Pick<Policy['extensions'], 'asset' | 'assets' | 'money' | 'timeZone'>
 }
 
 export function totalsOf({ totals = [] }: Guards): Limits[] {
@@ -44,6 +44,8 @@ export type Budget = {
   isOwn: boolean
   /** The policy's `extensions.asset`. */
   assetName: string
+  /** Its `extensions.assets`. */
+  assets?: string[] | undefined
   asset: Pick<Asset, 'symbol' | 'money'> & { decimals: number }
   perTransaction?: bigint | undefined
   /**

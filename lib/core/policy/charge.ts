@@ -25,7 +25,7 @@ export function chargeableTo(
 ): string | null {
   const charge = chargeOf(effect)
   if (!charge) return null
-  const { payees, method, selector } = demandOf(effect, intent)
+  const { payees, method, selector } = demandOf(effect)
   function takesIn(policy: Policy): boolean {
     const { addresses, chains, methods } = listsOf(policy.conditions)
     return (
@@ -34,6 +34,8 @@ export function chargeableTo(
       [method, selector].some((each) => each !== undefined && admits(methods, each))
     )
   }
-  const inForce = policies.filter((each) => covers(each, charge.asset) && !hasExpired(each, now))
+  const inForce = policies.filter(
+    (each) => covers(each, charge.asset, intent.prices) && !hasExpired(each, now),
+  )
   return inOrderOfCharge(inForce).find(takesIn)?.id ?? null
 }

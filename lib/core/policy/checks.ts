@@ -1,33 +1,26 @@
 /** The checks that one policy makes on one effect. A new check is one function and one line. */
 import { addressKey } from '@/lib/base/asset/address'
 import { formatAmount, toUnits } from '@/lib/base/asset/amount'
-import type { Asset } from '@/lib/base/asset/asset'
 import { formatDuration, NEVER, SECOND } from '@/lib/base/time/duration'
 import { timeOfDay } from '@/lib/base/time/zone'
 import type { Intent } from '@/lib/chains/effects/effect'
-import {
-  type Counts,
-  countedBy,
-  type Limits,
-  limitedWindows,
-  poolOf,
-  reservedInWords,
-  totalsOf,
-} from './budget'
+import { countedBy, totalsOf } from './budget'
 import { buying } from './buying'
 import type { Finding } from './decision'
 import { covers, type Demand, totalOf } from './demand'
+import { claimOn, exceeds, overLimits, type Trial, unpriced } from './limits'
 import { admits, listsOf } from './lists'
 import { DEFAULT_AUTHORIZATION_SECONDS, hasExpired, hasScope, type Policy } from './policy'
 import type { AgentStanding } from './standing'
 
 type Case = { policy: Policy; demand: Demand; intent: Intent; standing: AgentStanding; now: number }
-type Payment = Case & { asset: Asset; amount: bigint; units(limit: string | number): bigint }
+type Payment = Case & Trial
 type Check<Subject = Case> = (subject: Subject) => Finding | Finding[] | undefined
 
 const checks: Check[] = [
   expiry,
   scope,
+  ofPayments(unpriced),
   ofPayments(perTransaction),
   timeWindow,
   address,
@@ -35,7 +28,7 @@ const checks: Check[] = [
   method,
   ofPayments(firstPayment),
   ofPayments(minimumBalance),
-  budgets,
+  ofPayments((payment) => overLimits(payment)),
   validity,
   arbitration,
   buying,
@@ -50,23 +43,20 @@ export function failedChecks(subject: Case): Finding[] {
 
 /** The agent's total holds whichever policy answers. */
 export function overTotal(subject: Omit<Case, 'policy'>): Finding[] {
-  const { asset } = subject.demand
-  return totalsOf(subject.standing.guards).flatMap((total) =>
-    asset && covers(total, asset) ? overLimits(total, undefined, subject) : [],
-  )
-}
-
-/** A limit of 0 allows nothing, not even a payment of 0. */
-export function exceeds(amount: bigint, limit: bigint): boolean {
-  return amount > limit || limit === 0n
+  const { asset, isCharged } = subject.demand
+  if (!asset || !isCharged) return []
+  return totalsOf(subject.standing.guards)
+    .filter((total) => covers(total, asset, subject.intent.prices))
+    .map((limits) => ({ ...subject, asset, limits }))
+    .flatMap((trial) => [...unpriced(trial), ...overLimits(trial)])
 }
 
 function ofPayments(check: Check<Payment>): Check {
   return (subject) => {
-    const { asset, amount } = subject.demand
-    if (!asset || amount === undefined) return undefined
-    const units = (limit: string | number) => toUnits(String(limit), asset.decimals ?? 0)
-    return check({ ...subject, asset, amount, units })
+    const { policy, demand, standing } = subject
+    if (!demand.asset || !demand.isCharged) return undefined
+    const counts = countedBy(policy, standing.policies)
+    return check({ ...subject, asset: demand.asset, limits: policy, counts })
   }
 }
 
@@ -85,13 +75,14 @@ function scope({ policy, demand }: Case): Finding | undefined {
   return { rule: 'scope', message }
 }
 
-function perTransaction({ policy, asset, amount, units }: Payment): Finding | undefined {
+function perTransaction({ policy, asset, intent }: Payment): Finding | undefined {
   const limit = policy.conditions.maxAmountPerTx
-  if (limit === undefined || !exceeds(amount, units(limit))) return undefined
-  const [asked, allowed] = [amount, units(limit)].map((each) => formatAmount(each, asset))
+  if (limit === undefined) return undefined
+  const { unit, sums, amount } = claimOn(policy, asset, intent)
+  if (!exceeds(amount, unit.read(limit))) return undefined
   return {
     rule: 'maxAmountPerTx',
-    message: `${asked} is over the limit of ${allowed} per payment.`,
+    message: `${unit.describe(sums)} is over the limit of ${unit.say(unit.read(limit))} per payment.`,
   }
 }
 
@@ -163,35 +154,6 @@ function minimumBalance({ policy, intent, standing, asset }: Payment): Finding |
     rule,
     message: `The balance must stay at ${formatAmount(minimum, asset)} or more: ${room} can be spent.`,
   }
-}
-
-function budgets(subject: Case): Finding[] {
-  return overLimits(subject.policy, countedBy(subject.policy, subject.standing.policies), subject)
-}
-
-/** Without `counts`, all the agent's spending counts. */
-function overLimits(
-  limits: Limits,
-  counts: Counts | undefined,
-  { demand: { asset, amount }, standing, now }: Omit<Case, 'policy'>,
-): Finding[] {
-  if (!asset || amount === undefined) return []
-  const pool = poolOf(asset)
-  const windows = limitedWindows(limits, standing.agedTo ?? now)
-  return windows.flatMap(({ window, condition, adjective, limit: written, start, span }) => {
-    const limit = toUnits(written, asset.decimals ?? 0)
-    const used = standing.used(pool, start, counts, span)
-    if (!exceeds(used + amount, limit)) return []
-    const left = formatAmount(used < limit ? limit - used : 0n, asset)
-    const name = counts ? `the ${adjective} budget` : `the agent’s ${adjective} total`
-    const reserved = used - standing.used(pool, start, counts)
-    const why = reserved > 0n ? ` ${reservedInWords(reserved, asset)}` : ''
-    return {
-      rule: condition,
-      message: `${formatAmount(amount, asset)} is over ${name}: ${left} left.${why}`,
-      budget: { pool, window, limit: written, timeZone: limits.extensions.timeZone },
-    }
-  })
 }
 
 function validity({ policy, demand: { validUntil }, now }: Case): Finding | undefined {

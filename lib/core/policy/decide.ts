@@ -13,6 +13,7 @@ import type { Decision, Finding, Rule } from './decision'
 import { covers, type Demand, demandOf } from './demand'
 import { decideGrant } from './grant'
 import { blockedPayees, burst, excessFees } from './guard-checks'
+import { whyNotInDollars } from './limits'
 import { admits, listsOf } from './lists'
 import { hasExpired, type Policy } from './policy'
 import type { AgentStanding } from './standing'
@@ -58,14 +59,16 @@ function ruleOn(effect: Effect, intent: Intent, standing: AgentStanding, now: nu
   const { policies } = standing
   if (needsNoPolicy(effect)) return { findings: [], asked: [] }
 
-  const demand = demandOf(effect, intent)
+  const demand = demandOf(effect)
   const relevant = policies.filter((policy) =>
-    demand.asset ? covers(policy, demand.asset) : policy.extensions.money === intent.money,
+    demand.asset
+      ? covers(policy, demand.asset, intent.prices)
+      : policy.extensions.money === intent.money,
   )
   const asked = relevant.length > 0 ? relevant : policies
   const message = rowOf(effect).ownerOnly(effect, standing.hasUncapped)
   if (message) return { findings: [{ rule: 'alwaysReviewed', message }], asked }
-  if (relevant.length === 0) return { findings: [noPolicy(demand, intent)], asked }
+  if (relevant.length === 0) return { findings: [noPolicy(demand, intent, policies)], asked }
 
   const excess = overTotal({ demand, intent, standing, now })
   const misses: Finding[][] = []
@@ -105,13 +108,20 @@ function unansweredFee(intent: Intent, { policies }: AgentStanding): Finding[] {
   const { fee, money, effects } = intent
   if (!fee || money === 'play' || !effects.every(needsNoPolicy)) return []
   const isAnswered = policies.some(({ extensions }) => extensions.money === 'real')
-  return isAnswered ? [] : [noPolicy({ asset: undefined }, intent)]
+  return isAnswered ? [] : [noPolicy({ asset: undefined }, intent, policies)]
 }
 
-function noPolicy({ asset }: Pick<Demand, 'asset'>, { money }: Intent): Finding {
+function noPolicy(
+  { asset }: Pick<Demand, 'asset'>,
+  { money }: Intent,
+  policies: readonly Policy[],
+): Finding {
   const where = money === 'play' ? 'test networks' : 'real networks'
   const what = !asset ? where : asset.name ? `${asset.name} on ${where}` : asset.id
-  return { rule: 'noPolicy', message: `No policy of this agent covers ${what}.` }
+  return {
+    rule: 'noPolicy',
+    message: `No policy of this agent covers ${what}.${whyNotInDollars(asset, policies)}`,
+  }
 }
 
 function distinct(findings: Finding[]): Finding[] {
@@ -129,7 +139,7 @@ export function policiesPaidBy(intent: Intent, policies: readonly Policy[]): str
     const isListed =
       payeesOf(effect).every((payee) => admits(addresses, addressKey(payee))) &&
       admits(chains, intent.chain)
-    return charge !== undefined && covers(policy, charge.asset) && isListed
+    return charge !== undefined && covers(policy, charge.asset, intent.prices) && isListed
   }
   return policies
     .filter((policy) => intent.effects.some((effect) => paysUnder(policy, effect)))

@@ -18,6 +18,7 @@ export type Rule =
   | 'scope'
   | 'expiresAt'
   | 'noPolicy'
+  | 'noPrice'
   | 'blockList'
   | 'feePerTransaction'
   | 'feePerDay'

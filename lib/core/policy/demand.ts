@@ -1,8 +1,10 @@
 import type { Asset } from '@/lib/base/asset/asset'
-import { chargeOf, type Effect, type Intent, payeesOf, rowOf } from '@/lib/chains/effects/effect'
+import type { Quotes } from '@/lib/base/asset/dollars'
+import { chargeOf, type Effect, payeesOf, rowOf } from '@/lib/chains/effects/effect'
 import type { Needs } from '@/lib/chains/effects/row'
-import { type Limits, poolOf } from './budget'
+import type { Limits } from './budget'
 import type { Policy } from './policy'
+import { isAtPar, isInDollars } from './unit'
 
 /** What one effect asks of a policy. Without an asset, any policy may answer. */
 export type Demand = Needs & {
@@ -10,11 +12,11 @@ export type Demand = Needs & {
   selector: string | undefined
   /** The lowest scope that will do, where paying is not enough. */
   scope: Policy['scope'] | undefined
-  /** The sum over the whole request, so that splitting a payment gains nothing. */
-  amount: bigint | undefined
+  /** Whether it takes from a budget. `claimOn` says how much. */
+  isCharged: boolean
 }
 
-export function demandOf(effect: Effect, { effects }: Intent): Demand {
+export function demandOf(effect: Effect): Demand {
   const charge = chargeOf(effect)
   const needs = rowOf(effect).needs?.(effect) ?? {}
   const { method, vault, validUntil, unarbitrated, isBuyer } = needs
@@ -28,7 +30,7 @@ export function demandOf(effect: Effect, { effects }: Intent): Demand {
     payees: needs.payees ?? payeesOf(effect),
     scope: method === 'commit' || method === 'dispute' ? 'commitment' : undefined,
     asset: needs.asset ?? charge?.asset,
-    amount: charge && totalOf(effects, (asset) => poolOf(asset) === poolOf(charge.asset)),
+    isCharged: charge !== undefined,
   }
 }
 
@@ -39,8 +41,23 @@ export function totalOf(effects: readonly Effect[], counts: (asset: Asset) => bo
   }, 0n)
 }
 
-/** Whether a policy speaks of this asset at all. Without decimals, no limit can be applied. */
-export function covers({ extensions }: Limits, asset: Asset): boolean {
-  const isNamed = extensions.asset === asset.name || extensions.asset === asset.id
+const isCalled = (asset: Pick<Asset, 'id' | 'name'> | undefined, name: string) =>
+  name === asset?.name || name === asset?.id
+
+const hasNoFeed = (asset: Asset, prices: Quotes | undefined) =>
+  !isAtPar(asset) && 'hasNoFeed' in (prices?.[asset.id] ?? {})
+
+/**
+ * Whether a policy speaks of this asset at all. Without decimals, no limit can be applied. One in
+ * dollars that names no assets speaks of every listed one, less those that `prices` show to have no
+ * feed. A feed that only fails leaves its asset covered, or an outage would lift the limit.
+ * One in dollars that names a coin also covers its wrapped form.
+ */
+export function covers(limits: Limits, asset: Asset, prices?: Quotes): boolean {
+  const { extensions } = limits
+  const isNamed = isInDollars(limits)
+    ? (extensions.assets?.some((name) => isCalled(asset, name) || isCalled(asset.wraps, name)) ??
+      (asset.listed && !hasNoFeed(asset, prices)))
+    : isCalled(asset, extensions.asset)
   return isNamed && extensions.money === asset.money && asset.decimals !== undefined
 }

@@ -82,12 +82,19 @@ function readAssetName(text: string): string | undefined {
   return /^[-a-z0-9]{3,8}:[-\w]{1,32}\/[-a-z0-9]{3,8}:[-.%a-zA-Z0-9]{1,128}$/.exec(text)?.[0]
 }
 
-const assetProblem = 'must be USDC, ETH, SOL, BTC or an id such as "eip155:1/erc20:0x…"'
+const assetChoices = 'USDC, ETH, SOL, BTC or an id such as "eip155:1/erc20:0x…"'
 
-export const assetSchema = z
-  .string(assetProblem)
-  .trim()
-  .transform(reading(readAssetName, assetProblem))
+/** Stands for an asset in a limit that counts several by their worth. */
+export const DOLLARS = 'USD'
+
+const readUnit = (text: string) =>
+  /^(usd|(us ?)?(\$|dollars?))$/i.test(text) ? DOLLARS : readAssetName(text)
+
+const nameOf = (read: typeof readUnit, problem: string) =>
+  z.string(problem).trim().transform(reading(read, problem))
+
+/** What limits are in. */
+export const assetSchema = nameOf(readUnit, `must be USD, ${assetChoices}`)
 
 /** Our methods, and the AESP SDK's in terms of ours. */
 const methodsByName = new Map<string, Method[]>([
@@ -141,3 +148,11 @@ export function listOf<Item extends z.ZodType<string | string[]>>(item: Item) {
     .pipe(z.array<z.ZodType<string | string[]>>(item))
     .transform((items) => [...new Set(items.flat())])
 }
+
+/** The assets that a limit in dollars covers. */
+export const assetsSchema = listOf(nameOf(readAssetName, `must be ${assetChoices}`)).refine(
+  (assets) => assets.length > 0,
+  'is empty. Leave it out to cover every asset that has a price',
+)
+
+export const ONLY_WITH_DOLLARS = 'needs "asset": "USD", since any other limit is in one asset.'

@@ -3,23 +3,15 @@
  * the limit happens once, but a grant would pass it again in every period.
  */
 import { addressKey } from '@/lib/base/asset/address'
-import { formatAmount, toUnits } from '@/lib/base/asset/amount'
-import { max } from '@/lib/base/asset/bounds'
+import { formatAmount } from '@/lib/base/asset/amount'
 import type { EffectOf, Intent } from '@/lib/chains/effects/effect'
 import { GRANT_REASON, scheduleOf } from '@/lib/chains/effects/kinds/grants'
 import { timesWithin } from '@/lib/chains/effects/schedule'
-import {
-  type Counts,
-  countedBy,
-  type Limits,
-  limitedWindows,
-  poolOf,
-  reservedInWords,
-  totalsOf,
-} from './budget'
+import { type Counts, countedBy, type Limits, totalsOf } from './budget'
 import { inOrderOfCharge } from './charge'
 import type { Decision, Finding, Rule } from './decision'
 import { covers } from './demand'
+import { claimOn, overLimits, unpriced, whyNotInDollars } from './limits'
 import { admits, listsOf } from './lists'
 import type { Policy } from './policy'
 import type { AgentStanding } from './standing'
@@ -30,23 +22,22 @@ type Case = { grant: Grant; intent: Intent; standing: AgentStanding; now: number
 const dayOf = (time: number) => `${new Date(time).toISOString().slice(0, 16).replace('T', ' ')} UTC`
 
 /** Without `counts`, all the agent's spending counts. */
-function overLimits({ grant, standing, now }: Case, limits: Limits, counts?: Counts): Finding[] {
-  const { asset, amount } = grant
-  const say = (units: bigint) => formatAmount(units, asset)
-  return limitedWindows(limits, standing.agedTo ?? now).flatMap((each) => {
-    const { window, condition, adjective, limit, start, span } = each
-    const used = standing.used(poolOf(asset), start, counts, span)
-    const left = max(toUnits(limit, asset.decimals ?? 0) - used, 0n)
-    const times = timesWithin(scheduleOf(grant), span)
-    if (amount * times <= left) return []
-    const name = counts ? `the ${adjective} budget` : `the agent’s ${adjective} total`
-    const cause = times > 1n ? `, since one ${window} can reach into ${times} of its periods` : ''
-    const advice = left >= times ? ` An amount of ${say(left / times)} would fit.` : ''
-    const reserved = used - standing.used(poolOf(asset), start, counts)
-    const why = reserved > 0n ? ` ${reservedInWords(reserved, asset)}` : ''
-    const message = `This grant could take ${say(amount * times)} in a ${window}${cause}. That is over ${name}: ${say(left)} left.${why}${advice}`
-    return { rule: condition, message }
-  })
+function lacksRoom(subject: Case, limits: Limits, counts?: Counts): Finding[] {
+  const { asset, amount } = subject.grant
+  const trial = { ...subject, asset, limits, counts }
+  const unknown = unpriced(trial)
+  if (unknown.length > 0) return unknown
+  return overLimits(
+    trial,
+    ({ unit, window, times, left, over }) => {
+      const cause = times > 1n ? `, since one ${window} can reach into ${times} of its periods` : ''
+      const fitting = unit.inAsset(left / times)
+      const advice = fitting > 0n ? ` An amount of ${formatAmount(fitting, asset)} would fit.` : ''
+      const most = unit.describe([{ asset, amount: amount * times }])
+      return `This grant could take ${most} in a ${window}${cause}. That is ${over}${advice}`
+    },
+    (span) => timesWithin(scheduleOf(subject.grant), span),
+  ).map(({ budget, ...finding }) => finding)
 }
 
 function outlasts({ validUntil }: Grant, whose: string, end: number | undefined): Finding[] {
@@ -59,7 +50,7 @@ function against(subject: Case, policy: Policy): Finding[] {
   const end = policy.expiresAt ? Date.parse(policy.expiresAt) : undefined
   return [
     ...outlasts(subject.grant, 'policy', end),
-    ...overLimits(subject, policy, countedBy(policy, subject.standing.policies)),
+    ...lacksRoom(subject, policy, countedBy(policy, subject.standing.policies)),
   ].map((finding) => ({ ...finding, policyId: policy.id }))
 }
 
@@ -97,13 +88,12 @@ const unenforced = (candidates: [Rule, string | false | undefined][]) =>
     message: `The chain cannot enforce ${message}.`,
   }))
 
-function unenforcedOfPolicy({ grant, standing }: Case, policy: Policy): Finding[] {
-  const { asset, amount } = grant
+function unenforcedOfPolicy({ grant, intent, standing }: Case, policy: Policy): Finding[] {
+  const { unit, amount } = claimOn(policy, grant.asset, intent)
   const { maxAmountPerTx, timeWindow, minBalanceAfter, requireReviewBeforeFirstPay } =
     policy.conditions
-  const units = (limit: string | number) => toUnits(String(limit), asset.decimals ?? 0)
-  const say = (limit: string | number) => formatAmount(units(limit), asset)
-  const isAboveCap = maxAmountPerTx !== undefined && units(maxAmountPerTx) < amount
+  const say = (limit: string | number) => unit.say(unit.read(limit))
+  const isAboveCap = maxAmountPerTx !== undefined && unit.read(maxAmountPerTx) < amount
   const isFirst = requireReviewBeforeFirstPay && !standing.hasPaid(policy.id)
   return unenforced([
     ['maxAmountPerTx', isAboveCap && `the limit of ${say(maxAmountPerTx)} per payment`],
@@ -125,8 +115,9 @@ function unenforcedOfGuards({ grant, standing: { guards } }: Case): Finding[] {
 }
 
 export function decideGrant(subject: Case): Decision {
-  const { grant, standing, now } = subject
-  const covering = inOrderOfCharge(standing.policies.filter((each) => covers(each, grant.asset)))
+  const { grant, intent, standing, now } = subject
+  const isCovering = (limits: Limits) => covers(limits, grant.asset, intent.prices)
+  const covering = inOrderOfCharge(standing.policies.filter(isCovering))
   const fitting = covering.filter((policy) => beyondLists(subject, policy).length === 0)
   const candidates = fitting.length > 0 ? fitting : covering
   const policy = candidates.find((each) => against(subject, each).length === 0)
@@ -136,8 +127,8 @@ export function decideGrant(subject: Case): Decision {
     ...outlasts(grant, 'agent', standing.expiresAt),
     ...(policy ? [] : candidates.flatMap((each) => against(subject, each))),
     ...totalsOf(standing.guards)
-      .filter((total) => covers(total, grant.asset))
-      .flatMap((total) => overLimits(subject, total)),
+      .filter(isCovering)
+      .flatMap((total) => lacksRoom(subject, total)),
   ]
   if (refusals.length > 0) return { verdict: 'deny', findings: refusals }
 
@@ -146,7 +137,12 @@ export function decideGrant(subject: Case): Decision {
         ...finding,
         policyId: policy.id,
       }))
-    : found([['noPolicy', `No policy of this agent covers ${grant.asset.symbol} on this network.`]])
+    : found([
+        [
+          'noPolicy',
+          `No policy of this agent covers ${grant.asset.symbol} on this network.${whyNotInDollars(grant.asset, standing.policies)}`,
+        ],
+      ])
   const findings = [...found([['alwaysReviewed', GRANT_REASON]]), ...ofPolicy]
   return {
     verdict: 'review',

@@ -1,18 +1,33 @@
 import { z } from 'zod'
-import { assetSchema, limitSchema, listOf, payeeSchema, timeZoneSchema } from './fields'
+import {
+  assetSchema,
+  assetsSchema,
+  DOLLARS,
+  limitSchema,
+  listOf,
+  ONLY_WITH_DOLLARS,
+  payeeSchema,
+  timeZoneSchema,
+} from './fields'
 import { MAX_POLICIES, oneOf } from './policy'
 
 const feeCapSchema = z.strictObject({ perTransaction: limitSchema, perDay: limitSchema })
 
-/** The most that an agent may spend of one asset, under all its policies together. */
-const totalSchema = z.strictObject({
-  asset: assetSchema,
-  money: oneOf(['real', 'play']),
-  timeZone: timeZoneSchema,
-  maxAmountPerDay: limitSchema.optional(),
-  maxAmountPerWeek: limitSchema.optional(),
-  maxAmountPerMonth: limitSchema.optional(),
-})
+/** The most that an agent may spend of one asset, or in dollars, under all its policies together. */
+const totalSchema = z
+  .strictObject({
+    asset: assetSchema,
+    assets: assetsSchema.optional(),
+    money: oneOf(['real', 'play']),
+    timeZone: timeZoneSchema,
+    maxAmountPerDay: limitSchema.optional(),
+    maxAmountPerWeek: limitSchema.optional(),
+    maxAmountPerMonth: limitSchema.optional(),
+  })
+  .refine(({ asset, assets }) => !assets || asset === DOLLARS, {
+    path: ['assets'],
+    error: ONLY_WITH_DOLLARS,
+  })
 
 export type Total = z.output<typeof totalSchema>
 

@@ -2,6 +2,7 @@ import { z } from 'zod'
 import type { Money } from '@/lib/base/asset/asset'
 import {
   assetSchema,
+  assetsSchema,
   chainSchema,
   instantSchema,
   limitSchema,
@@ -68,6 +69,7 @@ const extensionsSchema = z
     name: nameSchema,
     budget: oneOf(['shared', 'own']),
     asset: assetSchema,
+    assets: assetsSchema,
     money: oneOf(['real', 'play']),
     timeZone: timeZoneSchema,
     maxAuthorizationSeconds: z.int('must be a whole number of seconds').nonnegative(),
@@ -121,6 +123,8 @@ export type Policy = Omit<PolicyDraft, 'id' | 'extensions'> & {
     // These are left out unless they were written: a policy's hash and signature cover every field.
     allowDealsWithoutArbitrator?: boolean | undefined
     name?: string | undefined
+    /** With the asset USD, those that it covers. Without a list, all that have a price. */
+    assets?: string[] | undefined
     /** Which spending counts against its limits. See `countedBy`. */
     budget?: 'shared' | 'own' | undefined
   }

@@ -1,10 +1,12 @@
+import type { Asset } from '@/lib/base/asset/asset'
 import { DAY } from '@/lib/base/time/duration'
 import { chargeOf, type Intent } from '@/lib/chains/effects/effect'
-import { type Limits, limitedWindows, poolOf, rollingStart, type Used } from './budget'
+import { type Counts, type Limits, limitedWindows, rollingStart, type Used } from './budget'
 import { covers } from './demand'
 import { dailyFeesOf } from './fees'
 import type { Guards } from './guards'
 import type { Policy } from './policy'
+import { isAtPar, isInDollars, unitOf } from './unit'
 
 /** Everything about an agent that a decision depends on. */
 export type AgentStanding = {
@@ -13,6 +15,8 @@ export type AgentStanding = {
   /** When the agent itself expires. */
   expiresAt?: number | undefined
   used: Used
+  /** The assets that `used` leaves out of a pool in dollars, since no price of theirs is known. */
+  unvalued?(pool: string, start: number, counts?: Counts): Asset[]
   /** The time up to which spending has aged, if the chain has not confirmed all of the clock's. */
   agedTo?: number
   hasPaid(policyId: string): boolean
@@ -26,7 +30,7 @@ export type AgentStanding = {
 /** The totals that deciding on `intent` at `now` will ask for. */
 export function totalsNeeded(intent: Intent, limits: readonly Limits[], now: number) {
   const budgets = spenders(intent, limits).flatMap(({ asset, policy }) =>
-    limitedWindows(policy, now).map(({ start }) => ({ pool: poolOf(asset), start })),
+    limitedWindows(policy, now).map(({ start }) => ({ pool: unitOf(policy, asset).pool, start })),
   )
   const fees = dailyFeesOf(intent).map(({ pool }) => ({ pool, start: rollingStart(DAY, now) }))
   return [...budgets, ...fees]
@@ -34,11 +38,21 @@ export function totalsNeeded(intent: Intent, limits: readonly Limits[], now: num
 
 /** The balances that deciding on `intent` will ask for. Usually there are none. */
 export function balancesNeeded(intent: Intent, policies: readonly Policy[]) {
-  const assets = spenders(intent, policies)
-    .filter(({ policy }) => policy.conditions.minBalanceAfter !== undefined)
-    .map(({ asset }) => asset)
-  return [...new Map(assets.map((asset) => [asset.id, asset])).values()]
+  return assetsOf(
+    spenders(intent, policies).filter(
+      ({ policy }) => policy.conditions.minBalanceAfter !== undefined,
+    ),
+  )
 }
+
+/** The assets whose price of this moment deciding on `intent` will ask for. */
+export function pricesNeeded(intent: Intent, limits: readonly Limits[]): Asset[] {
+  return assetsOf(spenders(intent, limits.filter(isInDollars))).filter((asset) => !isAtPar(asset))
+}
+
+const assetsOf = (found: readonly { asset: Asset }[]) => [
+  ...new Map(found.map(({ asset }) => [asset.id, asset])).values(),
+]
 
 function spenders<Spender extends Limits>({ effects }: Intent, policies: readonly Spender[]) {
   return effects

@@ -64,8 +64,8 @@ export const grantGuards = [
   ...guardsIn('core/policy/grant', [
     [
       'a grant must fit each limit',
-      '«amount * times <= left»',
-      'true',
+      '«timesWithin(scheduleOf(subject.grant), span)»',
+      '0n',
       budget('could pass a limit is refused'),
     ],
     [

@@ -13,7 +13,7 @@ export const policyGuards = [
     ['scope', '«!demand.scope» ||', 'true', stops('a commitment beyond the scope')],
     [
       'the limit per payment',
-      '«!exceeds(amount, units(limit))»',
+      '«!exceeds(amount, unit.read(limit))»',
       'true',
       stops('a payment over the limit'),
     ],
@@ -50,17 +50,7 @@ export const policyGuards = [
       'standing.spendable(asset.id) ?? 2n ** 256n',
       stops('a payment from an unknown balance'),
     ],
-    ['the budgets', '«!exceeds(used + amount, limit)»', 'true', stops('a payment over the day')],
-    ...(['Day', 'Week', 'Month'] as const).map(
-      (window): Row => [
-        `the ${window.toLowerCase()}’s budget`,
-        '«limitedWindows(limits, standing.agedTo ?? now)»',
-        `limitedWindows(limits, standing.agedTo ?? now).filter((each) => each.condition !== 'maxAmountPer${window}')`,
-        stops(`a payment over the ${window.toLowerCase()}`),
-      ],
-    ),
     ['the longest validity', '«validUntil === undefined»', 'true', stops('a long validity')],
-    ['a limit of 0', '«limit === 0n»', 'false', stops('a payment of 0')],
     [
       'an unread call’s contract is listed outright',
       '«addresses.has(payee)»',
@@ -80,6 +70,29 @@ export const policyGuards = [
       stops('an unlisted vault'),
     ],
   ]),
+  ...guardsIn('core/policy/limits', [
+    [
+      'the budgets',
+      '«!exceeds(used + claim.amount * times, read(limit))»',
+      'true',
+      stops('a payment over the day'),
+    ],
+    ...(['Day', 'Week', 'Month'] as const).map(
+      (window): Row => [
+        `the ${window.toLowerCase()}’s budget`,
+        'windows = «limitedWindows(limits, standing.agedTo ?? now)»',
+        `limitedWindows(limits, standing.agedTo ?? now).filter((each) => each.condition !== 'maxAmountPer${window}')`,
+        stops(`a payment over the ${window.toLowerCase()}`),
+      ],
+    ),
+    ['a limit of 0', '«limit === 0n»', 'false', stops('a payment of 0')],
+    [
+      'a split payment is summed',
+      '«unit.measure(sums)»',
+      'unit.measure(sums.slice(0, 1))',
+      stops('a split payment'),
+    ],
+  ]),
   ...guardsIn('core/policy/decide', [
     ['the block list', '«blockedPayees(intent, standing)»', '[]', stops('a blocked payee')],
     ['the burst cap', '«burst(intent, standing)»', '[]', stops('a burst')],
@@ -89,7 +102,12 @@ export const policyGuards = [
       'intent.effects.slice(0, 1)',
       stops('a second effect'),
     ],
-    ['some policy must cover it', '«[noPolicy(demand, intent)]»', '[]', stops('another asset')],
+    [
+      'some policy must cover it',
+      '«[noPolicy(demand, intent, policies)]»',
+      '[]',
+      stops('another asset'),
+    ],
     [
       'blocking denies',
       "«escalations.includes('block')»",
@@ -193,12 +211,6 @@ export const policyGuards = [
     ],
   ]),
   ...guardsIn('core/policy/demand', [
-    [
-      'a split payment is summed',
-      'charge && «totalOf(effects, (asset) => poolOf(asset) === poolOf(charge.asset))»',
-      'charge.amount',
-      stops('a split payment'),
-    ],
     ['a policy names its asset', 'return «isNamed»', 'true', stops('another asset')],
     [
       'play money is not real money',
