@@ -26,6 +26,8 @@ const purposes: Partial<Record<Command, string>> = {
   'network.setContracts': 'change these contracts',
   'network.setNode': 'trust this node',
   'network.resetNodes': 'trust the built-in nodes',
+  'feed.set': 'trust this price feed',
+  'feed.remove': 'remove this price feed',
   'token.add': 'add this token',
   'passkey.enrol': 'add this passkey',
   'passkey.remove': 'remove this passkey',

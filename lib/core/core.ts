@@ -23,6 +23,8 @@ import type { ChainTimeReading } from './ledger/chain-time'
 import { openLedger } from './ledger/ledger'
 import type { Tally } from './ledger/tally'
 import { createTracker } from './ledger/tracker'
+import type { OwnFeed } from './prices/feed'
+import { createPrices, type LastPrice } from './prices/prices'
 import { createFreezes, type FreezeRecord } from './review/freezes'
 import { createPreapprovals, type Preapproval } from './review/preapprovals'
 import { createQueue } from './review/queue'
@@ -37,8 +39,10 @@ export type CoreRows = {
   chainTimes: ChainTimeReading
   concessions: Preapproval
   contacts: Contact
+  feeds: OwnFeed
   freezes: FreezeRecord
   networks: Network
+  prices: LastPrice
   reviews: Review
   sites: Site
   tallies: Tally
@@ -55,6 +59,8 @@ export type Core = Awaited<ReturnType<typeof openCore>>
 /** What the core keeps on disk. None of it signs. */
 export async function openState(deps: StateDeps, tables: CoreTables) {
   const { journal, keyring, clock } = deps
+  const registry = createRegistry(tables.networks, tables.tokens, askToken)
+  const prices = createPrices({ journal, registry, clock }, tables)
   const ledger = await openLedger(journal, tables, clock)
   const accounts = createAccounts(tables.agents, keyring.owner, createContacts(tables.contacts))
   const profile = createProfile(tables.wallet)
@@ -76,7 +82,8 @@ export async function openState(deps: StateDeps, tables: CoreTables) {
     freezes: createFreezes({ ...deps, accounts, queue, preapprovals, table: tables.freezes }),
     profile,
     reviewWait,
-    registry: createRegistry(tables.networks, tables.tokens, askToken),
+    registry,
+    prices,
     sites: createSites(tables.sites),
     addressAt: ({ accountId, chainId, pocket }: Place) =>
       pocket?.address ?? addressFor(chainId, accounts.get(accountId).addresses),

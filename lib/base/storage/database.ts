@@ -12,6 +12,8 @@ export const tableNames = [
   'contacts',
   'networks',
   'tokens',
+  'feeds',
+  'prices',
   'reviews',
   'concessions',
   'tallies',
@@ -154,6 +156,7 @@ const migrations: Migration[] = [
     await addBooks(database, upgrade)
     database.createObjectStore('chainTimes')
     database.createObjectStore('backups')
+    for (const name of ['feeds', 'prices']) database.createObjectStore(name)
     database.createObjectStore('segments')
     database.createObjectStore('keptEntries')
     database.createObjectStore('revocations')

@@ -41,6 +41,12 @@ const standardViews = parseAbi([
   // Permit2.
   'function allowance(address owner, address token, address spender) view returns (uint160, uint48, uint48)',
   'function nonceBitmap(address owner, uint256 word) view returns (uint256)',
+  // Chainlink's feeds.
+  'function description() view returns (string)',
+  'function latestRoundData() view returns (uint80, int256, uint256, uint256, uint80)',
+  'function getRoundData(uint80 id) view returns (uint80, int256, uint256, uint256, uint80)',
+  // Multicall3.
+  'function getCurrentBlockTimestamp() view returns (uint256)',
   // The OP Stack's gas price oracle.
   'function getL1Fee(bytes transaction) view returns (uint256)',
 ])

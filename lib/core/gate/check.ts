@@ -7,7 +7,8 @@ import type { Site } from '@/lib/core/sites/site'
 import type { GateDeps } from './deps'
 import { withRelief } from './explain'
 import { assertMaySign } from './identify'
-import { judged, withJudge } from './judge'
+import { judgedWithPrices, withJudge } from './judge'
+import { stamped } from './pricing'
 import { readOrder } from './read'
 import { fromCaller, senderOf } from './request'
 
@@ -24,8 +25,9 @@ function identified(deps: GateDeps, site: Site, ask: Ask) {
 export async function checkRequest(deps: GateDeps, site: Site, ask: Ask): Promise<Checked> {
   const sender = identified(deps, site, ask)
 
-  async function judge(intent: Intent): Promise<Checked> {
-    const decision = await judged(deps, sender, intent)
+  async function judge(asked: Intent): Promise<Checked> {
+    const { decision, quotes } = await judgedWithPrices(deps, sender, asked)
+    const intent = stamped(deps, asked, quotes)
     if (decision.verdict === 'allow') return { intent, decision }
     const findings = await withRelief(deps, site.accountId, intent, decision.findings)
     return { intent, decision: { ...decision, findings } }
@@ -55,7 +57,7 @@ export function checkEach(
 ): Promise<Decision[]> {
   const sender = identified(deps, site, { kind: 'transfers', chainId, transfers: [] })
   const all = { chain: chainName(chainId), money, effects }
-  return withJudge(deps, sender, all, (judge) =>
-    effects.map((effect) => judge({ ...all, effects: [effect] })),
+  return withJudge(deps, sender, all, (judge, prices) =>
+    effects.map((effect) => judge({ ...all, prices, effects: [effect] })),
   )
 }

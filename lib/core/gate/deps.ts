@@ -10,6 +10,7 @@ import type { Accounts } from '../agents/accounts'
 import type { Keyring } from '../keys/keyring'
 import type { Ledger } from '../ledger/ledger'
 import type { Tracker } from '../ledger/tracker'
+import type { Prices } from '../prices/prices'
 import type { Freezes } from '../review/freezes'
 import type { Preapprovals } from '../review/preapprovals'
 import type { Queue } from '../review/queue'
@@ -23,6 +24,7 @@ export type GateDeps = {
   accounts: Accounts
   sites: Sites
   registry: Pick<Registry, 'network'>
+  prices: Prices
   ledger: Ledger
   tracker: Tracker
   queue: Queue

@@ -1,4 +1,5 @@
 import type { Asset, Money } from '@/lib/base/asset/asset'
+import type { Quotes } from '@/lib/base/asset/dollars'
 import { grantIn, type Intent } from '@/lib/chains/effects/effect'
 import type { Place } from '@/lib/chains/place'
 import { OWNER } from '@/lib/core/agents/agent'
@@ -10,6 +11,7 @@ import { excessFees } from '@/lib/core/policy/guard-checks'
 import { joinDecisions, type Level } from '@/lib/core/policy/lineage'
 import { balancesNeeded, totalsNeeded } from '@/lib/core/policy/standing'
 import type { GateDeps } from './deps'
+import { type PriceReading, readPrices } from './pricing'
 import { type Sender, siteOf } from './request'
 
 const ownerAccount: Decision = {
@@ -34,14 +36,18 @@ class TimeUnproved extends Error {}
 /**
  * Step 4. Fetches what a decision needs, and hands `act` a synchronous function that decides on the
  * totals as they are when it is called, so that deciding and reserving can be one step. The chain
- * is asked for the time only if a budget looks full, and then `act` is run again.
+ * is asked for the time only if a budget looks full, and then `act` is run again. The decision
+ * sees only the prices that were read for this request, which `act` is handed too.
  */
 export async function withJudge<Result>(
   deps: GateDeps,
   sender: Sender,
-  intent: Intent,
-  act: (judge: Judge) => Result | Promise<Result>,
+  asked: Intent,
+  act: (judge: Judge, quotes: Quotes) => Result | Promise<Result>,
+  earlier?: PriceReading,
 ): Promise<Result> {
+  const { quotes } = await readPrices(deps, sender, asked, earlier)
+  const intent = { ...asked, prices: quotes }
   const isCurrent = deps.ledger.time.isCurrent(intent.money)
   const judge = await prepareJudge(deps, sender, intent)
   try {
@@ -50,17 +56,21 @@ export async function withJudge<Result>(
       const findings = decision.verdict === 'allow' || isCurrent ? [] : decision.findings
       if (findings.some(({ rule }) => ageing.includes(rule))) throw new TimeUnproved()
       return decision
-    })
+    }, quotes)
   } catch (error) {
     if (!(error instanceof TimeUnproved)) throw error
   }
   await readTime(deps, sender.signer, intent.money)
-  return act(await prepareJudge(deps, sender, intent))
+  return act(await prepareJudge(deps, sender, intent), quotes)
 }
 
 /** The decision alone. */
 export const judged = (deps: GateDeps, sender: Sender, intent: Intent) =>
   withJudge(deps, sender, intent, (judge) => judge())
+
+/** The decision, and the prices that it was made on. */
+export const judgedWithPrices = (deps: GateDeps, sender: Sender, intent: Intent) =>
+  withJudge(deps, sender, intent, (judge, quotes) => ({ decision: judge(), quotes }))
 
 /** Lets the account's budgets age as far as its chain has come. */
 export async function readTime(

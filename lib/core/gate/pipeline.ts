@@ -1,8 +1,10 @@
 /** The one path to a signature that can move value, whoever asks for it. */
+import { wholeIntent } from '../review/review'
 import type { RulesFor } from './authority'
 import type { GateDeps } from './deps'
 import { assertMaySign } from './identify'
 import { keepsLock, type NonceLock, nonceHolderOf, sequenced } from './nonces'
+import { type PriceReading, readPrices } from './pricing'
 import type { Admission, Order, Sender } from './request'
 import { reserve } from './reserve'
 import type { Signer } from './sign'
@@ -30,16 +32,28 @@ export function createPipeline(
     // Callers' requests are read side by side. The wallet's own may name "all that is left", so
     // they are read with the address to themselves.
     const reading = sender.authority.kind === 'policy' ? read() : undefined
-    reading?.catch(() => {})
+    const pricesOf = ({ steps }: Order, earlier?: PriceReading) =>
+      readPrices(deps, sender, wholeIntent(steps), earlier)
+    const pricing = reading?.then(pricesOf)
+    pricing?.catch(() => {})
 
     const { order, decision, results } = await withNonceLock(nonceHolderOf(sender), async () => {
       const early = await reading
       const current = early && !isOverdrawn(deps, early) ? early : await read()
-      const { order, payloads } = await sequenced(deps, current)
+      const [{ order: ready, payloads }, prices] = await Promise.all([
+        sequenced(deps, current),
+        Promise.resolve(pricing).then((earlier) => pricesOf(current, earlier)),
+      ])
 
       // 4. Decide: allow, review or deny.
       // 5. Reserve the amounts, in one durable write with that decision and the freeze check.
-      const { decision, entries } = await reserve(deps, order, payloads, rules.approve)
+      const { order, decision, entries } = await reserve(
+        deps,
+        ready,
+        payloads,
+        rules.approve,
+        prices,
+      )
       if (!entries) return { order, decision }
 
       // 6. Sign in the key worker.

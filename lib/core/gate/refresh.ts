@@ -15,8 +15,9 @@ import {
 import type { GateDeps } from './deps'
 import { hasGrown, readEverything } from './everything'
 import { denial, withRelief } from './explain'
-import { judged } from './judge'
+import { judgedWithPrices } from './judge'
 import { isSent, outlookOf, simulationOf } from './outlook'
+import { stampedSteps } from './pricing'
 import { feeLimitFor } from './reprice'
 import { feeOf, type Order, orderOf } from './request'
 import { warningsOf } from './warn'
@@ -59,7 +60,7 @@ export async function reopen(
     await deps.queue.refuse(({ id }) => id === review.id, 'request_cancelled', error)
     return error
   }
-  const intent = wholeIntent(review.subject.steps)
+  const intent = wholeIntent(news.steps ?? review.subject.steps)
   const grounds =
     decision.verdict === 'allow'
       ? { findings: [] }
@@ -77,13 +78,14 @@ const waiting = ({ queue }: GateDeps, id: string) =>
     .filter(isSigning)
     .find((review) => review.id === id)
 
-/** Brings the reasons and the warnings up to date. */
+/** Brings the reasons, the warnings and the prices up to date. A new price voids no approval. */
 export async function rejudge(deps: GateDeps, id: string): Promise<void> {
   const review = waiting(deps, id)
   if (!review) return
   const order = orderOf(review)
-  const decision = await judged(deps, order, wholeIntent(order.steps))
-  await reopen(deps, review, decision, await warningsOf(deps, order))
+  const { decision, quotes } = await judgedWithPrices(deps, order, wholeIntent(order.steps))
+  const steps = stampedSteps(deps, order.steps, quotes)
+  await reopen(deps, review, decision, { ...(await warningsOf(deps, { ...order, steps })), steps })
 }
 
 /** One approval uses budget that the other reviews of its tree were counting on. */

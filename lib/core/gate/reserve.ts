@@ -1,3 +1,4 @@
+import type { Quotes } from '@/lib/base/asset/dollars'
 import type { Payload } from '@/lib/chains/request'
 import type { Signable } from '@/lib/chains/signable'
 import { type Entry, holdsFor, statusOnceReady } from '../ledger/entry'
@@ -10,6 +11,7 @@ import { wholeIntent } from '../review/review'
 import type { GateDeps } from './deps'
 import { assertMaySign } from './identify'
 import { withJudge } from './judge'
+import { type PriceReading, stampedSteps } from './pricing'
 import { awaitsFunds, type Order, siteOf } from './request'
 import { type Approver, findingsOf, type Rules } from './rules'
 
@@ -19,23 +21,25 @@ export async function reserve(
   order: Order,
   payloads: Signable[],
   approve: Rules['approve'],
+  prices: PriceReading,
 ) {
   // A transaction's entry is read again at once, so filing it later would only add a write.
   const mayFileLater = order.feePayer === undefined
   const original = order.purpose === 'speed-up' ? await spedUp(deps, order) : undefined
   const vetoing = deps.vetoes.against(order)
   const objection = vetoing && (await vetoing)
-  const atomically = (judge: () => Decision) =>
+  const atomically = (judge: () => Decision, quotes: Quotes) =>
     deps.journal.commit(() => {
       assertMaySign(deps, order)
       const veto = objection?.()
       if (veto) throw veto
       const decision = judge()
-      const approver = approve(order, decision)
-      const entries = approver && charge(deps, order, payloads, { decision, approver, original })
-      return { decision, entries }
+      const priced = { ...order, steps: stampedSteps(deps, order.steps, quotes) }
+      const approver = approve(priced, decision)
+      const entries = approver && charge(deps, priced, payloads, { decision, approver, original })
+      return { order: priced, decision, entries }
     }, mayFileLater)
-  return withJudge(deps, order, wholeIntent(order.steps), atomically)
+  return withJudge(deps, order, wholeIntent(order.steps), atomically, prices)
 }
 
 /** The entry that a speed-up outbids. It is the same payment, so it draws on the same budgets. */

@@ -158,9 +158,11 @@ export function likenessOf({ site, accountId, chainId, pocket, subject }: Questi
 /** A batch as one intent, which is how it is judged and shown. */
 export function wholeIntent(steps: readonly Pick<Step, 'intent'>[]): Intent {
   const intents = steps.map(({ intent }) => intent)
-  const [first, second] = intents
-  if (!first) throw new Error('A request has at least one step')
-  if (!second) return first
+  const [head, second] = intents
+  if (!head) throw new Error('A request has at least one step')
+  if (!second) return head
+  const quotes = intents.flatMap(({ prices = {} }) => Object.entries(prices))
+  const first = quotes.length > 0 ? { ...head, prices: Object.fromEntries(quotes) } : head
   const effects = intents.flatMap((intent) => intent.effects)
   // Where someone else pays for some of a batch, only the others have a fee.
   const priced = intents.find(({ fee }) => fee)?.fee

@@ -111,6 +111,14 @@ const rules: Rules = {
       ({ symbol, address }) => `${symbol} (${shortAddress(address)})`,
     ),
   ),
+  feeds: onlyWithNews(
+    fillIn(
+      'Price feeds',
+      ({ feeds }) => feeds,
+      ({ symbol, description, address }) =>
+        `${symbol} by ${description} (${shortAddress(address)})`,
+    ),
+  ),
   contacts: fillIn(
     'Contacts',
     ({ contacts }) => contacts,
@@ -127,6 +135,7 @@ const rules: Rules = {
   balancePolls: 'never saved',
   certificates: 'never saved',
   chainTimes: 'never saved',
+  prices: 'never saved',
   reminders: 'never saved',
   sweeps: 'never saved',
   tallies: 'never saved',

@@ -8,7 +8,7 @@ import { outflowPool } from '@/lib/core/ledger/shares'
 
 type DelistingDeps = Pick<
   Core,
-  'registry' | 'accounts' | 'ledger' | 'queue' | 'sites' | 'profile' | 'journal'
+  'registry' | 'accounts' | 'ledger' | 'queue' | 'sites' | 'profile' | 'journal' | 'prices'
 >
 
 const openKinds = ['transaction', 'allowance', 'authorization'] as const
@@ -41,6 +41,7 @@ export async function removeToken(deps: DelistingDeps, chainId: ChainId, address
       throw new WalletError('NOT_FOUND', 'This is not a token that you added.')
     assertNoPolicy(deps, (asset) => asset === id, 'this token')
     deps.registry.removeToken(id)
+    deps.prices.feeds.remove(id)
   })
 }
 
@@ -81,7 +82,11 @@ function assertUnused(deps: DelistingDeps, network: Network): void {
       throw stillOpen(label, network)
 }
 
-function forget({ sites, profile, registry }: DelistingDeps, { chainId, money }: Network): void {
+function forget(
+  { sites, profile, registry, prices }: DelistingDeps,
+  { chainId, money }: Network,
+): void {
+  prices.feeds.removeOn(chainId)
   registry.removeNetwork(chainId)
   for (const token of registry.tokens())
     if (token.chainId === chainId) registry.removeToken(tokenId(chainId, token.address))

@@ -1,5 +1,5 @@
 import type { networkCommands } from '@/lib/api/owner/commands/networks'
-import { invalidParams } from '@/lib/base/errors/wallet-error'
+import { invalidParams, WalletError } from '@/lib/base/errors/wallet-error'
 import { builtInNetwork } from '@/lib/chains/built-in'
 import { assertSettles } from '@/lib/chains/evm/facilitator'
 import { discoverNetwork } from '@/lib/chains/genesis'
@@ -15,10 +15,20 @@ import {
   readToken,
   readUsdc,
 } from '@/lib/features/networks/listing'
+import { assertMayPrice, readFeed } from '@/lib/features/prices/listing'
 import type { HandlersOf } from '../handler'
 
 type Uses =
-  'journal' | 'accounts' | 'sites' | 'profile' | 'registry' | 'ledger' | 'queue' | 'agents'
+  | 'journal'
+  | 'accounts'
+  | 'sites'
+  | 'profile'
+  | 'registry'
+  | 'ledger'
+  | 'queue'
+  | 'agents'
+  | 'prices'
+  | 'clock'
 
 export const networkHandlers: HandlersOf<typeof networkCommands, Uses> = {
   async 'network.add'({ wallet, confirm }, input) {
@@ -100,6 +110,29 @@ export const networkHandlers: HandlersOf<typeof networkCommands, Uses> = {
   async 'token.remove'({ wallet, confirm }, { chainId, address }) {
     await confirm('review')
     await removeToken(wallet, chainId, address)
+  },
+
+  async 'feed.read'({ wallet }, proposal) {
+    const { feed, price } = await readFeed(wallet, proposal)
+    return { description: feed.description, price }
+  },
+
+  async 'feed.set'({ wallet, confirm }, proposal) {
+    const { feed } = await readFeed(wallet, proposal)
+    // A feed that says too little widens every dollar budget, and lets a swap sell cheaply.
+    await confirm('biometric')
+    await wallet.journal.commit(() => {
+      assertMayPrice(wallet, proposal)
+      wallet.prices.feeds.save(feed)
+    })
+  },
+
+  async 'feed.remove'({ wallet: { prices, journal }, confirm }, { assetId }) {
+    if (!prices.feeds.own().some((feed) => feed.assetId === assetId))
+      throw new WalletError('NOT_FOUND', 'You have set no feed for this asset.')
+    // A built-in feed, or for USDC one dollar, may take its place.
+    await confirm('biometric')
+    await journal.commit(() => prices.feeds.remove(assetId))
   },
 
   async 'site.move'({ wallet, confirm }, { siteId, accountId }) {

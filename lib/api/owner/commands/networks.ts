@@ -1,12 +1,25 @@
 import { z } from 'zod'
 import { typedAddressSchema } from '@/lib/base/asset/address'
 import { anyAddressSchema } from '@/lib/base/asset/any-address'
+import type { Price } from '@/lib/base/asset/dollars'
 import { type ChainId, webAddressSchema } from '@/lib/chains/network'
 import { MAX_FALLBACKS } from '@/lib/chains/node-list'
 import { privateHostsSchema } from '@/lib/core/sites/private-hosts'
 import { address, chainId, evmChainId, id, label } from './fields'
 
 const endpoint = { name: label, rpcUrl: webAddressSchema, explorerUrl: webAddressSchema.optional() }
+
+const assetId = z.string().max(200)
+const MAX_HEARTBEAT = 2 * 86_400
+const heartbeatRange = `must be a whole number of seconds from 1 to ${MAX_HEARTBEAT}`
+
+/** `chainId` is the feed's network, which need not be the asset's. */
+const feed = z.strictObject({
+  assetId,
+  chainId: evmChainId,
+  address: typedAddressSchema,
+  heartbeatSeconds: z.int(heartbeatRange).min(1, heartbeatRange).max(MAX_HEARTBEAT, heartbeatRange),
+})
 
 export const networkCommands = {
   /** The node is asked for its chain id, and the USDC contract for its decimals. */
@@ -49,6 +62,12 @@ export const networkCommands = {
   /** Symbol and decimals are read from the contract. */
   'token.add': z.strictObject({ chainId, address }),
   'token.remove': z.strictObject({ chainId, address: anyAddressSchema }),
+  /** Reads a Chainlink feed as `feed.set` would, and saves nothing. */
+  'feed.read': feed,
+  /** Has it price a coin or a listed token, in place of any other feed. */
+  'feed.set': feed,
+  /** The asset goes back to its built-in feed, if it has one. */
+  'feed.remove': z.strictObject({ assetId }),
   /** Cancels whatever the site has waiting for the owner. */
   'site.move': z.strictObject({ siteId: id, accountId: id }),
   /** The network that a paired program's requests are for, unless they name another. */
@@ -58,4 +77,7 @@ export const networkCommands = {
   'site.disconnect': z.strictObject({ siteId: id }),
 }
 
-export type NetworkOutputs = { 'network.discover': { chainId: ChainId } }
+export type NetworkOutputs = {
+  'network.discover': { chainId: ChainId }
+  'feed.read': { description: string; price: Price }
+}
