@@ -2,6 +2,7 @@
 
 import type { Asset, Money } from '@/lib/base/asset/asset'
 import type { TransactionBuilder } from './builder'
+import type { Signatures } from './effects/description'
 import type { Fee, Intent } from './effects/effect'
 import type { FeeHelp } from './fee-help'
 import type { ReadFlows, Source, Unread } from './flow'
@@ -54,8 +55,8 @@ export type Coin = {
 export type Chain = {
   /** Step 2 of the gate. Requests are prepared concurrently, without the nonce lock. */
   prepare(ask: Ask, help?: FeeHelp): Promise<Prepared[]>
-  /** Step 3 of the gate. It goes by the payload alone, not by what was asked for. */
-  decode(prepared: Prepared, origin: string | undefined): Promise<Intent>
+  /** Step 3 of the gate. It goes by the payload alone, not by what was asked for. `signatures` only name. */
+  decode(prepared: Prepared, origin: string | undefined, signatures?: Signatures): Promise<Intent>
   /** What a request that cannot be prepared would have done, so that a denial can come first. */
   decodeUnprepared?(ask: Ask, origin: string | undefined): Promise<Intent | undefined>
   /**

@@ -10,6 +10,7 @@ import { lowerable } from '@/lib/core/review/preapprovals'
 import { likenessOf, type Review, type SigningSubject, wholeIntent } from '@/lib/core/review/review'
 import type { WalletWith } from '@/lib/wallet'
 import { accountView, sentenceOf, wordsOf } from './activity'
+import { warningsShown } from './nothing-returns'
 
 // Views are rebuilt often, and a review can be large.
 const likenesses = new WeakMap<Review, string>()
@@ -28,8 +29,7 @@ export function reviewViews(
   return [...Map.groupBy(wallet.queue.all(), groupOf).values()].flatMap((group) => {
     const [review] = group
     if (!review) return []
-    const { id, digest, createdAt, deadline, urgency, site, accountId, warnings, subject } = review
-    const { chainId } = review
+    const { id, digest, createdAt, deadline, urgency, site, accountId, chainId, subject } = review
     // A request that was under way as its network was removed must not take the screens down.
     const { name = `Chain ${chainId}`, money = 'real' } = wallet.registry.find(chainId) ?? {}
     const account = accountId === undefined ? undefined : accountView(wallet, accountId, review)
@@ -41,7 +41,7 @@ export function reviewViews(
       urgency,
       site,
       account,
-      warnings,
+      warnings: warningsShown(review),
       network: { chainId, name, money },
       count: group.length,
     }

@@ -1,21 +1,57 @@
 import { Braces, FileCode, Globe } from 'lucide-react'
+import { isAddress } from 'viem'
+import type { Description } from '@/lib/chains/effects/description'
 import type { EffectOf } from '@/lib/chains/effects/effect'
 import { Fact } from '../../ui/layout'
 import { Amount, Foreign, FullAddress } from '../../ui/text'
 import { EffectCard, Party } from './parts'
 
-export function Call({ to, selector, amount, asset, movesTokens }: EffectOf<'call'>) {
+const sources: Record<Description['source'], string> = {
+  policy: 'The signature in this agent’s policy',
+  registry: 'The ERC-7730 registry, where the contract’s makers describe it',
+}
+
+export function Call({ to, selector, amount, asset, movesTokens, description }: EffectOf<'call'>) {
   const value = amount > 0n && <Amount {...{ amount, asset }} />
+  const title = description ? 'Calls a contract' : 'A call that Reins cannot read'
   return (
-    <EffectCard icon={FileCode} title="A call that Reins cannot read" value={value}>
+    <EffectCard icon={FileCode} title={title} value={value}>
       <Party label="Contract" address={to} />
-      {selector && (
+      {description && <Described {...description} />}
+      {selector && !description && (
         <Fact label="Function">
           <FullAddress address={selector} />
         </Fact>
       )}
       {movesTokens && <Fact label="Tokens">It may move this account’s tokens</Fact>}
     </EffectCard>
+  )
+}
+
+function Described({ source, name, purpose, fields }: Description) {
+  return (
+    <>
+      <Fact label="Function">
+        <Foreign text={name} />
+      </Fact>
+      {purpose && (
+        <Fact label="Said to be for">
+          <Foreign text={purpose} />
+        </Fact>
+      )}
+      {fields.map(({ label, value }) =>
+        isAddress(value) ? (
+          <Party key={label} label={label} address={value} />
+        ) : (
+          <Fact key={label} label={label} wide={value.length > 30}>
+            <Foreign text={value} />
+          </Fact>
+        ),
+      )}
+      <Fact label="These words are from" wide>
+        {sources[source]}. Reins has not checked what the function does.
+      </Fact>
+    </>
   )
 }
 

@@ -1,6 +1,7 @@
 import { type Address, type Hex, keccak256 } from 'viem'
 import { WalletError } from '@/lib/base/errors/wallet-error'
 import { SECOND } from '@/lib/base/time/duration'
+import type { Signatures } from '@/lib/chains/effects/description'
 import type { Effect, Fee, Intent } from '@/lib/chains/effects/effect'
 import type { Chain } from '../chain'
 import { chainName, coinOf } from '../network'
@@ -20,6 +21,7 @@ import { callsMadeBy } from './delegation/batch'
 import { decodeGrant, prepareGrant } from './delegation/grant-request'
 import { delegatesAccount } from './delegation/typed-data'
 import { assertCodeFor, atomically, countAfterUpgrade, isUpgrade } from './delegation/upgrade'
+import { withDescription } from './describe/describe'
 import { facilitate } from './facilitator'
 import { countAt, createNonceCounter, readCounts } from './nonce'
 import { observe } from './observe'
@@ -27,7 +29,7 @@ import { readAllowance } from './payee-allowances'
 import { callFor, prepareCalls, prepareTransfers } from './payers'
 import { dated, plainCallOf, RELAY_LIFE, submissionOf } from './relay'
 import { reprice } from './reprice'
-import { type BareCall, balanceChanges, COIN_EMITTER, simulate } from './simulate'
+import { type BareCall, balanceChanges, COIN_EMITTER, nftsReceived, simulate } from './simulate'
 import { transferCalls } from './tempo/calls'
 import { prepareExpiring, startingAt } from './tempo/expiring'
 import { vaultAt } from './vaults'
@@ -60,6 +62,7 @@ export function evmChain(registry: Registry, chainId: number, account: Address):
   const node = () => registry.node(chainId)
   const coin = coinOf(network)
   const { contracts = {} } = network
+  const listedToken = (address: Address) => registry.listedToken(network, address)
 
   function contextFor(origin: string | undefined): DecodeContext {
     return {
@@ -86,8 +89,17 @@ export function evmChain(registry: Registry, chainId: number, account: Address):
     return { chain: chainName(chainId), money: network.money, effects, ...(fee && { fee }) }
   }
 
-  async function effectsOf(payload: Payload, context: DecodeContext): Promise<Effect[]> {
-    const effects = await Promise.all(callsIn(payload).map((call) => decodeCall(call, context)))
+  async function effectsOf(
+    payload: Payload,
+    context: DecodeContext,
+    signatures: Signatures | undefined,
+  ): Promise<Effect[]> {
+    const setting = { account, chainId, coin, listedToken }
+    const effects = await Promise.all(
+      callsIn(payload).map(async (call) =>
+        withDescription(await decodeCall(call, context), call, setting, signatures),
+      ),
+    )
     if (isUpgrade(payload))
       effects.push([{ kind: 'upgrade', delegator: framework.EIP7702StatelessDeleGatorImpl }])
     if (effects.length > 0) return effects.flat()
@@ -125,7 +137,7 @@ export function evmChain(registry: Registry, chainId: number, account: Address):
         return [{ payload }]
       }
       const funder = ask.funder as Address | undefined
-      const isListed = (token: Address) => registry.listedToken(network, token) !== undefined
+      const isListed = (token: Address) => listedToken(token) !== undefined
       const payer = { ...help, node: node(), account, coin, funder, isListed }
       if (ask.kind === 'transfers') return prepareTransfers(payer, ask.transfers)
       if (ask.kind === 'evm-calls')
@@ -135,8 +147,8 @@ export function evmChain(registry: Registry, chainId: number, account: Address):
       throw new TypeError('Not an EVM request')
     },
 
-    async decode({ payload, fee }, origin) {
-      return intentOf(await effectsOf(payload, contextFor(origin)), fee)
+    async decode({ payload, fee }, origin, signatures) {
+      return intentOf(await effectsOf(payload, contextFor(origin), signatures), fee)
     },
 
     async decodeUnprepared(ask, origin) {
@@ -214,7 +226,10 @@ export function evmChain(registry: Registry, chainId: number, account: Address):
       const results = calls.length > 0 ? await simulate(node(), account, calls) : undefined
       if (!results) return undefined
       if (results.some(({ status }) => status === 0n)) return 'reverts'
-      const changes = [...balanceChanges(results, account)].filter(([, amount]) => amount !== 0n)
+      const changes = [
+        ...balanceChanges(results, account),
+        ...nftsReceived(results, account),
+      ].filter(([, amount]) => amount !== 0n)
       // A list cut short could hide the loss that matters.
       if (changes.length > MAX_SIMULATED_TOKENS) return undefined
       return Promise.all(

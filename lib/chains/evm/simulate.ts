@@ -74,3 +74,23 @@ export function balanceChanges(
   changes.delete(SYSTEM_ADDRESS)
   return changes
 }
+
+const MULTI_TOKEN_TOPICS: string[] = [
+  toEventSelector('TransferSingle(address,address,address,uint256,uint256)'),
+  toEventSelector('TransferBatch(address,address,address,uint256[],uint256[])'),
+]
+
+/** How many ERC-721 and ERC-1155 transfers reach `account`, by collection. */
+export function nftsReceived(
+  results: readonly Simulated[],
+  account: Address,
+): Map<Address, bigint> {
+  const self = pad(account.toLowerCase() as Hex)
+  const counts = new Map<Address, bigint>()
+  for (const { address, topics } of results.flatMap(({ logs }) => logs)) {
+    const [topic = '', , second, third] = topics
+    const to = topic === TRANSFER_TOPIC ? second : MULTI_TOKEN_TOPICS.includes(topic) && third
+    if (topics.length === 4 && to === self) counts.set(address, (counts.get(address) ?? 0n) + 1n)
+  }
+  return counts
+}

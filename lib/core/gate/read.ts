@@ -3,6 +3,7 @@ import type { Intent } from '@/lib/chains/effects/effect'
 import { chainName } from '@/lib/chains/network'
 import { type Ask, isTransaction } from '@/lib/chains/request'
 import { OWNER } from '@/lib/core/agents/agent'
+import { listedSignature } from '@/lib/core/policy/lists'
 import { wholeIntent } from '@/lib/core/review/review'
 import { pairDeposits } from './deposits'
 import type { GateDeps } from './deps'
@@ -62,11 +63,16 @@ export async function readOrder(
     const change = chain.changeOf?.(payload)
     if (change) await assertOwnAddress(deps, accountId, change)
   }
+  const signatureOf = (selector: string) =>
+    listedSignature(
+      deps.accounts.lineage(accountId).flatMap(({ policies }) => policies),
+      selector,
+    )
   const steps = await Promise.all(
     prepared.map(async (each) => {
       const step = {
         payload: each.payload,
-        intent: atSeller(await chain.decode(each, origin), ask),
+        intent: atSeller(await chain.decode(each, origin, signatureOf), ask),
       }
       if (authority.kind === 'sponsor') return asSponsoring(deps, authority, step)
       return movesWith ? asMove(deps, signer, movesWith, step) : step

@@ -1,7 +1,7 @@
 import { addressKey } from '@/lib/base/asset/address'
 import { resolveChain } from '@/lib/chains/built-in'
 import { selectorOf } from './fields'
-import type { Conditions } from './policy'
+import type { Conditions, Policy } from './policy'
 
 type Lists = Record<'addresses' | 'chains' | 'methods', ReadonlySet<string>>
 
@@ -21,4 +21,12 @@ export function listsOf(conditions: Conditions): Lists {
 /** An empty list does not restrict. */
 export function admits(list: ReadonlySet<string>, item: string): boolean {
   return list.size === 0 || list.has(item)
+}
+
+/** The signature with this selector that one of `policies` lists, if one does. */
+export function listedSignature(policies: readonly Policy[], selector: string): string | undefined {
+  return policies
+    .filter(({ conditions }) => listsOf(conditions).methods.has(selector))
+    .flatMap(({ conditions }) => conditions.allowListMethods ?? [])
+    .find((method) => method !== selector && selectorOf(method) === selector)
 }

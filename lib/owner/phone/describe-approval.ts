@@ -7,6 +7,7 @@ import { isProposal, isSigning, wholeIntent } from '@/lib/core/review/review'
 import { weighProposal } from '@/lib/features/policies/proposals'
 import type { Wallet } from '@/lib/wallet'
 import { sentenceOf } from '../activity'
+import { warningsShown } from '../nothing-returns'
 import { type Facts, named, policyChanges } from './describe-policies'
 
 type Input = ParsedInput<'review.approve'> | ParsedInput<'review.modify'>
@@ -25,7 +26,7 @@ export function describeApproval(wallet: Wallet, input: Input): { title: string;
   }
   if (!isSigning(review)) throw invalidParams('reviewId', 'needs no confirmation on a phone.')
 
-  const { site, accountId, chainId, warnings, subject } = review
+  const { site, accountId, chainId, subject } = review
   const asked = wholeIntent(subject.steps)
   const intent = 'amount' in input ? lowered(asked, input.amount) : asked
   const { effects, fee, money } = intent
@@ -40,7 +41,7 @@ export function describeApproval(wallet: Wallet, input: Input): { title: string;
       'Network fee': fee && `At most ${formatAmount(fee.amount, fee.asset)}`,
       'Asked by': site?.origin ?? 'You, at the desk',
       Budget: input.outsideBudget ? 'It is not counted against the agent’s budget.' : undefined,
-      Warnings: warnings.map(({ message }) => message),
+      Warnings: warningsShown(review).map(({ message }) => message),
     },
   }
 }
