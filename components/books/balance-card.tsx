@@ -14,6 +14,7 @@ const kinds: Record<MovementKind, string> = {
   fee: 'Network fees',
   income: 'Income',
   refund: 'Refunds',
+  swap: 'Swaps',
   vault: 'To and from vaults',
   escrow: 'To and from escrow',
   internal: 'Between your accounts',

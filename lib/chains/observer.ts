@@ -7,6 +7,9 @@ export { noncesOf } from './evm/decode/voiding'
 /** The block that an observation comes from. `at` is a time by which it existed. */
 export type Checkpoint = { block: bigint; hash: string; at?: number }
 
+/** What the swap at this place among a transaction's effects really sold and bought. */
+export type Swapped = { of: number; sold: bigint; bought: bigint }
+
 export type Mined = {
   state: 'mined'
   succeeded: boolean
@@ -18,6 +21,7 @@ export type Mined = {
   at: number
   /** For one whose id the wallet could not know when it signed. */
   hash?: string
+  swapped?: Swapped[]
   /** Absent if the outcome is already final. */
   checkpoint?: Checkpoint
 }

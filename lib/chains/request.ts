@@ -3,6 +3,7 @@ import type { Asset } from '@/lib/base/asset/asset'
 import type { ChainId } from '@/lib/base/asset/chain-id'
 import type { WalletError } from '@/lib/base/errors/wallet-error'
 import type { BitcoinAsk } from './bitcoin/ask'
+import type { Effect } from './effects/effect'
 import type { GrantTerms } from './evm/delegation/grant'
 import type { DerivedAddress } from './place'
 import type { EvmTransaction, ExpiringTransaction, Signable } from './signable'
@@ -114,6 +115,8 @@ export type Sent = {
   hash?: string | undefined
   /** False if the wallet does not rebroadcast it: it was rejected, frozen or is sign-only. */
   isPushed: boolean
+  /** What it was read to do, by which its receipt is read. */
+  effects?: readonly Effect[]
   /** On UTXO chains, a mined transaction is listed until it is final, for a server that lags. */
   isMined?: boolean
 }

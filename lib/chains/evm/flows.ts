@@ -1,4 +1,4 @@
-import { type Address, getAddress, type Hex, type RpcLog, slice } from 'viem'
+import { type Address, getAddress, type RpcLog } from 'viem'
 import { sameAddress } from '@/lib/base/asset/address'
 import type { Asset } from '@/lib/base/asset/asset'
 import { max } from '@/lib/base/asset/bounds'
@@ -16,6 +16,7 @@ import { missedCoinFlows } from './missed-coin-flows'
 import type { Node } from './node'
 import { TRANSFER_TOPIC } from './simulate'
 import { isFeeLog } from './tempo/protocol'
+import { DEPOSIT_TOPIC, transferIn, WITHDRAWAL_TOPIC } from './token-logs'
 
 /** One pass reads at most this many pages of logs, each as long as the node allows. */
 const MAX_PAGES = 10
@@ -62,7 +63,11 @@ async function searchLogs(
     range = after === undefined ? { ...whole, from: page.from } : { ...whole, to: page.to }
     if (++pages === (isBrief ? BRIEF_PAGES : MAX_PAGES)) break
   }
-  for await (const page of logPages(node, { address, topics: [TRANSFER_TOPIC, own] }, range))
+  // The wrapped coin names the holder first when it wraps and unwraps, so this search finds those too.
+  const topic = node.network.uniswap?.weth
+    ? [TRANSFER_TOPIC, DEPOSIT_TOPIC, WITHDRAWAL_TOPIC]
+    : TRANSFER_TOPIC
+  for await (const page of logPages(node, { address, topics: [topic, own] }, range))
     logs.push(...page.logs)
 
   // A transfer between two of the addresses is found by both searches.
@@ -80,27 +85,27 @@ async function tokenFlows(
   { address, known }: Unread,
   logs: readonly RpcLog[],
 ): Promise<Flow[]> {
-  const own = topicOf(address)
   const flows: Flow[] = []
   for (const log of logs) {
-    const { address: contract, topics, data, transactionHash, blockNumber, logIndex } = log
-    const [, from, to] = topics.map((topic) => topic.toLowerCase() as Hex)
+    const { address: contract, transactionHash, blockNumber, logIndex } = log
+    const transfer = transferIn(log, node.network.uniswap?.weth)
     const asset = tokens.find((token) => sameAddress(token.contract ?? '', contract))
-    if (!asset || !from || !to || (from === own) === (to === own)) continue
-    // Anyone can log a transfer of nothing, and address poisoners do.
-    if (!transactionHash || !blockNumber || !Number(data)) continue
+    if (!asset || !transfer || !transactionHash || !blockNumber) continue
+    const { from, to, amount } = transfer
+    const isOut = sameAddress(from, address)
+    if (isOut === sameAddress(to, address)) continue
     flows.push({
       name: `log ${transactionHash} ${Number(logIndex)}`,
-      way: from === own ? 'out' : 'in',
+      way: isOut ? 'out' : 'in',
       asset,
-      amount: BigInt(data),
-      other: slice(from === own ? to : from, 12),
+      amount,
+      other: isOut ? to : from,
       hash: transactionHash,
       at: (await known?.has(transactionHash))
         ? undefined
         : fromUnixSeconds((await readBlock(node, BigInt(blockNumber))).timestamp),
       block: BigInt(blockNumber),
-      ...(from === own && isFeeLog(node.network, log) && { fee: BigInt(data) }),
+      ...(isOut && isFeeLog(node.network, log) && { fee: amount }),
     })
   }
   return flows

@@ -8,7 +8,7 @@ import { type Addressed, type Nodes, shared } from '../nodes/nodes'
 export { NodeError }
 
 type Served = Addressed &
-  Pick<EvmNetwork, 'chainId' | 'blockTime' | 'usdc' | 'facilitatorUrl' | 'tempo'>
+  Pick<EvmNetwork, 'chainId' | 'blockTime' | 'usdc' | 'facilitatorUrl' | 'tempo' | 'uniswap'>
 
 /** An EVM network's nodes. A request fails with a `NodeError` or with NODE_UNAVAILABLE. */
 export type Node = Server & {

@@ -21,6 +21,7 @@ import { countAt } from './nonce'
 import { headLife, recent } from './recent'
 import { firstBlockWhere } from './search'
 import type { BareCall } from './simulate'
+import { readSwapped } from './swapped'
 import { inTokenUnits, isFeeLog } from './tempo/protocol'
 
 export type ObservedAccount = {
@@ -86,8 +87,9 @@ export async function byReceipt(
   hash: Hex,
   life: number,
   judge: (receipt: RpcTransactionReceipt) => boolean | undefined,
+  effects: Sent['effects'] = [],
 ) {
-  const { node, confirmations } = subject
+  const { node, account, confirmations } = subject
   // The head comes first: a receipt read before its confirmations could be undone in between.
   const head = confirmations > 0 ? await latestBlock(node) : undefined
   const receipt = await recent(node, `receipt ${hash} ${head?.hash}`, life, (each) =>
@@ -102,10 +104,14 @@ export async function byReceipt(
   const later = depth && depth <= 2 * confirmations ? head : await blockAfter(subject, block)
   if (!later) return waiting
   const at = fromUnixSeconds(later.timestamp)
+  const fee = node.network.tempo ? inTokenUnits(feeIn(receipt)) : feeIn(receipt)
+  const hasSwapped = succeeded && effects.some(({ kind }) => kind === 'swap')
+  const logs = receipt.logs.filter((log) => !isFeeLog(node.network, log))
   return {
     state: 'mined',
     succeeded,
-    fee: node.network.tempo ? inTokenUnits(feeIn(receipt)) : feeIn(receipt),
+    fee,
+    ...(hasSwapped && { swapped: await readSwapped(node, account, effects, { logs, block, fee }) }),
     block,
     position: Number(receipt.transactionIndex),
     checkpoint: { block, hash: receipt.blockHash, at },
@@ -120,13 +126,13 @@ export async function stateOf(subject: ObservedAccount, sent: Sent, isLate: bool
   const transaction = transactionIn(sent)
   const hash = sent.hash as Hex
   const judge = judgeOf(node, transaction)
-  const found = await byReceipt(subject, hash, headLife(node), judge)
+  const found = await byReceipt(subject, hash, headLife(node), judge, sent.effects)
   if (found || !isLate) return found ?? waiting
   const settled = await subject.settled()
   if ((await countAt(node, account, settled.number)) <= transaction.nonce) return waiting
   // It may have been mined between the first receipt query and the count, so ask again.
   const displaced = { state: 'displaced', at: fromUnixSeconds(settled.timestamp) } as const
-  return (await byReceipt(subject, hash, 0, judge)) ?? displaced
+  return (await byReceipt(subject, hash, 0, judge, sent.effects)) ?? displaced
 }
 
 /** Whoever has seen an upgrade that was then cancelled can submit its authorization, and so use a nonce. */
@@ -184,7 +190,13 @@ export async function explain(
       )
       if (!isSame) return { state: 'replaced', checkpoint }
       return (
-        (await byReceipt(subject, user.hash, 0, judgeOf(subject.node, transaction))) ?? {
+        (await byReceipt(
+          subject,
+          user.hash,
+          0,
+          judgeOf(subject.node, transaction),
+          sent.effects,
+        )) ?? {
           state: 'displaced',
         }
       )

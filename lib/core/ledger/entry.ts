@@ -2,7 +2,7 @@ import type { Failure } from '@/lib/base/errors/wallet-error'
 import type { Chain } from '@/lib/chains/chain'
 import { chargeOf, type Effect, grantOf, type Intent, rowOf } from '@/lib/chains/effects/effect'
 import type { ChainId } from '@/lib/chains/network'
-import type { Checkpoint } from '@/lib/chains/observer'
+import type { Checkpoint, Swapped } from '@/lib/chains/observer'
 import { type DerivedAddress, pathName } from '@/lib/chains/place'
 import { isTransaction, type Payload, type Sent, type Transfer } from '@/lib/chains/request'
 import type { Signable } from '@/lib/chains/signable'
@@ -119,7 +119,7 @@ export type Entry = {
   formerHashes?: string[] | undefined
   /** Why a pending transaction is stuck, if the wallet cannot fix that itself. */
   holdUp?: string | undefined
-  mined?: { block: bigint; at: number } | undefined
+  mined?: { block: bigint; at: number; swapped?: Swapped[] } | undefined
   /** Its nonce, once the chain shows that as used. */
   usedNonce?: number | undefined
   /** For a signature, the transaction that used it. */

@@ -116,7 +116,10 @@ export function mined(entry: Entry, outcome: MinedResult, attempt?: Attempt): En
     signed: won.signed && { ...won.signed, ...(hash && { hash }) },
     earlier: losers.length > 0 ? losers : undefined,
     formerHashes: formerHashes.length > 0 ? formerHashes : undefined,
-    mined: block === undefined || at === undefined ? undefined : { block, at },
+    mined:
+      block === undefined || at === undefined
+        ? undefined
+        : { block, at, ...(outcome.swapped && { swapped: outcome.swapped }) },
     usedNonce: nonce,
     failure: undefined,
     holdUp: undefined,

@@ -43,7 +43,12 @@ function newsOf(look: Sending, rivals: readonly Entry[]): Promise<News[]> {
   const asked = rivals.flatMap((entry) =>
     attemptsOf(entry).map(async (attempt) => {
       const isPushed = entry.status === 'pending' && mayResend(entry)
-      const sent = { payload: attempt.payload, ...attempt.signed, isPushed }
+      const sent = {
+        payload: attempt.payload,
+        ...attempt.signed,
+        isPushed,
+        effects: attempt.intent.effects,
+      }
       return { entry, attempt, sent, is: await observer.transaction(sent, { isLate }) }
     }),
   )

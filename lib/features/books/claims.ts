@@ -10,12 +10,19 @@ import type { Place } from '@/lib/chains/place'
 import { isTransaction } from '@/lib/chains/request'
 import type { Entry } from '@/lib/core/ledger/entry'
 import { isUnmined } from '@/lib/core/ledger/status'
+import { type SettledSwap, swapsIn } from '@/lib/core/ledger/swaps'
 import { sourcesOf } from '@/lib/features/privacy/touched'
 import type { Cause, MovementKind, Sent } from './posting'
 import type { Grant } from './trail'
 
 /** `amount` is below zero for what left. `reaches`: `other` gets it in this very transaction. */
-type Part = Sum & { kind: MovementKind; other?: string; reaches?: boolean; slot?: string }
+type Part = Sum & {
+  kind: MovementKind
+  other?: string
+  reaches?: boolean
+  slot?: string
+  isUnlogged?: true
+}
 
 export type Claim = Part & { place: Place }
 
@@ -71,6 +78,20 @@ function partOf(entry: Entry, effect: Effect, index: number): Part | undefined {
   }
 }
 
+/** What was bought for someone else is then paid to them, as which it counts. */
+function legsOf({ effect: { router, recipient }, sold, bought }: SettledSwap): Part[] {
+  const leg = ({ asset, amount }: Sum, sign: bigint): Part => ({
+    kind: 'swap',
+    asset,
+    amount: sign * amount,
+    other: router,
+    ...(!asset.contract && { isUnlogged: true }),
+  })
+  const legs = [leg(sold, -1n), leg(bought, 1n)]
+  if (!recipient) return legs
+  return [...legs, { ...leg(bought, -1n), kind: 'payment', other: recipient, reaches: true }]
+}
+
 function feeOf(entry: Entry): Part | undefined {
   const { spent = 0n } = entry.holds.find(({ of }) => of === 'fee') ?? {}
   const asset = entry.intent.fee?.asset
@@ -93,7 +114,11 @@ export function claimsIn(entry: Entry, sender: string): Claim[] {
       amount: coins.reduce((sum, { amount }) => sum + amount, 0n),
     }),
   )
-  const parts = [feeOf(entry), ...intent.effects.map((effect, at) => partOf(entry, effect, at))]
+  const parts = [
+    feeOf(entry),
+    ...intent.effects.map((effect, at) => partOf(entry, effect, at)),
+    ...swapsIn(entry).flatMap(legsOf),
+  ]
   return parts.flatMap((part): Claim[] => {
     if (!part || part.amount === 0n) return []
     // A transaction that pays its own sender cancels another, or relays a derived address's signature.

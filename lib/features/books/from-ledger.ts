@@ -81,7 +81,7 @@ export function createFromLedger(deps: FromLedgerDeps, onNews: () => void) {
       const share = shares.get(holderKey(holder)) ?? { holder, claims: [] }
       shares.set(holderKey(holder), { holder, claims: [...share.claims, claim] })
     }
-    for (const { place, asset, kind, amount, other, reaches, slot } of claims) {
+    for (const { place, asset, kind, amount, other, reaches, slot, isUnlogged } of claims) {
       const from = holderAt(deps, place)
       const agent = kind === 'fee' && sponsoredIn(entry)
       if (agent) {
@@ -96,7 +96,13 @@ export function createFromLedger(deps: FromLedgerDeps, onNews: () => void) {
       }
       const to = reaches ? await findHolder(entry.chainId, other) : undefined
       const once = slot && { nonce: shortKey(`${from.address} ${slot}`) }
-      const claim = { kind: to ? 'internal' : kind, assetId: asset.id, cause, ...once } as const
+      const claim = {
+        kind: to ? 'internal' : kind,
+        assetId: asset.id,
+        cause,
+        ...once,
+        ...(isUnlogged && { isUnlogged }),
+      } as const
       add(from, { ...claim, amount, other })
       if (to) add(to, { ...claim, amount: -amount, other: from.address })
     }

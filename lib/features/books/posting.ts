@@ -14,6 +14,7 @@ export const movementKinds = [
   'fee',
   'income',
   'refund',
+  'swap',
   'vault',
   'escrow',
   'internal',
@@ -48,6 +49,8 @@ export type Movement = {
   cause?: Cause | undefined
   /** For a signed payment. It can be signed many times, each with an entry, and pays once. */
   nonce?: string | undefined
+  /** Coin that a swap's contract took or paid. The chain's history shows only what the call carried. */
+  isUnlogged?: true | undefined
 }
 
 /** `name` is the flow's, so that one which is read again takes its own place. */
@@ -100,6 +103,7 @@ function asSent(movement: Movement, sent: Sent | undefined): Movement {
 
 /** For one asset. Once the chain has spoken, the movements add up to what it says. */
 function reconciled(claims: Movement[], sightings: Movement[], sent: Sent | undefined): Movement[] {
+  if (claims.some(({ isUnlogged }) => isUnlogged)) return claims
   const unclaimed = [...sightings]
   const unseen = claims.filter(({ amount }) => {
     const at = unclaimed.findIndex((each) => each.amount === amount)
