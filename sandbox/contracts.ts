@@ -9,6 +9,7 @@ import { CACHE, IS_PACKAGE, PACKED, ROOT, writeAtomically } from './files.mjs'
 export type ContractName =
   | 'Escrow'
   | 'Allowances'
+  | 'SandboxFeed'
   | 'SandboxNames'
   | 'SandboxToken'
   | 'SandboxVault'
@@ -52,7 +53,7 @@ export async function loadArtifact(name: ContractName): Promise<Artifact> {
 export async function loadArtifacts(): Promise<Artifacts> {
   if (IS_PACKAGE) return JSON.parse(await readFile(PACKED.contracts, 'utf8'))
   const input = await compilerInput()
-  const versions = ['solc', '@openzeppelin/contracts'].map(
+  const versions = ['solc', '@openzeppelin/contracts', '@chainlink/local'].map(
     (name) => require(`${name}/package.json`).version,
   )
   const hash = createHash('sha256').update(`${versions} ${input}`).digest('hex')

@@ -5,6 +5,7 @@ import { fromFailure } from '@/lib/base/errors/wallet-error'
 import { identify } from '@/lib/core/sites/site'
 import { startChain } from '@/sandbox/chain'
 import { createBrowser } from '@/sandbox/in-node/browser'
+import { placeMarket } from '@/sandbox/market'
 import vectors from '@/test/fixtures/vectors.json'
 import { PASSWORD, recovery } from '@/test/wasm/client'
 import { startProxy } from './node-proxy'
@@ -26,10 +27,14 @@ const recoveries = [
   }),
 ]
 
-/** Gives a test file one real chain, which each rig puts back as it found it. */
-export function useChain() {
+/**
+ * Gives a test file one real chain, which each rig puts back as it found it. With `market`, it has
+ * Uniswap and price feeds, at the addresses in `chain.market`.
+ */
+export function useChain({ market = false } = {}) {
   beforeAll(async () => {
     chain = await startChain()
+    if (market) chain.market = await placeMarket(chain)
   })
   afterAll(() => chain.stop())
 }

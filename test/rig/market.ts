@@ -1,0 +1,143 @@
+/** Moves the feeds and pools of a chain from `useChain({ market: true })`. */
+import { maxUint256, parseEther, parseUnits } from 'viem'
+import { tokenAbi } from '@/sandbox/abi'
+import { mined } from '@/sandbox/client'
+import { deploy, deployToken, mint } from '@/sandbox/deploy'
+import { AS_MARKET_MAKER, MARKET, MARKET_MAKER } from '@/sandbox/market/addresses'
+import {
+  answerFor,
+  FEED_DECIMALS,
+  FEEDS,
+  feedAbi,
+  latestRound,
+  report,
+} from '@/sandbox/market/feeds'
+import { mintWeth, openPools, POOL_FEE, sqrtPriceX96, uniswapBuild } from '@/sandbox/market/uniswap'
+
+import { createRig, proof } from './rig'
+
+export { MARKET }
+
+/** Calls the Uniswap contract `name`, at its address in the market unless another is given. */
+const at = (name, address = MARKET[name]) => ({ address, abi: uniswapBuild(name).abi })
+export const readUniswap = ({ client }, name, functionName, args = [], address = undefined) =>
+  client.readContract({ ...at(name, address), functionName, args })
+const write = ({ client }, contract, functionName, args) =>
+  mined(client, client.writeContract({ ...contract, functionName, args, ...AS_MARKET_MAKER }))
+
+/** Zero and negative prices are taken too. */
+export const setPrice = ({ client }, dollars, feed = MARKET.ethUsdFeed) =>
+  report(client, feed, answerFor(`${dollars}`))
+
+/** Repeats each feed's answer now, as is due after `rig.travel`. */
+export async function refreshFeeds({ client }, feeds = FEEDS) {
+  for (const feed of feeds) await report(client, feed)
+}
+
+async function backdate(chain, address, seconds, answer) {
+  const last = await latestRound(chain.client, address)
+  const then = (await chain.client.getBlock({ blockTag: 'pending' })).timestamp - BigInt(seconds)
+  const args = [last.round + 1n, answer ?? last.answer, then, then]
+  await write(chain, { address, abi: feedAbi }, 'updateRoundData', args)
+}
+
+export const makeStale = (chain, feed = MARKET.ethUsdFeed, seconds = 7 * 86_400) =>
+  backdate(chain, feed, seconds)
+
+export const deployFeed = ({ client }, description, dollars, decimals = FEED_DECIMALS) =>
+  deploy(client, 'SandboxFeed', [description, decimals, parseUnits(`${dollars}`, decimals)])
+
+/** A rollup's uptime feed answers 0 while the sequencer is up. `since` is in seconds. */
+export const setSequencer = (chain, feed, { isUp, since = 0 }) =>
+  backdate(chain, feed, since, isUp ? 0n : 1n)
+
+/** Its sequencer has been up for a day. */
+export async function deploySequencerFeed(chain) {
+  const feed = await deployFeed(chain, 'L2 Sequencer Uptime Status Feed', 0, 0)
+  await setSequencer(chain, feed, { isUp: true, since: 86_400 })
+  return feed
+}
+
+/** Gives `holder` more of WETH or of a sandbox token. */
+export async function give(chain, token, holder, units) {
+  const { client } = chain
+  if (token !== MARKET.weth) return mint(client, token, holder, units)
+  await mintWeth(client, units)
+  await write(chain, at('weth'), 'transfer', [holder, units])
+}
+
+/** Trades until ETH costs about `dollars` in the v3 pool and in the v2 pair. The feed stays. */
+export async function movePools(chain, dollars) {
+  const { usdc } = chain
+  const { weth } = MARKET
+  const pair = await readUniswap(chain, 'v2Factory', 'getPair', [usdc, weth])
+  const [inUsdc, inWeth] = [await chain.balanceOf(pair), await chain.balanceOf(pair, weth)]
+  const rise = dollars / ((Number(inUsdc) / Number(inWeth)) * 1e12)
+  const [tokenIn, tokenOut, reserve] = rise > 1 ? [usdc, weth, inUsdc] : [weth, usdc, inWeth]
+  const amountIn = BigInt(Math.ceil(Number(reserve) * (Math.sqrt(Math.max(rise, 1 / rise)) - 1)))
+
+  await give(chain, tokenIn, MARKET_MAKER, 3n * amountIn)
+  await write(chain, { address: tokenIn, abi: tokenAbi }, 'approve', [
+    MARKET.swapRouter,
+    maxUint256,
+  ])
+  const router = at('swapRouter')
+  const path = [tokenIn, tokenOut]
+  await write(chain, router, 'swapExactTokensForTokens', [amountIn, 0n, path, MARKET_MAKER])
+  const worth = [parseUnits(`${dollars}`, 6), parseEther('1')]
+  const limit = sqrtPriceX96(...(BigInt(usdc) < BigInt(weth) ? worth : worth.reverse()))
+  await write(chain, router, 'exactInputSingle', [
+    [tokenIn, tokenOut, POOL_FEE, MARKET_MAKER, 2n * amountIn, 0n, limit],
+  ])
+}
+
+/**
+ * A token that no wallet lists, with a v3 pool and a v2 pair against each of USDC and WETH, where it
+ * costs `dollars`. Each holds a million dollars of either side.
+ */
+export async function deployTradedToken(
+  chain,
+  { symbol = 'EVIL', decimals = 18, dollars = 1 } = {},
+) {
+  const token = await deployToken(chain.client, { name: symbol, symbol, decimals })
+  const own = { token, amount: parseUnits(`${1_000_000 / dollars}`, decimals) }
+  for (const other of [
+    { token: chain.usdc, amount: parseUnits('1000000', 6) },
+    { token: MARKET.weth, amount: parseEther('500') },
+  ]) {
+    for (const each of [own, other]) await give(chain, each.token, MARKET_MAKER, 2n * each.amount)
+    await openPools(chain.client, own, other)
+  }
+  return token
+}
+
+/** Has the rig's owner name the market's Uniswap on the local network. */
+export function nameUniswap(rig) {
+  const { weth, v2Router, swapRouter, quoter, universalRouter } = MARKET
+  const addresses = { weth, v2Router, swapRouter, quoter, universalRouter }
+  return rig.owner('network.setUniswap', { chainId: rig.chain.chainId, ...addresses }, proof)
+}
+
+/** Has the rig's owner price an asset by a feed on the local network: ETH, unless another is given. */
+export function nameFeed(
+  rig,
+  { assetId, address = MARKET.ethUsdFeed, heartbeatSeconds = 3600 } = {},
+) {
+  const { chainId } = rig.chain
+  const feed = {
+    assetId: assetId ?? `eip155:${chainId}/slip44:60`,
+    chainId,
+    address,
+    heartbeatSeconds,
+  }
+  return rig.owner('feed.set', feed, proof)
+}
+
+/** A rig whose wallet knows the routers, WETH and the price of ETH. Its agent has `policies`. */
+export async function createMarketRig(...policies) {
+  const rig = await createRig(...policies)
+  await refreshFeeds(rig.chain)
+  await nameUniswap(rig)
+  await nameFeed(rig)
+  return rig
+}
