@@ -15,7 +15,8 @@ export function rankOf({ asset }: { asset: Asset }): number {
 export function sumsOf(parts: readonly Pick<Position, 'asset' | 'amount'>[]): Sum[] {
   const sums = new Map<string, Sum>()
   for (const { asset, amount } of parts) {
-    const pool = poolOf(asset)
+    // WETH pays no fee, so it is shown apart from ETH.
+    const pool = `${poolOf(asset)} ${asset.wraps !== undefined}`
     if (amount) sums.set(pool, { asset, amount: (sums.get(pool)?.amount ?? 0n) + amount })
   }
   return [...sums.values()].sort((a, b) => rankOf(a) - rankOf(b))

@@ -1,7 +1,7 @@
 /** Why an entry went the way that it did, in the owner's words. */
 import type { Reason } from '@/lib/base/errors/wallet-error'
 import { forOwner } from '@/lib/base/text/for-owner'
-import { chargeOf } from '@/lib/chains/effects/effect'
+import { stakesOf } from '@/lib/chains/effects/stakes'
 import type { Entry } from '@/lib/core/ledger/entry'
 import type { Rule } from '@/lib/core/policy/decision'
 
@@ -18,6 +18,8 @@ const rules: Record<Rule, string> = {
   maxAmountPerMonth: 'Monthly budget',
   maxAuthorizationSeconds: 'Longest permission',
   allowDealsWithoutArbitrator: 'No arbitrator',
+  maxSlippage: 'Slippage',
+  swapAssets: 'Assets of a swap',
   scope: 'Outside the policy’s scope',
   expiresAt: 'Expiry',
   noPolicy: 'No policy covers it',
@@ -55,7 +57,7 @@ export function ruleOf(entry: Entry): string {
   if (isFromWallet(entry)) return 'Sent from the wallet'
   if (policyIds.length === 0) return 'Needs no policy'
   // Named from the entry, since the policy itself may have been changed or removed since.
-  const symbols = new Set(intent.effects.flatMap((effect) => chargeOf(effect)?.asset.symbol ?? []))
+  const symbols = new Set(stakesOf(intent.effects).map(({ asset }) => asset.symbol))
   const noun = policyIds.length > 1 ? 'policies' : 'policy'
   return ['Within the', [...symbols].join(' and '), noun].filter(Boolean).join(' ')
 }

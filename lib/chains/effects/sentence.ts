@@ -29,6 +29,7 @@ function isMeansTo(next: Effect | undefined, effect: Effect): boolean {
       effect.to === next.to
     )
   if (effect.kind !== 'allowance' || effect.unlimited) return false
+  if (effect.free && next?.kind === 'allowance') return next.serves === 'swap'
   if (effect.serves && effect.serves === next?.kind) return true
   return (
     next?.kind === 'payee-allowance' &&

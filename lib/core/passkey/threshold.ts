@@ -1,5 +1,6 @@
 import type { Asset } from '@/lib/base/asset/asset'
-import { chargeOf, type Effect, type Intent, rowOf } from '@/lib/chains/effects/effect'
+import { type Effect, type Intent, rowOf } from '@/lib/chains/effects/effect'
+import { stakesOf } from '@/lib/chains/effects/stakes'
 import type { Threshold } from './enrolled'
 
 const isMeasurable = (effect: Effect) => rowOf(effect).isMeasurable?.(effect)
@@ -14,11 +15,11 @@ export function isAboveThreshold(
 ): boolean {
   const inForce = thresholds.filter((threshold) => threshold.money === money)
   if (inForce.length > 0 && !effects.every(isMeasurable)) return true
-  const sums = [...effects.map(chargeOf), fee].filter((sum) => sum !== undefined)
+  const sums = [...stakesOf(effects), fee].filter((sum) => sum !== undefined)
   return inForce.some(
     (threshold) =>
       sums
-        .filter(({ asset }) => thresholdName(asset) === threshold.asset)
+        .filter(({ asset }) => [thresholdName(asset), asset.wraps?.name].includes(threshold.asset))
         .reduce((total, { amount }) => total + amount, 0n) > threshold.amount,
   )
 }

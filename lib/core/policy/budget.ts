@@ -92,8 +92,10 @@ export function countedBy(policy: Policy, policies: readonly Policy[]): Counts {
 }
 
 /** The total that an asset counts in. USDC is one total on all real networks, and one on all others. */
-export function poolOf(asset: Pick<Asset, 'id' | 'name' | 'money'>): string {
-  return asset.name ? `${asset.money}:${asset.name}` : asset.id
+export function poolOf(asset: Pick<Asset, 'id' | 'name' | 'money' | 'wraps'>): string {
+  // WETH shares ETH's, or wrapping would double a budget.
+  const name = asset.name ?? asset.wraps?.name
+  return name ? `${asset.money}:${name}` : asset.id
 }
 
 export function feePoolOf(asset: Asset): string {

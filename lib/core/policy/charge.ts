@@ -1,7 +1,7 @@
 /** Which policy's budget a payment is charged to. */
 import { addressKey } from '@/lib/base/asset/address'
 import { chargeOf, type Effect, type Intent } from '@/lib/chains/effects/effect'
-import { covers, demandOf } from './demand'
+import { covers, demandOf, demandOn } from './demand'
 import { admits, listsOf } from './lists'
 import { hasExpired, hasOwnBudget, type Policy } from './policy'
 
@@ -25,8 +25,8 @@ export function chargeableTo(
 ): string | null {
   const charge = chargeOf(effect)
   if (!charge) return null
-  const { payees, method, selector } = demandOf(effect)
   function takesIn(policy: Policy): boolean {
+    const { payees, method, selector } = demandOn(policy, demandOf(effect))
     const { addresses, chains, methods } = listsOf(policy.conditions)
     return (
       payees.every((payee) => admits(addresses, addressKey(payee))) &&

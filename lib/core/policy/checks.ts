@@ -4,14 +4,16 @@ import { formatAmount, toUnits } from '@/lib/base/asset/amount'
 import { formatDuration, NEVER, SECOND } from '@/lib/base/time/duration'
 import { timeOfDay } from '@/lib/base/time/zone'
 import type { Intent } from '@/lib/chains/effects/effect'
+import { stakesOf } from '@/lib/chains/effects/stakes'
 import { countedBy, totalsOf } from './budget'
 import { buying } from './buying'
 import type { Finding } from './decision'
-import { covers, type Demand, totalOf } from './demand'
+import { admitsMethod, covers, type Demand, demandOn, totalOf } from './demand'
 import { claimOn, exceeds, overLimits, type Trial, unpriced } from './limits'
 import { admits, listsOf } from './lists'
 import { DEFAULT_AUTHORIZATION_SECONDS, hasExpired, hasScope, type Policy } from './policy'
 import type { AgentStanding } from './standing'
+import { swapFindings } from './swaps'
 
 type Case = { policy: Policy; demand: Demand; intent: Intent; standing: AgentStanding; now: number }
 type Payment = Case & Trial
@@ -20,7 +22,7 @@ type Check<Subject = Case> = (subject: Subject) => Finding | Finding[] | undefin
 const checks: Check[] = [
   expiry,
   scope,
-  ofPayments(unpriced),
+  ofCharges(unpriced),
   ofPayments(perTransaction),
   timeWindow,
   address,
@@ -28,14 +30,16 @@ const checks: Check[] = [
   method,
   ofPayments(firstPayment),
   ofPayments(minimumBalance),
-  ofPayments((payment) => overLimits(payment)),
+  ofCharges((payment) => overLimits(payment)),
   validity,
+  swapTerms,
   arbitration,
   buying,
 ]
 
 /** Every check that fails, in the protocol's order. None means that the policy allows it. */
-export function failedChecks(subject: Case): Finding[] {
+export function failedChecks(asked: Case): Finding[] {
+  const subject = { ...asked, demand: demandOn(asked.policy, asked.demand) }
   return checks
     .flatMap((check) => check(subject) ?? [])
     .map((finding) => ({ ...finding, policyId: subject.policy.id }))
@@ -51,13 +55,18 @@ export function overTotal(subject: Omit<Case, 'policy'>): Finding[] {
     .flatMap((trial) => [...unpriced(trial), ...overLimits(trial)])
 }
 
+/** A swap is a payment even when its approval has been charged in its place. */
 function ofPayments(check: Check<Payment>): Check {
   return (subject) => {
     const { policy, demand, standing } = subject
-    if (!demand.asset || !demand.isCharged) return undefined
+    if (!demand.asset || !(demand.isCharged || demand.swap)) return undefined
     const counts = countedBy(policy, standing.policies)
     return check({ ...subject, asset: demand.asset, limits: policy, counts })
   }
+}
+
+function ofCharges(check: Check<Payment>): Check {
+  return ofPayments((payment) => (payment.demand.isCharged ? check(payment) : undefined))
 }
 
 function expiry({ policy, standing: { expiresAt = Infinity }, now }: Case): Finding | undefined {
@@ -78,7 +87,7 @@ function scope({ policy, demand }: Case): Finding | undefined {
 function perTransaction({ policy, asset, intent }: Payment): Finding | undefined {
   const limit = policy.conditions.maxAmountPerTx
   if (limit === undefined) return undefined
-  const { unit, sums, amount } = claimOn(policy, asset, intent)
+  const { unit, sums, amount } = claimOn(policy, asset, intent, stakesOf(intent.effects))
   if (!exceeds(amount, unit.read(limit))) return undefined
   return {
     rule: 'maxAmountPerTx',
@@ -122,9 +131,11 @@ function chain({ policy, intent }: Case): Finding | undefined {
 }
 
 function method({ policy, demand }: Case): Finding | undefined {
-  const { methods } = listsOf(policy.conditions)
-  if (demand.selector && methods.has(demand.selector)) return undefined
-  if (demand.method && admits(methods, demand.method)) return undefined
+  if (admitsMethod(policy, demand)) return undefined
+  if (listsOf(policy.conditions).methods.size === 0 && demand.swap) {
+    const message = 'The policy does not list "swap", and “any method” does not cover it.'
+    return { rule: 'allowListMethods', message }
+  }
   const message = demand.method
     ? `"${demand.method}" is not on the list of methods.`
     : `Reins cannot read function ${demand.selector}, and it is not on the list of methods.`
@@ -166,6 +177,10 @@ function validity({ policy, demand: { validUntil }, now }: Case): Finding | unde
     validUntil === NEVER ? 'never expires' : `stays valid for ${formatDuration(validUntil - now)}`
   const message = `The signature ${lasts}; the policy allows ${formatDuration(longest)}.`
   return { rule: 'maxAuthorizationSeconds', message, allowedSeconds: longest / SECOND }
+}
+
+function swapTerms({ policy, demand: { swap }, intent: { prices }, standing, now }: Case) {
+  return swap && swapFindings({ swap, policy, policies: standing.policies, prices, now })
 }
 
 function arbitration({ policy, demand: { unarbitrated } }: Case): Finding | undefined {

@@ -10,7 +10,7 @@ import {
 import { chargeableTo, inOrderOfCharge } from './charge'
 import { failedChecks, overTotal } from './checks'
 import type { Decision, Finding, Rule } from './decision'
-import { covers, type Demand, demandOf } from './demand'
+import { covers, type Demand, demandOf, demandOn } from './demand'
 import { decideGrant } from './grant'
 import { blockedPayees, burst, excessFees } from './guard-checks'
 import { whyNotInDollars } from './limits'
@@ -136,9 +136,9 @@ export function policiesPaidBy(intent: Intent, policies: readonly Policy[]): str
   const paysUnder = (policy: Policy, effect: Effect) => {
     const charge = chargeOf(effect)
     const { addresses, chains } = listsOf(policy.conditions)
+    const payees = demandOn(policy, demandOf(effect)).method === 'swap' ? [] : payeesOf(effect)
     const isListed =
-      payeesOf(effect).every((payee) => admits(addresses, addressKey(payee))) &&
-      admits(chains, intent.chain)
+      payees.every((payee) => admits(addresses, addressKey(payee))) && admits(chains, intent.chain)
     return charge !== undefined && covers(policy, charge.asset, intent.prices) && isListed
   }
   return policies

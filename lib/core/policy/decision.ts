@@ -15,6 +15,8 @@ export type Rule =
   // Ours.
   | 'maxAuthorizationSeconds'
   | 'allowDealsWithoutArbitrator'
+  | 'maxSlippage'
+  | 'swapAssets'
   | 'scope'
   | 'expiresAt'
   | 'noPolicy'

@@ -2,7 +2,8 @@
 import { sameAddress } from '@/lib/base/asset/address'
 import { formatAmount, toUnits } from '@/lib/base/asset/amount'
 import { DAY } from '@/lib/base/time/duration'
-import { chargeOf, type Intent, payeesOf } from '@/lib/chains/effects/effect'
+import { type Intent, payeesOf } from '@/lib/chains/effects/effect'
+import { stakesOf } from '@/lib/chains/effects/stakes'
 import { rollingStart } from './budget'
 import type { Finding } from './decision'
 import { dailyFeesOf } from './fees'
@@ -17,7 +18,7 @@ export function blockedPayees({ effects }: Intent, { guards }: AgentStanding): F
 }
 
 export function countPayments({ effects }: Intent): number {
-  return effects.filter(chargeOf).length
+  return stakesOf(effects).length
 }
 
 export function burst(intent: Intent, { guards, paymentsInLastMinute }: AgentStanding): Finding[] {

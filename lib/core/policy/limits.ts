@@ -13,10 +13,15 @@ import { budgetPrice, isInDollars, type Unit, unitOf } from './unit'
 export type Claim = { unit: Unit; sums: Sum[]; amount: bigint }
 
 /** The claim on `limits` of a request that spends `asset`, and perhaps others. */
-export function claimOn(limits: Limits, asset: Asset, { effects, prices }: Intent): Claim {
+export function claimOn(
+  limits: Limits,
+  asset: Asset,
+  { effects, prices }: Intent,
+  taken: readonly Sum[] = effects.flatMap((each) => chargeOf(each) ?? []),
+): Claim {
   const counts = (each: Asset) =>
     isInDollars(limits) ? covers(limits, each, prices) : poolOf(each) === poolOf(asset)
-  const sums = effects.flatMap((each) => chargeOf(each) ?? []).filter((sum) => counts(sum.asset))
+  const sums = taken.filter((sum) => counts(sum.asset))
   const unit = unitOf(limits, asset, prices)
   return { unit, sums, amount: unit.measure(sums) }
 }

@@ -12,6 +12,7 @@ import {
   timeOfDaySchema,
   timeZoneSchema,
 } from './fields'
+import { slippageSchema } from './slippage'
 
 export const DEFAULT_AUTHORIZATION_SECONDS = 3600
 export const MAX_POLICIES = 50
@@ -74,6 +75,7 @@ const extensionsSchema = z
     timeZone: timeZoneSchema,
     maxAuthorizationSeconds: z.int('must be a whole number of seconds').nonnegative(),
     allowDealsWithoutArbitrator: flag,
+    maxSlippage: slippageSchema,
   })
   .partial()
 
@@ -122,6 +124,8 @@ export type Policy = Omit<PolicyDraft, 'id' | 'extensions'> & {
     maxAuthorizationSeconds?: number | undefined
     // These are left out unless they were written: a policy's hash and signature cover every field.
     allowDealsWithoutArbitrator?: boolean | undefined
+    /** In percent. See `slippageOf`. */
+    maxSlippage?: number | undefined
     name?: string | undefined
     /** With the asset USD, those that it covers. Without a list, all that have a price. */
     assets?: string[] | undefined

@@ -1,6 +1,7 @@
 import type { Asset } from '@/lib/base/asset/asset'
 import { DAY } from '@/lib/base/time/duration'
-import { chargeOf, type Intent } from '@/lib/chains/effects/effect'
+import type { Intent } from '@/lib/chains/effects/effect'
+import { stakesOf } from '@/lib/chains/effects/stakes'
 import { type Counts, type Limits, limitedWindows, rollingStart, type Used } from './budget'
 import { covers } from './demand'
 import { dailyFeesOf } from './fees'
@@ -55,9 +56,7 @@ const assetsOf = (found: readonly { asset: Asset }[]) => [
 ]
 
 function spenders<Spender extends Limits>({ effects }: Intent, policies: readonly Spender[]) {
-  return effects
-    .flatMap((effect) => chargeOf(effect)?.asset ?? [])
-    .flatMap((asset) =>
-      policies.filter((policy) => covers(policy, asset)).map((policy) => ({ asset, policy })),
-    )
+  return stakesOf(effects).flatMap(({ asset }) =>
+    policies.filter((policy) => covers(policy, asset)).map((policy) => ({ asset, policy })),
+  )
 }

@@ -1,14 +1,12 @@
 /** Which prices a request involves, and which of those its decision rests on. */
 import type { Asset } from '@/lib/base/asset/asset'
-import { chargeOf, type Effect, type Intent } from '@/lib/chains/effects/effect'
-import type { SwapEffect } from '@/lib/chains/effects/kinds/swaps'
+import type { Effect, Intent } from '@/lib/chains/effects/effect'
+import { stakesOf } from '@/lib/chains/effects/stakes'
 import type { Limits } from '../policy/budget'
 
-const swapsIn = (effects: readonly (Effect | SwapEffect)[]) =>
-  effects.filter((effect) => effect.kind === 'swap')
+const swapsIn = (effects: readonly Effect[]) => effects.filter((effect) => effect.kind === 'swap')
 
-const chargedIn = ({ effects }: Intent) =>
-  effects.flatMap((effect) => chargeOf(effect)?.asset ?? [])
+const chargedIn = ({ effects }: Intent) => stakesOf(effects).map(({ asset }) => asset)
 
 /** USDC that leaves is one dollar whatever its feed says, so it costs no call. */
 const floats = ({ name }: Asset) => name !== 'USDC'

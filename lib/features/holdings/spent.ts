@@ -17,7 +17,9 @@ export async function spentInLastDay(
   const { accounts, registry, ledger, clock } = deps
   const kept = await keptAround(deps, clock() - DAY)
   const assets = chainIds.flatMap((chainId) => registry.assets(registry.network(chainId)))
-  const pools = [...new Map(assets.map((asset) => [poolOf(asset), asset]))]
+  // WETH is counted in ETH's pool.
+  const named = assets.filter(({ wraps }) => !wraps?.name)
+  const pools = [...new Map(named.map((asset) => [poolOf(asset), asset]))]
   const sums = accounts.agents().flatMap(({ id: accountId }) =>
     pools.map(async ([pool, asset]) => {
       const start = rollingStart(DAY, ledger.time.estimate(asset.money))

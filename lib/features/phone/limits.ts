@@ -1,7 +1,8 @@
 /** The most that a phone may approve. It bounds what a false app, or a false host, can get signed. */
 import { formatAmount, toUnits } from '@/lib/base/asset/amount'
 import { DAY } from '@/lib/base/time/duration'
-import { chargeOf, rowOf } from '@/lib/chains/effects/effect'
+import { rowOf } from '@/lib/chains/effects/effect'
+import { stakesOf } from '@/lib/chains/effects/stakes'
 import { OWNER } from '@/lib/core/agents/agent'
 import type { Core } from '@/lib/core/core'
 import type { Threshold } from '@/lib/core/passkey/enrolled'
@@ -29,7 +30,7 @@ function weighPayment({ steps, findings }: SigningSubject, amount: string | unde
     return { bar: 'Reins cannot tell the most that this could cost.' }
   // A fee within the agent's caps is one that it could have paid unasked.
   const isFeeHigh = findings.some(isAboutFee)
-  const charges = [...effects.map(chargeOf), isFeeHigh ? fee : undefined]
+  const charges = [...stakesOf(effects), isFeeHigh ? fee : undefined]
   const sums = charges.flatMap((charge) =>
     charge && charge.amount > 0n
       ? {

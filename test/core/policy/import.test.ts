@@ -104,7 +104,7 @@ test.each([
     '{ "allowListAddresses": "0x1111111111111111111111111111111111111111" }',
     'conditions.allowListAddresses',
   ],
-  ['{ "allowListMethods": ["swap"] }', 'conditions.allowListMethods[0]'],
+  ['{ "allowListMethods": ["bridge"] }', 'conditions.allowListMethods[0]'],
   ['{ "timeWindow": { "start": "24:00", "end": "06:00" } }', 'conditions.timeWindow.start'],
   ['{ "requireReviewBeforeFirstPay": "false" }', 'conditions.requireReviewBeforeFirstPay'],
   ['{ "maxAmountPerDay": NaN }', 'near conditions.maxAmountPerDay'],
