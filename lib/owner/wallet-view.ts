@@ -15,6 +15,7 @@ type Uses =
   | 'sites'
   | 'profile'
   | 'registry'
+  | 'prices'
   | 'ledger'
   | 'queue'
   | 'freezes'
@@ -95,6 +96,7 @@ export async function walletView(wallet: WalletWith<Uses>, revision: number): Pr
     reviews: reviewViews(wallet, budgetsFor),
     contacts: accounts.contacts.all(),
     tokens: registry.tokens(),
+    pricing: wallet.prices.feeds.list(),
     sites: wallet.sites.all(),
     trustedOwners: wallet.trust.all(),
     mayHaveLostAgents: wallet.profile.mayHaveLostAgents(),

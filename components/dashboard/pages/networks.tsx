@@ -1,5 +1,6 @@
 import { Plus } from 'lucide-react'
 import { AddNetworkForm } from '../../network/add-network-form'
+import { FeedList } from '../../network/feed-list'
 import { NetworkRow } from '../../network/network-row'
 import { NodeNotices } from '../../network/node-notices'
 import { DialogButton } from '../../ui/dialog-button'
@@ -18,7 +19,7 @@ export function NetworksPage() {
   return (
     <Page
       title="Networks"
-      lead="Only you can add a network or a token, or change a node."
+      lead="Only you can add a network, a token or a price feed, or change a node."
       actions={add}
     >
       <NodeNotices />
@@ -27,6 +28,7 @@ export function NetworksPage() {
           <NetworkRow key={network.chainId} network={network} />
         ))}
       </ul>
+      <FeedList />
     </Page>
   )
 }

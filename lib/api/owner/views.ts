@@ -14,6 +14,7 @@ import type { Status } from '@/lib/core/ledger/status'
 import type { Passkey, Threshold } from '@/lib/core/passkey/enrolled'
 import type { Budget } from '@/lib/core/policy/budget'
 import type { Finding } from '@/lib/core/policy/decision'
+import type { Feed } from '@/lib/core/prices/feed'
 import type { Proposal, Trusting } from '@/lib/core/review/review'
 import type { EarlierPayment, Outlook, Simulation, Urgency } from '@/lib/core/review/terms'
 import type { Settings } from '@/lib/core/settings/settings'
@@ -52,6 +53,8 @@ export type UnlockedView = {
   /** The networks on which a transfer waits that the facilitator has failed to settle. */
   unsettled: ChainId[]
   tokens: Token[]
+  /** Every coin and listed token. */
+  pricing: PricingView[]
   sites: SiteView[]
   contacts: ContactView[]
   trustedOwners: TrustedOwner[]
@@ -87,6 +90,14 @@ export type PasskeyView = Pick<Passkey, 'id' | 'label' | 'enrolledAt' | 'usedAt'
 }
 
 export type { NodeHealth }
+
+/** `chainId` is the asset's network. USDC has a price even without a `feed`. */
+export type PricingView = {
+  asset: Asset
+  chainId: ChainId
+  feed?: Feed | undefined
+  isOwn: boolean
+}
 
 export type NetworkView = Network & { builtIn: boolean }
 

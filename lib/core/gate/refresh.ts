@@ -17,7 +17,7 @@ import { hasGrown, readEverything } from './everything'
 import { denial, withRelief } from './explain'
 import { judgedWithPrices } from './judge'
 import { isSent, outlookOf, simulationOf } from './outlook'
-import { stampedSteps } from './pricing'
+import { readPrices, stampedSteps } from './pricing'
 import { feeLimitFor } from './reprice'
 import { feeOf, type Order, orderOf } from './request'
 import { warningsOf } from './warn'
@@ -92,8 +92,15 @@ export async function rejudge(deps: GateDeps, id: string): Promise<void> {
 export async function rejudgeTree(deps: GateDeps, accountId: string): Promise<void> {
   const { accounts, queue } = deps
   const rootId = accounts.lineage(accountId).at(-1)?.id ?? accountId
-  for (const review of queue.all().filter(isSigning))
-    if (accounts.isWithin(rootId, review.accountId)) await rejudge(deps, review.id)
+  const isAffected = (review: SigningReview) => accounts.isWithin(rootId, review.accountId)
+  // Side by side, so that those which need a price share one read of it.
+  await Promise.all(
+    queue
+      .all()
+      .filter(isSigning)
+      .filter(isAffected)
+      .map(({ id }) => rejudge(deps, id)),
+  )
 }
 
 /** Shows the owner amounts or a fee that their approval does not cover, and any cap that it passes. */
@@ -149,8 +156,13 @@ export async function assertStillSound(
   review: SigningReview,
   { isAsShown }: { isAsShown: boolean },
 ): Promise<void> {
-  const outlook = isSent(order) ? await outlookOf(deps, order) : undefined
-  const news = { ...(await warningsOf(deps, order)), ...outlook }
+  const [outlook, { quotes }] = await Promise.all([
+    isSent(order) ? outlookOf(deps, order) : undefined,
+    readPrices(deps, order, wholeIntent(order.steps)),
+  ])
+  // A warning can rest on a price, so it is worked out from today's.
+  const priced = { ...order, steps: stampedSteps(deps, order.steps, quotes) }
+  const news = { ...(await warningsOf(deps, priced)), ...outlook }
   const obstacle = outlook?.obstacle
   // Another amount has an outlook of its own, which is not the review's.
   const isNew = isAsShown && raisesMore(review, amended(review, news))

@@ -23,7 +23,7 @@ export function createFeeds(table: Table<OwnFeed>, registry: Registry) {
     if (!isShipped && network.money === 'play') return undefined
     // What a token or an added network calls itself proves nothing.
     const name = asset.name ?? (isShipped && !asset.contract ? asset.symbol : '')
-    const feeds = (builtInFeeds[name] ?? []).filter(
+    const feeds = (builtInFeeds.get(name) ?? []).filter(
       ({ chainId }) => registry.network(chainId).money === network.money,
     )
     const local = feeds.find(({ chainId }) => chainId === network.chainId)
@@ -32,9 +32,7 @@ export function createFeeds(table: Table<OwnFeed>, registry: Registry) {
     return feeds.find(({ chainId }) => !usesBuiltInNodes(registry.network(chainId))) ?? feeds[0]
   }
 
-  function feedOf(held: Asset): Feed | OwnFeed | undefined {
-    const network = networkOf(held)
-    if (!network || !held.listed || held.decimals === undefined) return undefined
+  function feedOn(held: Asset, network: Network): Feed | undefined {
     const asset = pricedAs(held, network)
     const own = table.get(asset.id)
     if (!own) return builtInFor(asset, network)
@@ -42,11 +40,25 @@ export function createFeeds(table: Table<OwnFeed>, registry: Registry) {
     return registry.find(own.chainId)?.money === network.money ? own : undefined
   }
 
+  function feedOf(asset: Asset): Feed | undefined {
+    const network = networkOf(asset)
+    return network && asset.listed ? feedOn(asset, network) : undefined
+  }
+
   return {
     networkOf,
     pricedAs,
     feedOf,
     own: table.all,
+    list: () =>
+      registry.all().flatMap((network) =>
+        registry.assets(network).map((asset) => ({
+          asset,
+          chainId: network.chainId,
+          feed: feedOn(asset, network),
+          isOwn: table.get(asset.id) !== undefined,
+        })),
+      ),
     /** These three are for use inside `journal.commit`. */
     save: (feed: OwnFeed) => table.set(feed.assetId, feed),
     remove: table.delete,

@@ -23,8 +23,14 @@ export function createReader(registry: Pick<Registry, 'node' | 'network'>, clock
     now: clock(),
   })
 
-  const decimalsOf = ({ chainId, address }: Feed) =>
-    view(registry.node(chainId), address, 'decimals', [])
+  /** Read with every answer, since a proxy can be pointed at another aggregator. */
+  async function factsOf({ chainId, address }: Feed) {
+    const [decimals, description] = await Promise.all([
+      view(registry.node(chainId), address, 'decimals', []),
+      view(registry.node(chainId), address, 'description', []),
+    ])
+    return { decimals, description }
+  }
 
   function failure(chainId: number, error: unknown): string {
     if (!(error instanceof WalletError || error instanceof NodeError)) report(error)
@@ -44,8 +50,8 @@ export function createReader(registry: Pick<Registry, 'node' | 'network'>, clock
   function answerOf(feed: Feed): Promise<Quote> {
     const { chainId, address } = feed
     const latest = latestRound(registry.node(chainId), address)
-    return Promise.all([latest, decimalsOf(feed), momentOn(chainId)]).then(
-      ([round, decimals, moment]) => quoteOf({ round, decimals }, feed, moment),
+    return Promise.all([latest, factsOf(feed), momentOn(chainId)]).then(
+      ([round, facts, moment]) => quoteOf({ round, ...facts }, feed, moment),
       (error: unknown) => ({ problem: failure(chainId, error) }),
     )
   }
@@ -62,8 +68,8 @@ export function createReader(registry: Pick<Registry, 'node' | 'network'>, clock
     past(feed: Feed, time: number): Promise<Quote> {
       const { chainId, address } = feed
       const then = { network: registry.network(chainId), chainTime: time, now: time }
-      return Promise.all([roundAt(registry.node(chainId), address, time), decimalsOf(feed)]).then(
-        ([round, decimals]) => quoteOf({ round, decimals }, feed, then),
+      return Promise.all([roundAt(registry.node(chainId), address, time), factsOf(feed)]).then(
+        ([round, facts]) => quoteOf({ round, ...facts }, feed, then),
         (error: unknown) => ({ problem: failure(chainId, error) }),
       )
     },

@@ -1,9 +1,9 @@
 /** Whether a feed's answer may be believed. Each objection is a sentence for the owner. */
 import { PRICE_DECIMALS, type Quote } from '@/lib/base/asset/dollars'
-import { formatDuration, HOUR, MINUTE } from '@/lib/base/time/duration'
+import { everyPeriod, formatDuration, HOUR, MINUTE } from '@/lib/base/time/duration'
 import type { Round } from '@/lib/chains/evm/chainlink'
 import type { EvmNetwork } from '@/lib/chains/network'
-import type { Feed } from './feed'
+import { baseOf, type Feed } from './feed'
 
 /** As in Chainlink's own example. Prices lag the market for a while after an outage. */
 const GRACE_PERIOD = HOUR
@@ -17,7 +17,11 @@ export type Moment = {
   now: number
 }
 
-export type Answer = { round: Round | undefined; decimals: number | undefined }
+export type Answer = {
+  round: Round | undefined
+  decimals: number | undefined
+  description: string | undefined
+}
 
 /** An update is sent when the heartbeat ends, and takes a while to be mined. */
 export const oldestAllowed = ({ heartbeat }: Pick<Feed, 'heartbeat'>) =>
@@ -42,10 +46,16 @@ export function outageOf(uptime: Round | undefined, moment: Moment): string | un
   return lagOf(moment)
 }
 
-export function quoteOf({ round, decimals }: Answer, feed: Feed, moment: Moment): Quote {
+export function quoteOf(
+  { round, decimals, description }: Answer,
+  feed: Feed,
+  moment: Moment,
+): Quote {
   const { network, chainTime, now } = moment
   const its = `Its feed on ${network.name}`
   if (!round?.updatedAt || decimals === undefined) return { problem: `${its} gave no answer.` }
+  if (baseOf(description ?? '') !== baseOf(feed.description))
+    return { problem: `${its} does not call itself “${feed.description}”.` }
   const usd = (round.answer * 10n ** BigInt(PRICE_DECIMALS)) / 10n ** BigInt(decimals)
   if (usd <= 0n) return { problem: `${its} gave a price of zero or less.` }
   if (round.updatedAt > chainTime + MINUTE)
@@ -56,7 +66,7 @@ export function quoteOf({ round, decimals }: Answer, feed: Feed, moment: Moment)
   const age = Math.max(chainTime, now) - round.updatedAt
   if (age > oldestAllowed(feed))
     return {
-      problem: `${its} is stale: it last answered ${roughly(age)} ago, and should every ${formatDuration(feed.heartbeat)}.`,
+      problem: `${its} is stale: it last answered ${roughly(age)} ago, and should at least ${everyPeriod(feed.heartbeat)}.`,
     }
   return { usd, at: round.updatedAt }
 }

@@ -5,9 +5,8 @@ import { invalidParams } from '@/lib/base/errors/wallet-error'
 import { SECOND } from '@/lib/base/time/duration'
 import { view } from '@/lib/chains/evm/contract'
 import type { Core } from '@/lib/core/core'
-import type { OwnFeed } from '@/lib/core/prices/feed'
+import { baseOf, type OwnFeed } from '@/lib/core/prices/feed'
 import { createReader } from '@/lib/core/prices/reader'
-import { baseOf } from '@/lib/core/prices/stablecoins'
 
 type ListingDeps = Pick<Core, 'registry' | 'prices' | 'clock'>
 type Proposal = { assetId: string; chainId: number; address: Address; heartbeatSeconds: number }
@@ -41,16 +40,14 @@ export async function readFeed(
   const { assetId, chainId, address, heartbeatSeconds } = proposal
   const { symbol } = assertMayPrice(deps, proposal)
   const registry = deps.registry.on({ priority: 'background' })
-  const feed = { chainId, address, heartbeat: heartbeatSeconds * SECOND }
-  const [said, quote] = await Promise.all([
-    view(registry.node(chainId), address, 'description', []),
-    createReader(registry, deps.clock).latest(feed, chainId),
-  ])
+  const said = await view(registry.node(chainId), address, 'description', [])
   if (said === undefined)
     throw invalidParams('address', `is not a price feed on ${registry.network(chainId).name}.`)
   const description = said.replace(/[^ -~]/g, '?').slice(0, MAX_DESCRIPTION)
   if (!baseOf(said) || description !== said)
     throw invalidParams('address', `is the feed “${description}”, which is not a price in USD.`)
+  const feed = { chainId, address, description, heartbeat: heartbeatSeconds * SECOND }
+  const quote = await createReader(registry, deps.clock).latest(feed, chainId)
   if ('problem' in quote) throw invalidParams('address', `cannot price ${symbol}. ${quote.problem}`)
-  return { feed: { ...feed, assetId, symbol, description }, price: quote }
+  return { feed: { ...feed, assetId, symbol }, price: quote }
 }

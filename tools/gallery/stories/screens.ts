@@ -7,6 +7,7 @@ import type { ActivityView, ReviewView, UnlockedView } from '@/lib/api/owner/vie
 import { DAY } from '@/lib/base/time/duration'
 import type { Scene } from '../scene'
 import type { Story } from '../story'
+import { withFeeds } from './feeds'
 import { grantRows } from './grants'
 import { phoneStates } from './phones'
 
@@ -109,6 +110,7 @@ export async function screenStories(
     loading: { ...full(), isLoading: true },
     error: { ...full(), wallet: undefined },
     'reviews waiting': full({ reviews }),
+    'own price feeds': full(withFeeds(view)),
     'one agent frozen': full(oneFrozen),
     'all frozen': full(allFrozen),
     'stuck payment': {
@@ -194,7 +196,7 @@ export async function screenStories(
     'alerts on',
     'alerts undelivered',
   ]
-  const notInPopup = ['books in doubt', 'with grants', ...pairings]
+  const notInPopup = ['books in doubt', 'own price feeds', 'with grants', ...pairings]
   show(
     'Popup',
     'popup',
@@ -214,7 +216,7 @@ export async function screenStories(
   show('Page activity', 'activity', 'stuck payment')
   show('Page statement', 'statement', 'books in doubt')
   show('Page backup', 'backup', 'backed up', 'backing up', 'backup failed', 'old bridge')
-  show('Page networks', 'networks', 'node down', 'node slow')
+  show('Page networks', 'networks', 'node down', 'node slow', 'own price feeds')
   show(
     'One agent',
     `agents/${shopper.id}`,
