@@ -1,5 +1,6 @@
 import type { NetworkView } from '@/lib/api/owner/views'
 import { visible } from '@/lib/base/text/visible'
+import { builtInNetwork } from '@/lib/chains/built-in'
 import { facilitatorHost } from '@/lib/chains/network'
 import { usesBuiltInNodes } from '@/lib/chains/node-list'
 import { DialogButton } from '../ui/dialog-button'
@@ -14,6 +15,7 @@ import { FeePayerForm, takesFacilitator } from './fee-payer'
 import { MoneyBadge } from './money-badge'
 import { NodeList } from './node-list'
 import { NodesForm } from './nodes-form'
+import { UniswapForm } from './uniswap-form'
 
 export function NetworkRow({ network }: { network: NetworkView }) {
   const { call } = useWallet()
@@ -71,6 +73,11 @@ export function NetworkRow({ network }: { network: NetworkView }) {
         {network.family === 'evm' && (
           <DialogButton label="Contracts" title={`Contracts on ${name}`} variant="quiet" small>
             {(close) => <ContractsForm network={network} onSaved={close} />}
+          </DialogButton>
+        )}
+        {network.family === 'evm' && !builtInNetwork(network.chainId) && (
+          <DialogButton label="Uniswap" title={`Uniswap on ${name}`} variant="quiet" small>
+            {(close) => <UniswapForm network={network} onSaved={close} />}
           </DialogButton>
         )}
         {takesFacilitator(network) && (

@@ -24,6 +24,7 @@ const purposes: Partial<Record<Command, string>> = {
   'backup.scan': 'search for your agents',
   'network.add': 'add this network',
   'network.setContracts': 'change these contracts',
+  'network.setUniswap': 'trust these Uniswap contracts',
   'network.setNode': 'trust this node',
   'network.resetNodes': 'trust the built-in nodes',
   'feed.set': 'trust this price feed',

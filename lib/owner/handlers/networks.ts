@@ -15,6 +15,7 @@ import {
   readToken,
   readUsdc,
 } from '@/lib/features/networks/listing'
+import { readUniswap } from '@/lib/features/networks/uniswap'
 import { assertMayPrice, readFeed } from '@/lib/features/prices/listing'
 import type { HandlersOf } from '../handler'
 
@@ -85,6 +86,13 @@ export const networkHandlers: HandlersOf<typeof networkCommands, Uses> = {
     // Approvals to these are not charged, and their word frees budget.
     await confirm('biometric')
     await journal.commit(() => registry.saveNetwork({ ...registry.network(chainId), contracts }))
+  },
+
+  async 'network.setUniswap'({ wallet: { registry, journal }, confirm }, { chainId, ...named }) {
+    const uniswap = await readUniswap(registry.node(chainId), named)
+    // A false router would be approved and paid under the method `swap`, on no address list.
+    await confirm('biometric')
+    await journal.commit(() => registry.saveNetwork({ ...registry.network(chainId), uniswap }))
   },
 
   async 'network.setFacilitator'({ wallet: { registry, journal }, confirm }, { chainId, url }) {

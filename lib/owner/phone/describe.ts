@@ -108,6 +108,18 @@ const descriptions: { [Name in Command]?: Describe<Name> } = {
     facts: { Network: networkOf(wallet, chainId), Escrow: escrow, Allowances: allowances },
   }),
 
+  'network.setUniswap': (wallet, { chainId, ...named }) => ({
+    title: 'Trust other Uniswap contracts',
+    facts: {
+      Network: networkOf(wallet, chainId),
+      'Wrapped coin': named.weth ?? 'None',
+      'V2 router': named.v2Router ?? 'None',
+      SwapRouter02: named.swapRouter ?? 'None',
+      'Universal Router': named.universalRouter ?? 'None',
+      QuoterV2: named.quoter ?? 'None',
+    },
+  }),
+
   'audit.configure': (_, settings) =>
     settings.destination === 'arweave'
       ? {

@@ -52,6 +52,15 @@ export const networkCommands = {
     escrow: typedAddressSchema.optional(),
     allowances: typedAddressSchema.optional(),
   }),
+  /** For a network that the owner added. Replaces them all: one that is left out is unset. */
+  'network.setUniswap': z.strictObject({
+    chainId: evmChainId,
+    weth: typedAddressSchema.optional(),
+    v2Router: typedAddressSchema.optional(),
+    swapRouter: typedAddressSchema.optional(),
+    quoter: typedAddressSchema.optional(),
+    universalRouter: typedAddressSchema.optional(),
+  }),
   /** Without a `url`, the network has none. */
   'network.setFacilitator': z.strictObject({
     chainId: evmChainId,
