@@ -69,6 +69,7 @@ export function evmChain(registry: Registry, chainId: number, account: Address):
       account,
       chainId,
       contracts,
+      uniswap: network.uniswap,
       origin,
       coin,
       isTempo: network.tempo !== undefined,

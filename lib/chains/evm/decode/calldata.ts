@@ -1,9 +1,13 @@
 import {
   type Abi,
+  type AbiParameter,
   type Address,
+  type DecodeAbiParametersReturnType,
   type DecodeFunctionDataReturnType,
+  decodeAbiParameters,
   decodeFunctionData,
   type EncodeFunctionDataParameters,
+  encodeAbiParameters,
   encodeFunctionData,
   type Hex,
 } from 'viem'
@@ -30,6 +34,19 @@ export function readCall<const Functions extends Abi>(
     const call = decodeFunctionData({ abi, data })
     const canonical = encodeFunctionData({ abi, ...call } as EncodeFunctionDataParameters)
     return data.startsWith(canonical) ? call : undefined
+  } catch {
+    return undefined
+  }
+}
+
+/** As `readCall`, for arguments that have no selector before them. */
+export function readParameters<const Parameters extends readonly AbiParameter[]>(
+  parameters: Parameters,
+  data: Hex,
+): DecodeAbiParametersReturnType<Parameters> | undefined {
+  try {
+    const values = decodeAbiParameters(parameters, data)
+    return data.startsWith(encodeAbiParameters(parameters, values as never)) ? values : undefined
   } catch {
     return undefined
   }

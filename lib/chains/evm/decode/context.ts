@@ -1,5 +1,6 @@
 import type { Address, Hex } from 'viem'
 import type { Asset } from '@/lib/base/asset/asset'
+import type { Uniswap } from '../uniswap/addresses'
 
 export const PERMIT2: Address = '0x000000000022D473030F116dDEE9F6B43aC78BA3'
 
@@ -31,6 +32,7 @@ export type DecodeContext = {
   chainId: number
   /** Reins's own contracts on this network, as the owner has named them. */
   contracts: { escrow?: Address | undefined; allowances?: Address | undefined }
+  uniswap: Uniswap | undefined
   /** The origin of the site that asks, if a site does. */
   origin: string | undefined
   coin: Asset

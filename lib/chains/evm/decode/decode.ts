@@ -8,6 +8,7 @@ import { isFunding } from '@/lib/chains/effects/kinds/deals'
 import type { TypedData } from '@/lib/chains/signable'
 import { ENTRY_POINT } from '../delegation/addresses'
 import { isPrecompile } from '../tempo/protocol'
+import { isRouter } from '../uniswap/addresses'
 import type { CallDecoder, ContractCall } from './calldata'
 import { decodeCommitment } from './commitment'
 import { type DecodeContext, PERMIT2 } from './context'
@@ -21,6 +22,8 @@ import { decodePermit } from './permit'
 import { decodePermit2, decodePermit2Call } from './permit2'
 import type { TypedDataDecoder } from './struct'
 import { decodeTip20 } from './tip20'
+import { decodeRouterCall } from './uniswap/routers'
+import { decodeWrapping } from './uniswap/weth'
 import { decodeVault } from './vault'
 import { decodeCancelAuthorization, decodePermit2Voiding, decodeTokenVoiding } from './voiding'
 
@@ -50,7 +53,9 @@ export async function decodeCall(
 ): Promise<Effect[]> {
   const coin = { asset: context.coin, amount: value }
   if (!to) return [{ kind: 'deploy', ...coin }]
-  if (data === '0x') return [{ kind: 'transfer', to, ...coin }]
+  const call: ContractCall = { to, data, value }
+  if (data === '0x')
+    return [(await decodeWrapping(call, context)) ?? { kind: 'transfer', to, ...coin }]
   // Once it is upgraded, which may be before this is mined, an account does whatever it asks of itself.
   if (sameAddress(to, context.account))
     throw new WalletError(
@@ -59,14 +64,15 @@ export async function decodeCall(
     )
 
   const selector = slice(data, 0, 4)
-  const effects = await firstReading(
-    callDecoders,
-    { to, data, value } satisfies ContractCall,
-    context,
-  )
+  const isToRouter = isRouter(context.uniswap, to)
+  const swap = await (isToRouter ? decodeRouterCall : decodeWrapping)(call, context)
+  if (swap) return [{ ...swap, selector }]
+  const effects = isToRouter ? undefined : await firstReading(callDecoders, call, context)
   if (!effects) {
     // A token, Permit2 or a precompile needs no allowance to move the funds of the account that calls it.
+    // A router may already have one, given for swaps alone.
     const movesTokens =
+      isToRouter ||
       to === PERMIT2 ||
       to === ENTRY_POINT ||
       (context.isTempo && isPrecompile(to)) ||
@@ -106,7 +112,12 @@ async function firstReading<Subject>(
 ): Promise<Effect[] | undefined> {
   for (const decode of decoders) {
     const effects = await decode(subject, context)
-    if (effects) return effects
+    if (effects) return effects.map((effect) => withRouterMarked(effect, context))
   }
   return undefined
+}
+
+function withRouterMarked(effect: Effect, { uniswap }: DecodeContext): Effect {
+  const isForRouter = effect.kind === 'allowance' && isRouter(uniswap, effect.to as Address)
+  return isForRouter ? { ...effect, isRouter: true } : effect
 }
