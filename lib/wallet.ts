@@ -10,6 +10,7 @@ import type { KeyChannel } from './core/keys/channel'
 import { openKeyring } from './core/keys/keyring'
 import { divideSlot } from './core/keys/session-slots'
 import type { Slot } from './core/keys/vault-store'
+import { startRevaluing } from './core/ledger/revaluing'
 import { createAgents } from './features/agents/agents'
 import { createAlerts } from './features/alerts/alerts'
 import { createWebhook } from './features/alerts/webhook'
@@ -139,6 +140,7 @@ export async function openWallet(platform: Platform) {
   books.start().catch(report)
   core.queue.start()
   core.tracker.start()
+  startRevaluing(core)
   recalls.start()
   derivedAddresses.pool.start()
   startFunding({ ...funds, moves })

@@ -21,6 +21,7 @@ import type { KeyChannel } from './keys/channel'
 import type { Keyring } from './keys/keyring'
 import type { ChainTimeReading } from './ledger/chain-time'
 import { openLedger } from './ledger/ledger'
+import { createMarket } from './ledger/market'
 import type { Tally } from './ledger/tally'
 import { createTracker } from './ledger/tracker'
 import type { OwnFeed } from './prices/feed'
@@ -61,7 +62,7 @@ export async function openState(deps: StateDeps, tables: CoreTables) {
   const { journal, keyring, clock } = deps
   const registry = createRegistry(tables.networks, tables.tokens, askToken)
   const prices = createPrices({ journal, registry, clock }, tables)
-  const ledger = await openLedger(journal, tables, clock)
+  const ledger = await openLedger(journal, tables, clock, createMarket(registry, prices))
   const accounts = createAccounts(tables.agents, keyring.owner, createContacts(tables.contacts))
   const profile = createProfile(tables.wallet)
   const reviewWait = createReviewWait(() => profile.settings().reviewWaitMinutes)

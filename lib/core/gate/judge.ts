@@ -11,7 +11,7 @@ import { excessFees } from '@/lib/core/policy/guard-checks'
 import { joinDecisions, type Level } from '@/lib/core/policy/lineage'
 import { balancesNeeded, totalsNeeded } from '@/lib/core/policy/standing'
 import type { GateDeps } from './deps'
-import { type PriceReading, readPrices } from './pricing'
+import { type PriceReading, readPrices, readUsedPrices } from './pricing'
 import { type Sender, siteOf } from './request'
 
 const ownerAccount: Decision = {
@@ -107,21 +107,25 @@ async function prepareJudge(deps: GateDeps, sender: Sender, intent: Intent): Pro
   const now = clock()
   const agedTo = deps.ledger.time.proven(intent.money)
   const payers = await Promise.all(
-    lineage.map(async (agent) => ({
-      id: agent.id,
-      used: await totals.usage(agent.id, totalsNeeded(intent, limitsOf(agent), agedTo)),
-    })),
+    lineage.map(async (agent) => {
+      const windows = totalsNeeded(intent, limitsOf(agent), agedTo)
+      const reading = await totals.reading(agent.id, windows)
+      await readUsedPrices(deps, sender, intent, reading, windows)
+      const { used, unvalued } = reading
+      return { id: agent.id, used, unvalued }
+    }),
   )
 
   return (part = intent) => {
     // Budgets are each agent's own, and balances and approvals those of the account that pays.
-    function decideFor({ id, used }: (typeof payers)[number]): Level {
+    function decideFor({ id, used, unvalued }: (typeof payers)[number]): Level {
       const { policies, guards, expiresAt } = accounts.agent(id)
       const standing = {
         policies,
         guards,
         expiresAt,
         used,
+        unvalued,
         agedTo,
         hasPaid: (policyId: string) => totals.pool(id, paymentsPool(policyId)).held > 0n,
         spendable: (assetId: string) => balances.get(assetId)?.(),

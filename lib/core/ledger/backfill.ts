@@ -4,8 +4,7 @@
  */
 import { max } from '@/lib/base/asset/bounds'
 import type { Journal } from '@/lib/base/storage/journal'
-import type { Share } from './shares'
-import type { PoolTotal, Spend } from './tally'
+import type { PoolTotal, Share, Spend } from './tally'
 
 export type DatedShare = Share & { at: number }
 

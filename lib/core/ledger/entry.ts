@@ -22,6 +22,9 @@ export type Hold = {
   wasSubmitted?: true
 }
 
+/** A price in dollars, and how much of a hold was already spent when it began to apply. */
+export type Rate = { from: bigint; usd: bigint }
+
 /** Why the owner replaced a waiting transaction. */
 export type Purpose = 'speed-up' | 'cancel'
 
@@ -101,6 +104,8 @@ export type Entry = {
   /** What sent it to review, or denied it. */
   findings: Finding[]
   holds: Hold[]
+  /** By effect, the prices of a permission that has been valued anew. See `valuation.ts`. */
+  revalued?: Record<number, Rate[]> | undefined
   /** When it last spent something, so that a restore can date all that it has spent. */
   spentAt?: number | undefined
   payload?: Signable | undefined

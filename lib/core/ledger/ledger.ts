@@ -9,14 +9,16 @@ import { type Place, placeKey } from '@/lib/chains/place'
 import { type ChainTimeReading, createChainTime } from './chain-time'
 import { type Entry, type Filing, type NewEntry, openAs, openKindOf } from './entry'
 import { createFingerprints } from './fingerprints'
+import type { Market } from './market'
 import { adopted, datedShares, identityOf } from './merge'
 import { createPayees } from './payees'
 import { nextLook } from './schedule'
 import { createSegments } from './segments'
-import { type Share, sharesBetween } from './shares'
+import { sharesBetween } from './shares'
 import { cameToNothing, canMove } from './status'
-import type { Tally } from './tally'
+import type { Share, Tally } from './tally'
 import { createTotals } from './totals'
+import { revalued } from './valuation'
 
 const ENTRIES_PER_READ = 1000
 /** For how long a payment counts as recent, and how many failed ones are looked past to find it. */
@@ -27,9 +29,14 @@ type Tables = { tallies: Table<Tally>; chainTimes: Table<ChainTimeReading> }
 export type Ledger = Awaited<ReturnType<typeof openLedger>>
 
 /** The record of every request, and the totals that follow from it. Both change in one write. */
-export async function openLedger(journal: Journal, tables: Tables, clock: Clock) {
+export async function openLedger(journal: Journal, tables: Tables, clock: Clock, market: Market) {
   const time = createChainTime(journal, tables.chainTimes, clock)
-  const totals = createTotals(journal, tables.tallies, () => Math.max(clock(), time.reached()))
+  const totals = createTotals(
+    journal,
+    tables.tallies,
+    () => Math.max(clock(), time.reached()),
+    market,
+  )
   const payees = createPayees(journal)
   const fingerprints = createFingerprints(journal, () => newestFirst(undefined))
   const withLock = createKeyedMutex<number>()
@@ -99,8 +106,9 @@ export async function openLedger(journal: Journal, tables: Tables, clock: Clock)
   function update(id: number, change: (entry: Entry) => Entry | undefined, provenAt = Infinity) {
     return withLock(id, async () => {
       const before = await get(id)
-      const next = before && change(before)
-      if (!before || !next) return before
+      const changed = before && change(before)
+      if (!before || !changed) return before
+      const next = revalued(before, changed, market.lastKnown)
       const { money } = before.intent
       const spentAt =
         provenAt === Infinity
@@ -251,6 +259,7 @@ export async function openLedger(journal: Journal, tables: Tables, clock: Clock)
   return {
     totals,
     time,
+    market,
     after,
     lacking,
     prepareMerge,

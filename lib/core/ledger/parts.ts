@@ -17,6 +17,11 @@ export const policyPool = (pool: string, policyId: string) =>
 /** What the owner approved as outside the budget. It is no part of any. */
 export const outsidePool = (pool: string) => `outside ${pool}`
 
+export const isOutsidePool = (name: string) => name.startsWith('outside ')
+
+/** The way back from `outsidePool`. Any other name is given back as it is. */
+export const withinOutside = (name: string) => name.replace(/^outside /, '')
+
 /** A part that only a grant is charged to has nothing but that grant's pool to show for it. */
 const namesIn = (pools: Tally['pools']) => [...new Set(Object.keys(pools).map(partBehind))]
 
@@ -27,6 +32,14 @@ export function partsOf(pools: Tally['pools'], pool: string, counts?: Counts): s
     (name) => name.startsWith(prefix) && (!counts || counts(JSON.parse(name.slice(prefix.length)))),
   )
   return !counts || counts(undefined) ? [pool, ...named] : named
+}
+
+/** Each asset's pool that has a part here. Other pools, such as those of fees, are of no asset. */
+export function assetPoolsIn(pools: Tally['pools']): string[] {
+  const wholes = new Set(namesIn(pools).map(wholeOf))
+  return [...wholes].filter((name) =>
+    /^(?:(?:real|play):|(?!payments:)[^:\s]+:[^:\s]+\/)/.test(name),
+  )
 }
 
 /** The id of every policy that something was ever charged to. */

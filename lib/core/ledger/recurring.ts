@@ -13,19 +13,13 @@ export const renewalPool = (pool: string, period: number, periodStart: number) =
 
 export const isRenewalPool = (name: string) => name.startsWith('renews ')
 
-/** The most that can have been drawn from `pool` in periods that the wallet has not seen. */
-export function unseenRenewals(
-  pools: Record<string, PoolTotal>,
-  pool: string,
-  now: number,
-): bigint {
-  const prefix = `renews ${pool} `
-  let sum = 0n
-  for (const [name, { held }] of Object.entries(pools)) {
-    if (!name.startsWith(prefix)) continue
-    const [period = 1, periodStart = 0] = name.slice(prefix.length).split(' ').map(Number)
+/** For each pool of renewals of `part`: what it holds, and how many periods the wallet has not seen. */
+export function renewalsOf(pools: Record<string, PoolTotal>, part: string, now: number) {
+  const prefix = `renews ${part} `
+  return Object.entries(pools).flatMap(([pool, { held }]) => {
+    if (!pool.startsWith(prefix)) return []
+    const [period = 1, periodStart = 0] = pool.slice(prefix.length).split(' ').map(Number)
     const elapsed = now + Math.min(SKEW, period / 2) - periodStart
-    sum += held * BigInt(Math.max(0, Math.floor(elapsed / period)))
-  }
-  return sum
+    return { pool, units: held, times: BigInt(Math.max(0, Math.floor(elapsed / period))) }
+  })
 }

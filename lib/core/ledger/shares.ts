@@ -4,13 +4,13 @@ import type { Asset } from '@/lib/base/asset/asset'
 import { chargeOf, rowOf } from '@/lib/chains/effects/effect'
 import { OWNER } from '@/lib/core/agents/agent'
 import { feePoolOf, poolOf, sponsorPoolOf } from '@/lib/core/policy/budget'
+import { dollarShares, lotShares } from './dollar-pools'
 import { type Entry, effectOf } from './entry'
 import { outsidePool, policyPool } from './parts'
 import { renewalPool } from './recurring'
 import { reservePool, stillToTake } from './reservations'
 import { cameToNothing } from './status'
-
-export type Share = { accountId: string; pool: string; held: bigint; spent: bigint }
+import type { Share } from './tally'
 
 /** Everything that leaves the account in one asset, whoever sends it and fees included. */
 export const outflowPool = (assetId: string) => `outflow:${assetId}`
@@ -50,7 +50,8 @@ export function sharesOf(entry: Entry): Share[] {
       for (const [height, payer] of payers.entries()) {
         const part = poolFor(renewal.asset, height)
         const pool = renewalPool(part, renewal.period, hold.periodStart ?? entry.at)
-        shares.push({ accountId: payer, pool, held: renewal.amount, spent: 0n })
+        const renewing = { accountId: payer, pool, held: renewal.amount, spent: 0n }
+        shares.push(renewing, ...lotShares(entry, hold, renewing))
       }
     const asset = effect ? chargeOf(effect)?.asset : intent.fee?.asset
     if (!asset) continue
@@ -60,10 +61,12 @@ export function sharesOf(entry: Entry): Share[] {
     if (!(effect && intent.move))
       for (const [height, payer] of payers.entries()) {
         const part = poolFor(asset, height)
-        shares.push({ accountId: payer, pool: part, held: schedule ? 0n : held, spent })
+        const charged = { accountId: payer, pool: part, held: schedule ? 0n : held, spent }
+        shares.push(charged, ...dollarShares(entry, hold, charged))
         if (!schedule) continue
         const pool = reservePool(`${entry.at}-${entry.bornAs ?? entry.id}`, schedule, part)
-        shares.push({ accountId: payer, pool, held: stillToTake(schedule, hold), spent })
+        const reserved = { accountId: payer, pool, held: stillToTake(schedule, hold), spent }
+        shares.push(reserved, ...lotShares(entry, hold, reserved))
       }
     const from = isCosigned ? OWNER : accountId
     shares.push({ accountId: from, pool: outflowPool(asset.id), held, spent })

@@ -8,4 +8,7 @@ export type Tally = {
   recent: number[]
 }
 
+/** What one entry adds to one pool. */
+export type Share = { accountId: string; pool: string; held: bigint; spent: bigint }
+
 export type Spend = { at: number; amount: bigint; before: bigint }

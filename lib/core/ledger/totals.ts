@@ -4,18 +4,22 @@
  * since any instant is then one subtraction, after at most one lookup.
  */
 
+import type { Asset } from '@/lib/base/asset/asset'
 import { batched } from '@/lib/base/concurrency/batch'
 import type { Journal } from '@/lib/base/storage/journal'
 import type { Table } from '@/lib/base/storage/table'
 import { type Clock, HOUR, MINUTE } from '@/lib/base/time/duration'
-import type { Used } from '@/lib/core/policy/budget'
+import type { Counts, Used } from '@/lib/core/policy/budget'
 import { type DatedShare, planBackfill } from './backfill'
-import { partsOf } from './parts'
-import { isRenewalPool, unseenRenewals } from './recurring'
+import { isLivePool } from './dollar-pools'
+import type { Market } from './market'
+import { assetPoolsIn } from './parts'
+import { isRenewalPool } from './recurring'
 import { redate } from './redate'
-import { isReservePool, reservedBy, reservePoolsOf } from './reservations'
-import type { Share } from './shares'
-import type { PoolTotal, Spend, Tally } from './tally'
+import { isReservePool } from './reservations'
+import { outflowPool } from './shares'
+import type { PoolTotal, Share, Spend, Tally } from './tally'
+import { isFloating, poolsBehind, sourcesOf, unvaluedOf, usedOf, type Window } from './usage'
 
 /** A cached lookup: `spend` is the first at or after any instant between `from` and its date. */
 type Mark = { from: number; spend: Spend }
@@ -27,10 +31,19 @@ const MARKS_PER_POOL = 8
 const emptyPool: PoolTotal = { held: 0n, spent: 0n, lastSpendAt: 0 }
 const emptyTally: Tally = { pools: {}, recent: [] }
 
+type Windows = readonly { pool: string; start: number }[]
+/** An account's pools as they stood at some time, or would have. */
+type Past = { pools: Tally['pools']; now: number }
+
 export type Totals = ReturnType<typeof createTotals>
 
 /** `latest` is the later of the clock and the chains' time. */
-export function createTotals(journal: Journal, tallies: Table<Tally>, latest: Clock) {
+export function createTotals(
+  journal: Journal,
+  tallies: Table<Tally>,
+  latest: Clock,
+  market: Market,
+) {
   const marks = new Map<string, Mark[]>()
   /** Counts rewrites of past spending. Each makes earlier lookups invalid. */
   let era = 0
@@ -54,8 +67,9 @@ export function createTotals(journal: Journal, tallies: Table<Tally>, latest: Cl
   function setPool(accountId: string, pool: string, next: PoolTotal): void {
     const tally = tallyOf(accountId)
     const pools = { ...tally.pools, [pool]: next }
-    // Each period, and each grant, has a pool of its own, so they would pile up.
-    if ((isRenewalPool(pool) || isReservePool(pool)) && next.held === 0n) delete pools[pool]
+    // Each period, each grant and each price has a pool of its own, so they would pile up.
+    const isPassing = isRenewalPool(pool) || isReservePool(pool) || isLivePool(pool)
+    if (isPassing && next.held === 0n) delete pools[pool]
     tallies.set(accountId, { ...tally, pools })
   }
 
@@ -110,38 +124,59 @@ export function createTotals(journal: Journal, tallies: Table<Tally>, latest: Cl
    * Looks up the past, and returns a synchronous reader of the present. A window has no end, so a
    * clock set back only widens it; and one that was not asked for counts all time.
    */
-  async function usage(
-    accountId: string,
-    windows: readonly { pool: string; start: number }[],
-  ): Promise<Used> {
+  async function reading(accountId: string, windows: Windows, past?: Past) {
     const askedIn = era
+    const poolsNow = () => past?.pools ?? tallyOf(accountId).pools
+    const prepared = new Map<string, ReturnType<typeof sourcesOf>>()
+    function sourcesIn(pool: string) {
+      const sources = prepared.get(pool) ?? sourcesOf(pool, market)
+      prepared.set(pool, sources)
+      return sources(poolsNow())
+    }
     const asked = new Map(windows.map((window) => [`${window.pool} ${window.start}`, window]))
-    const withReserves = (part: string) => [part, ...reservePoolsOf(tallyOf(accountId).pools, part)]
     const lookups = [...asked.values()].flatMap(({ pool, start }) =>
-      partsOf(tallyOf(accountId).pools, pool)
-        .flatMap(withReserves)
+      sourcesIn(pool)
+        .flatMap((source) => poolsBehind(poolsNow(), source))
         .map(
           async (name) => [`${name} ${start}`, await spentBefore(accountId, name, start)] as const,
         ),
     )
-    const past = new Map(await Promise.all(lookups))
-    return (pool, start, counts, span) => {
-      const { pools } = tallyOf(accountId)
-      const isRenewing = Object.keys(pools).some(isRenewalPool)
-      const before = (name: string) => (askedIn === era ? past.get(`${name} ${start}`) : undefined)
-      function reserved(name: string): bigint {
-        const { held, spent } = poolOf(accountId, name)
-        return span === undefined
-          ? 0n
-          : reservedBy(name, held, spent - (before(name) ?? spent), span)
+    const earlier = new Map(await Promise.all(lookups))
+
+    function windowOf(start: number, counts?: Counts, span?: number): Window {
+      const pools = poolsNow()
+      function spentIn(pool: string): bigint | undefined {
+        const before = askedIn === era ? earlier.get(`${pool} ${start}`) : undefined
+        return before === undefined ? undefined : (pools[pool]?.spent ?? 0n) - before
       }
-      return partsOf(pools, pool, counts).reduce((sum, part) => {
-        const { held, spent } = poolOf(accountId, part)
-        const unseen = isRenewing ? unseenRenewals(pools, part, latest()) : 0n
-        const kept = reservePoolsOf(pools, part).reduce((all, name) => all + reserved(name), 0n)
-        return sum + held + spent - (before(part) ?? 0n) + unseen + kept
-      }, 0n)
+      return { pools, spentIn, now: past?.now ?? latest(), counts, span }
     }
+    const used: Used = (pool, start, counts, span) => {
+      const window = windowOf(start, counts, span)
+      return sourcesIn(pool).reduce((sum, source) => sum + usedOf(window, source, market), 0n)
+    }
+    /** For each pool that `used` cannot value, one asset whose price would do. */
+    const unvalued = (pool: string, start: number, counts?: Counts): Asset[] =>
+      sourcesIn(pool).flatMap((source) =>
+        oneOf(unvaluedOf(windowOf(start, counts), source, market)),
+      )
+    /** Likewise for each pool in which something is held whose worth moves with the price. */
+    const floating = (pool: string): Asset[] =>
+      sourcesIn(pool).flatMap(({ pool: each, valued }) =>
+        valued && isFloating(poolsNow(), each) ? oneOf(valued.assets.filter(market.isPriced)) : [],
+      )
+    return { used, unvalued, floating }
+  }
+
+  /** By preference one that was spent, whose network the wallet already talks to. */
+  function oneOf(assets: readonly Asset[]): Asset[] {
+    const wasSpent = ({ id }: Asset) => tallies.all().some(({ pools }) => outflowPool(id) in pools)
+    return [assets.find(wasSpent) ?? assets[0] ?? []].flat()
+  }
+
+  function holdsFloating(accountId: string): boolean {
+    const { pools } = tallyOf(accountId)
+    return assetPoolsIn(pools).some((pool) => isFloating(pools, pool))
   }
 
   const recent = (accountId: string, now: number) =>
@@ -151,7 +186,9 @@ export function createTotals(journal: Journal, tallies: Table<Tally>, latest: Cl
     apply,
     backfill,
     redateFuture,
-    usage,
+    reading,
+    usage: async (accountId: string, windows: Windows) => (await reading(accountId, windows)).used,
+    holdsFloating,
     spentBefore,
     pool: poolOf,
     pools: (accountId: string) => tallyOf(accountId).pools,

@@ -1,5 +1,6 @@
 import type { Asset } from '@/lib/base/asset/asset'
 import type { Quotes } from '@/lib/base/asset/dollars'
+import { isAtPar } from '@/lib/base/asset/worth'
 import { chargeOf, type Effect, payeesOf, rowOf } from '@/lib/chains/effects/effect'
 import type { SwapEffect } from '@/lib/chains/effects/kinds/swaps'
 import type { Needs } from '@/lib/chains/effects/row'
@@ -7,7 +8,7 @@ import type { Limits } from './budget'
 import { admits, listsOf } from './lists'
 import type { Policy } from './policy'
 import { maySwap } from './slippage'
-import { isAtPar, isInDollars } from './unit'
+import { isInDollars } from './unit'
 
 /** What one effect asks of a policy. Without an asset, any policy may answer. */
 export type Demand = Needs & {

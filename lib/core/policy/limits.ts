@@ -1,13 +1,14 @@
 /** Holds a request against the windows of a policy, or of an agent's total. */
 import type { Asset } from '@/lib/base/asset/asset'
 import { max } from '@/lib/base/asset/bounds'
+import { priceIn } from '@/lib/base/asset/dollars'
 import { chargeOf, type Intent } from '@/lib/chains/effects/effect'
 import type { Sum } from '@/lib/chains/effects/row'
 import { type Counts, type Limits, limitedWindows, poolOf } from './budget'
 import type { Finding } from './decision'
 import { covers } from './demand'
 import type { AgentStanding } from './standing'
-import { budgetPrice, isInDollars, type Unit, unitOf } from './unit'
+import { isInDollars, type Unit, unitOf } from './unit'
 
 /** What a request takes from one limit. It is the whole request's, so splitting gains nothing. */
 export type Claim = { unit: Unit; sums: Sum[]; amount: bigint }
@@ -47,7 +48,7 @@ export function unpriced({ limits, counts, asset, intent, standing, now }: Trial
   const { unit, sums } = claimOn(limits, asset, intent)
   const asked = sums.flatMap(({ asset: each }) => {
     const quote = intent.prices?.[each.id]
-    if (budgetPrice(each, quote) !== undefined) return []
+    if (priceIn(intent.prices, each)) return []
     const why = quote && 'problem' in quote ? ` ${quote.problem}` : ''
     return `${each.symbol} has no price, so it cannot be counted in dollars.${why}`
   })

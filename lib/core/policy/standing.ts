@@ -1,4 +1,5 @@
 import type { Asset } from '@/lib/base/asset/asset'
+import { isAtPar } from '@/lib/base/asset/worth'
 import { DAY } from '@/lib/base/time/duration'
 import type { Intent } from '@/lib/chains/effects/effect'
 import { stakesOf } from '@/lib/chains/effects/stakes'
@@ -7,7 +8,7 @@ import { covers } from './demand'
 import { dailyFeesOf } from './fees'
 import type { Guards } from './guards'
 import type { Policy } from './policy'
-import { isAtPar, isInDollars, unitOf } from './unit'
+import { isInDollars, unitOf } from './unit'
 
 /** Everything about an agent that a decision depends on. */
 export type AgentStanding = {
@@ -46,8 +47,8 @@ export function balancesNeeded(intent: Intent, policies: readonly Policy[]) {
   )
 }
 
-/** The assets whose price of this moment deciding on `intent` will ask for. */
-export function pricesNeeded(intent: Intent, limits: readonly Limits[]): Asset[] {
+/** The assets of `intent` that a limit in dollars counts by their price. */
+export function countedByPrice(intent: Intent, limits: readonly Limits[]): Asset[] {
   return assetsOf(spenders(intent, limits.filter(isInDollars))).filter((asset) => !isAtPar(asset))
 }
 

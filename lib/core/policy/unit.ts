@@ -1,22 +1,20 @@
 /** The unit that a limit is in: one asset's, or dollars. Every check on an amount goes through it. */
 import { formatAmount, toUnits } from '@/lib/base/asset/amount'
 import type { Asset, Money } from '@/lib/base/asset/asset'
-import { max } from '@/lib/base/asset/bounds'
-import { isDollarToken } from '@/lib/base/asset/denomination'
 import {
   DOLLAR_DECIMALS,
   dollarsOf,
   PRICE_DECIMALS,
-  type Quote,
+  priceIn,
   type Quotes,
 } from '@/lib/base/asset/dollars'
+import { isAtPar } from '@/lib/base/asset/worth'
 import type { Sum } from '@/lib/chains/effects/row'
 import { type Budget, type Limits, poolOf } from './budget'
 import { DOLLARS } from './fields'
 
 export { DOLLARS }
 
-const ONE_DOLLAR = 10n ** BigInt(PRICE_DECIMALS)
 const CENT = 10n ** BigInt(DOLLAR_DECIMALS - 2)
 
 export const isInDollars = ({ extensions }: { extensions: { asset: string } }) =>
@@ -39,16 +37,6 @@ export function readDollarPool(pool: string): { money: Money; assets: string[] }
   return kind === 'dollars' && (money === 'real' || money === 'play')
     ? { money, assets }
     : undefined
-}
-
-/** It counts as exactly one dollar, so that spending it needs no price. */
-export const isAtPar = ({ name }: Pick<Asset, 'name'>) => name === 'USDC'
-
-/** What a whole unit counts as in a budget. A stablecoin that has lost its peg frees none of one. */
-export function budgetPrice(asset: Asset, quote: Quote | undefined): bigint | undefined {
-  if (isAtPar(asset)) return ONE_DOLLAR
-  if (!quote || !('usd' in quote)) return undefined
-  return isDollarToken(asset) ? max(quote.usd, ONE_DOLLAR) : quote.usd
 }
 
 export type Unit = {
@@ -85,7 +73,7 @@ function inKind(asset: Asset): Unit {
 }
 
 function inDollars({ extensions }: Limits, asset: Asset, prices: Quotes | undefined): Unit {
-  const priceOf = (each: Asset) => budgetPrice(each, prices?.[each.id]) ?? 0n
+  const priceOf = (each: Asset) => priceIn(prices, each)?.usd ?? 0n
   const worthOf = ({ asset, amount }: Sum) =>
     dollarsOf(amount, asset.decimals ?? 0, { usd: priceOf(asset) })
   const measure = (sums: readonly Sum[]) => sums.reduce((all, sum) => all + worthOf(sum), 0n)

@@ -3,6 +3,7 @@ import type { Asset } from '@/lib/base/asset/asset'
 import type { Effect, Intent } from '@/lib/chains/effects/effect'
 import { stakesOf } from '@/lib/chains/effects/stakes'
 import type { Limits } from '../policy/budget'
+import { countedByPrice } from '../policy/standing'
 
 const swapsIn = (effects: readonly Effect[]) => effects.filter((effect) => effect.kind === 'swap')
 
@@ -29,8 +30,5 @@ export function pricesNeeded(intent: Intent, limits: readonly Limits[]): Asset[]
       ...[asset, ...through].filter(floats),
       returns.asset,
     ])
-  const isInDollars = limits.some(
-    ({ extensions }) => extensions.asset === 'USD' && extensions.money === intent.money,
-  )
-  return [...swapped, ...(isInDollars ? chargedIn(intent).filter(floats) : [])]
+  return [...swapped, ...countedByPrice(intent, limits)]
 }

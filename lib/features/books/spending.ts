@@ -8,11 +8,10 @@ import { DAY, HOUR, WEEK } from '@/lib/base/time/duration'
 import { monthAround } from '@/lib/base/time/zone'
 import type { Agent } from '@/lib/core/agents/agent'
 import type { Core } from '@/lib/core/core'
-import { outsidePool, partsOf, wholeOf } from '@/lib/core/ledger/parts'
+import { assetPoolsIn, outsidePool } from '@/lib/core/ledger/parts'
 import {
   type Budget,
   type Limits,
-  poolOf,
   rollingStart,
   spanOf,
   totalsOf,
@@ -20,6 +19,7 @@ import {
 } from '@/lib/core/policy/budget'
 import { inForce } from '@/lib/core/policy/overlap'
 import { hasOwnBudget, type Policy } from '@/lib/core/policy/policy'
+import { measureOf } from './budgets'
 
 type SpendingDeps = Pick<Core, 'registry' | 'ledger' | 'profile' | 'clock'>
 
@@ -46,59 +46,50 @@ export type Spending = {
   hasPolicy: boolean
 }
 
-/** One series for each asset that a policy in force covers, or that the agent spent in this span. */
+/** One series for each asset, or set of them in dollars, that a policy in force covers, and for each asset spent in this span. */
 export async function spendingOf(
   deps: SpendingDeps,
   agent: Agent,
   span: Span,
 ): Promise<Spending[]> {
-  const { registry, ledger, profile, clock } = deps
+  const { ledger, profile, clock } = deps
   const now = clock()
-  const assetOf = ({ extensions }: Limits) => registry.named(extensions.asset, extensions.money)
   const policies = inForce(agent, now)
-  const pools = ledger.totals.pools(agent.id)
-  const assets = [
-    ...policies.map(assetOf),
-    ...[...new Set(Object.keys(pools).map(wholeOf))].map((pool) => assetIn(deps, pool)),
-  ].filter((asset) => asset !== undefined)
+  const spent = assetPoolsIn(ledger.totals.pools(agent.id)).flatMap((pool) => {
+    const { symbol = '', money, decimals } = assetIn(deps, pool) ?? {}
+    return money && decimals !== undefined ? { pool, asset: { symbol, money, decimals } } : []
+  })
+  const measures = [...policies.flatMap((policy) => measureOf(deps, policy) ?? []), ...spent]
 
   const series: Spending[] = []
-  for (const [pool, asset] of new Map(assets.map((each) => [poolOf(each), each]))) {
-    const { symbol, money, decimals } = asset
-    if (decimals === undefined) continue
-    const isOfPool = (limits: Limits) => {
-      const named = assetOf(limits)
-      return named !== undefined && poolOf(named) === pool
-    }
+  for (const [pool, asset] of new Map(measures.map((each) => [each.pool, each.asset]))) {
+    const isOfPool = (limits: Limits) => measureOf(deps, limits)?.pool === pool
     const covering = policies.filter(isOfPool)
     const timeZone = covering[0]?.extensions.timeZone ?? profile.settings().timeZone
     const starts = startsOf(span, now, timeZone)
     const [first = now] = starts
     const current = (span === 'daily' && starts.at(-1)) || first
     const used = await ledger.totals.usage(agent.id, [
-      ...starts.map((start) => ({ pool, start })),
+      ...[...starts, Infinity].map((start) => ({ pool, start })),
       { pool: outsidePool(pool), start: first },
     ])
-    const held = partsOf(ledger.totals.pools(agent.id), pool)
-      .map((part) => ledger.totals.pool(agent.id, part).held)
-      .reduce((sum, each) => sum + each)
+    const held = used(pool, Infinity)
     const length = spanOf(span === 'daily' ? 'day' : span)
     const reserved = used(pool, current, undefined, length) - used(pool, current)
     const outside = used(outsidePool(pool), first)
     const hasPolicy = covering.length > 0
     if (!hasPolicy && used(pool, first) + outside + reserved === 0n) continue
 
-    const since = (start: number | undefined) => (start === undefined ? held : used(pool, start))
     const steps = starts.map((start, index) => ({
       start,
-      spent: since(start) - since(starts[index + 1]),
+      spent: used(pool, start) - used(pool, starts[index + 1] ?? Infinity),
     }))
     const limit = hasPolicy
-      ? jointLimit(covering, totalsOf(agent.guards).filter(isOfPool), span, decimals)
+      ? jointLimit(covering, totalsOf(agent.guards).filter(isOfPool), span, asset.decimals)
       : undefined
     series.push({
       pool,
-      asset: { symbol, money, decimals },
+      asset,
       timeZone,
       limit,
       steps,
@@ -111,13 +102,11 @@ export async function spendingOf(
   return series
 }
 
-/** The way back from `poolOf`. Pools that hold no spending, such as those of fees, have no asset. */
+/** The way back from `poolOf`. */
 function assetIn({ registry }: SpendingDeps, pool: string): Asset | undefined {
   const [, money, name = ''] = /^(real|play):(.+)$/.exec(pool) ?? []
   if (money === 'real' || money === 'play') return registry.named(name, money)
-  return /^[^:\s]+:[^:\s]+\//.test(pool)
-    ? (registry.named(pool, 'real') ?? registry.named(pool, 'play'))
-    : undefined
+  return registry.named(pool, 'real') ?? registry.named(pool, 'play')
 }
 
 /** The highest of the shared limits plus each budget of its own, and no more than the total. */

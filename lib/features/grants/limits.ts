@@ -1,9 +1,13 @@
 /** Holds live grants against the agents' rules as they are now. */
+import type { Quotes } from '@/lib/base/asset/dollars'
 import type { Agent } from '@/lib/core/agents/agent'
 import type { Core } from '@/lib/core/core'
-import { countedBy, poolOf, type Used } from '@/lib/core/policy/budget'
+import { ratesOf } from '@/lib/core/ledger/valuation'
+import { countedBy, limitsOf, type Used } from '@/lib/core/policy/budget'
 import { decide } from '@/lib/core/policy/decide'
 import type { Rule } from '@/lib/core/policy/decision'
+import { covers } from '@/lib/core/policy/demand'
+import { unitOf } from '@/lib/core/policy/unit'
 import { chargedPolicy, type LiveGrant, liveGrants, mostWithin } from './live'
 
 type LimitsDeps = Pick<Core, 'accounts' | 'ledger' | 'clock'>
@@ -11,7 +15,27 @@ type LimitsDeps = Pick<Core, 'accounts' | 'ledger' | 'clock'>
 /** The rules on where money may go. An approval covered only those that failed at the time. */
 const REACH: Rule[] = ['noPolicy', 'allowListAddresses', 'allowListChains', 'allowListMethods']
 
-function breaks(agent: Agent, live: LiveGrant, all: readonly LiveGrant[], now: number): boolean {
+/** Its first price. A rise since then fills a budget in dollars, and ends no grant. */
+function pricesOf({ ledger }: LimitsDeps, { entry, effect: { asset }, hold }: LiveGrant): Quotes {
+  const [first] = ratesOf(entry, hold)
+  const kept = first && { [asset.id]: { usd: first.usd, at: entry.at } }
+  return { ...ledger.market.quotes([asset]), ...kept, ...entry.intent.prices }
+}
+
+function breaks(
+  deps: LimitsDeps,
+  agent: Agent,
+  live: LiveGrant,
+  all: readonly LiveGrant[],
+): boolean {
+  function countIn(pool: string, other: LiveGrant, span: number): bigint {
+    const { asset } = other.effect
+    const unit = limitsOf(agent)
+      .filter((limits) => covers(limits, asset))
+      .map((limits) => unitOf(limits, asset, pricesOf(deps, other)))
+      .find((each) => each.pool === pool)
+    return unit?.measure([{ asset, amount: mostWithin(other, span) }]) ?? 0n
+  }
   const countsIn = (grant: LiveGrant) =>
     agent.policies.filter((policy) =>
       countedBy(policy, agent.policies)(chargedPolicy(grant, agent.id)),
@@ -21,13 +45,12 @@ function breaks(agent: Agent, live: LiveGrant, all: readonly LiveGrant[], now: n
   const used: Used = (pool, _, counts, span = 0) =>
     all
       .filter((other) => other !== live && other.entry.payers.includes(agent.id))
-      .filter((other) => poolOf(other.effect.asset) === pool)
       .filter((other) => !counts || countsIn(other).some((each) => policies.includes(each)))
-      .reduce((sum, other) => sum + mostWithin(other, span), 0n)
+      .reduce((sum, other) => sum + countIn(pool, other, span), 0n)
   const { entry, effect, hold } = live
   const remainder = effect.period ? effect : { ...effect, amount: hold.held }
   const decision = decide(
-    { ...entry.intent, effects: [remainder] },
+    { ...entry.intent, effects: [remainder], prices: pricesOf(deps, live) },
     {
       policies,
       guards: agent.guards,
@@ -38,9 +61,11 @@ function breaks(agent: Agent, live: LiveGrant, all: readonly LiveGrant[], now: n
       hasUncapped: false,
       paymentsInLastMinute: 0,
     },
-    now,
+    deps.clock(),
   )
-  if (decision.verdict !== 'review') return true
+  if (decision.verdict === 'allow') return true
+  // That a price is missing shows nothing against it.
+  if (decision.verdict === 'deny') return decision.findings.some(({ rule }) => rule !== 'noPrice')
   const shown = entry.findings.map(({ rule }) => rule)
   return decision.findings.some(({ rule }) => REACH.includes(rule) && !shown.includes(rule))
 }
@@ -49,15 +74,13 @@ function breaks(agent: Agent, live: LiveGrant, all: readonly LiveGrant[], now: n
  * The grants of an agent, and of those below it, that now allow more than a policy or a guard does.
  * The chain knows nothing of a change of rules, so only revoking them makes it hold.
  */
-export async function grantsOverLimit(
-  { accounts, ledger, clock }: LimitsDeps,
-  accountId: string,
-): Promise<LiveGrant[]> {
+export async function grantsOverLimit(deps: LimitsDeps, accountId: string): Promise<LiveGrant[]> {
+  const { accounts, ledger, clock } = deps
   const now = clock()
   const all = (await liveGrants(ledger)).filter(({ effect }) => effect.validUntil > now)
   return all.filter(
     (live) =>
       live.entry.payers.includes(accountId) &&
-      accounts.lineage(live.entry.accountId).some((agent) => breaks(agent, live, all, now)),
+      accounts.lineage(live.entry.accountId).some((agent) => breaks(deps, agent, live, all)),
   )
 }

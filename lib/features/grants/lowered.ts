@@ -2,34 +2,34 @@
  * Holds live grants against a limit that has just been lowered, with all that its window already
  * counts. Only then: a payment that the owner approves over a budget ends no grant.
  */
-import { toUnits } from '@/lib/base/asset/amount'
 import type { Agent } from '@/lib/core/agents/agent'
 import type { Core } from '@/lib/core/core'
-import { countedBy, limitedWindows, poolOf, totalsOf } from '@/lib/core/policy/budget'
+import { countedBy, limitedWindows, totalsOf } from '@/lib/core/policy/budget'
 import { covers } from '@/lib/core/policy/demand'
+import { unitOf } from '@/lib/core/policy/unit'
 import { chargedPolicy, type LiveGrant } from './live'
 
 type LoweredDeps = Pick<Core, 'accounts' | 'ledger'>
 
-/** The limits that grants count against, by name, in the asset's smallest unit. */
+/** The limits that grants count against, by name, each in its smallest unit. */
 export type KnownLimits = Record<string, bigint>
 
 function windowsOf({ ledger }: LoweredDeps, agent: Agent, live: LiveGrant) {
   const { asset } = live.effect
-  const pool = poolOf(asset)
   const ofPolicies = agent.policies
     .map((limits) => ({ limits, id: limits.id, counts: countedBy(limits, agent.policies) }))
     .filter(({ counts }) => counts(chargedPolicy(live, agent.id)))
   const totals = totalsOf(agent.guards).map((limits) => ({ limits, id: '', counts: undefined }))
   return [...ofPolicies, ...totals]
-    .filter(({ limits }) => covers(limits, asset))
-    .flatMap(({ limits, id, counts }) =>
-      limitedWindows(limits, ledger.time.proven(asset.money)).map((window) => ({
+    .filter(({ limits }) => covers(limits, asset, ledger.market.quotes([asset])))
+    .flatMap(({ limits, id, counts }) => {
+      const { pool, read } = unitOf(limits, asset)
+      return limitedWindows(limits, ledger.time.proven(asset.money)).map((window) => ({
         ...{ live, agentId: agent.id, pool, counts, start: window.start, span: window.span },
         name: `${agent.id} ${pool} ${window.window} ${id}`,
-        limit: toUnits(window.limit, asset.decimals ?? 0),
-      })),
-    )
+        limit: read(window.limit),
+      }))
+    })
 }
 
 /** The limits as they are now, and the grants that one which is new or lower has no room for. */

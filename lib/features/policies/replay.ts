@@ -4,13 +4,13 @@ import type { Intent } from '@/lib/chains/effects/effect'
 import type { Agent } from '@/lib/core/agents/agent'
 import type { Core } from '@/lib/core/core'
 import type { Entry } from '@/lib/core/ledger/entry'
-import { partsOf } from '@/lib/core/ledger/parts'
 import { paymentsPool, sharesOf, uncappedPool } from '@/lib/core/ledger/shares'
-import { type Counts, totalsOf } from '@/lib/core/policy/budget'
+import { totalsOf } from '@/lib/core/policy/budget'
 import { decide, policiesPaidBy } from '@/lib/core/policy/decide'
 import type { Decision, Rule } from '@/lib/core/policy/decision'
 import type { Policy } from '@/lib/core/policy/policy'
 import { totalsNeeded } from '@/lib/core/policy/standing'
+import { assetsIn } from '@/lib/core/prices/needed'
 import { wholeIntent } from '@/lib/core/review/review'
 
 type ReplayDeps = Pick<Core, 'accounts' | 'ledger'>
@@ -33,12 +33,11 @@ export async function replay(
   policies: readonly Policy[],
 ): Promise<Replayed[]> {
   const { totals } = deps.ledger
-  const pools = totals.pools(agent.id)
+  const pools = { ...totals.pools(agent.id) }
   const requests = requestsIn(await recentEntries(deps, agent))
-  const sums = new Map(Object.entries(pools).map(([pool, { held, spent }]) => [pool, held + spent]))
-  const sumOf = (pool: string) => sums.get(pool) ?? 0n
+  const totalOf = (pool: string) => pools[pool] ?? { held: 0n, spent: 0n, lastSpendAt: 0 }
+  const sumOf = (pool: string) => totalOf(pool).held + totalOf(pool).spent
   const both = [...agent.policies, ...policies]
-  const spentBefore = new Map<string, bigint>()
   const replayed: Replayed[] = []
 
   // A new policy has no payments on record, though one of these requests would have been its first.
@@ -49,32 +48,34 @@ export async function replay(
 
   for (const { first, entries, intent } of requests) {
     for (const { accountId, pool, held, spent } of entries.flatMap(sharesOf))
-      if (accountId === agent.id) sums.set(pool, sumOf(pool) - held - spent)
+      if (accountId === agent.id && pools[pool]) {
+        const total = totalOf(pool)
+        pools[pool] = { ...total, held: total.held - held, spent: total.spent - spent }
+      }
     if (!isOwn(first, agent)) continue
 
     const { id, at, findings } = first
-    for (const { pool, start } of totalsNeeded(intent, [...both, ...totalsOf(agent.guards)], at))
-      for (const part of partsOf(pools, pool))
-        if (!spentBefore.has(`${part} ${start}`))
-          spentBefore.set(`${part} ${start}`, await totals.spentBefore(agent.id, part, start))
+    const windows = totalsNeeded(intent, [...both, ...totalsOf(agent.guards)], at)
+    const { used } = await totals.reading(agent.id, windows, { pools, now: at })
     // The past balance and pace are not kept, only whether they stopped the request.
     const stoppedBy = (rule: Rule) => findings.some((finding) => finding.rule === rule)
     const standing = {
       guards: agent.guards,
       expiresAt: agent.expiresAt,
-      used: (pool: string, start: number, counts?: Counts) =>
-        partsOf(pools, pool, counts).reduce(
-          (sum, part) => sum + sumOf(part) - (spentBefore.get(`${part} ${start}`) ?? 0n),
-          0n,
-        ),
+      used,
       hasPaid: (policyId: string) =>
         sumOf(paymentsPool(policyId)) > 0n || (firstPaid.get(policyId) ?? id) < id,
       spendable: () => (stoppedBy('minBalanceAfter') ? 0n : AMPLE),
       hasUncapped: sumOf(uncappedPool(intent.chain)) > 0n,
       paymentsInLastMinute: stoppedBy('maxPaymentsPerMinute') ? Infinity : 0,
     }
-    const before = decide(intent, { ...standing, policies: agent.policies }, at)
-    const after = decide(intent, { ...standing, policies }, at)
+    // A request that needed no price may have none on record.
+    const priced = {
+      ...intent,
+      prices: { ...deps.ledger.market.quotes(assetsIn(intent)), ...intent.prices },
+    }
+    const before = decide(priced, { ...standing, policies: agent.policies }, at)
+    const after = decide(priced, { ...standing, policies }, at)
     replayed.push({ id, at, intent, before, after })
   }
   return replayed

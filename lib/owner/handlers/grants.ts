@@ -11,7 +11,7 @@ import { countRevokedBy } from '@/lib/features/grants/preview'
 import { grantStatements } from '@/lib/features/grants/statement'
 import type { HandlersOf } from '../handler'
 
-export type GrantUses = keyof HandOutDeps | 'accounts' | 'queue' | 'policies'
+export type GrantUses = keyof HandOutDeps | 'accounts' | 'queue' | 'policies' | 'prices'
 
 export const grantHandlers: HandlersOf<typeof grantCommands, GrantUses> = {
   'grant.draft': ({ wallet }, { accountId, policyId, chainId }) =>

@@ -18,6 +18,7 @@ import { assetOn, intentOf, payees, payment, policies, totals } from './arbitrar
 import { model } from './model'
 
 const BALANCE = 1000
+const market = { assets: () => new Map(), lastKnown: () => undefined }
 
 // Hours before month ends, a leap day, and the clock changes of the zones that policies draw.
 const starts = [
@@ -65,7 +66,7 @@ test('decide(), on the real ledger’s totals, agrees with an independent model'
         globalThis.indexedDB = new IDBFactory()
         let now = Date.parse(start)
         const journal = createJournal(await openDatabase())
-        const ledger = await openLedger(journal, await loadTables(journal), () => now)
+        const ledger = await openLedger(journal, await loadTables(journal), () => now, market)
         const history = []
         const guards = { ...defaultGuards, totals }
         let policies = initial

@@ -36,7 +36,13 @@ export async function policySteps(agent: Agent, { chainId, token, from }: Payer)
 
   const journal = createJournal(await openDatabase())
   const tallies = await loadTable<Tally>(journal, 'tallies')
-  const totals = createTotals(journal, tallies, Date.now)
+  const market = {
+    assets: () => new Map(),
+    isPriced: () => false,
+    lastKnown: () => undefined,
+    quotes: () => ({}),
+  }
+  const totals = createTotals(journal, tallies, Date.now, market)
   const spend = { accountId: id, pool: poolOf(asset), held: 0n, spent: amount }
   await journal.commit(() => {
     for (let age = SPENDS; age > 0; age--) totals.apply([spend], Date.now() - age * HOUR)
@@ -60,7 +66,7 @@ export async function policySteps(agent: Agent, { chainId, token, from }: Payer)
     { name: 'Budget query, three windows', run: () => query(totals) },
     {
       name: 'The same, first after a start',
-      run: () => query(createTotals(journal, tallies, Date.now)),
+      run: () => query(createTotals(journal, tallies, Date.now, market)),
     },
   ]
 }
