@@ -1,8 +1,10 @@
 import { formatAmount } from '@/lib/base/asset/amount'
 import { max } from '@/lib/base/asset/bounds'
+import { formatWorth } from '@/lib/base/asset/worth'
 import { inline, visible } from '@/lib/base/text/visible'
-import { type Budget, reservedInWords } from '@/lib/core/policy/budget'
-import { Amount } from '../ui/text'
+import type { Budget } from '@/lib/core/policy/budget'
+import { DOLLARS } from '@/lib/core/policy/unit'
+import { Foreign } from '../ui/text'
 import './agent.css'
 
 const names = { day: '24 hours', week: '7 days', month: 'This month' }
@@ -17,11 +19,15 @@ const leftOf = ({ limit, used }: Window) => max(limit - used, 0n)
 export function BudgetBars({ budget, tightestOnly }: { budget: Budget; tightestOnly?: boolean }) {
   const { name, asset, windows, limitedBy, binding } = budget
   const named = name === undefined ? '' : `${inline(name)}: `
+  const isInDollars = budget.assetName === DOLLARS
+  // A bar says once, beside its figures, that they are play money.
+  const say = (amount: bigint) =>
+    isInDollars ? formatWorth(amount, 'real') : formatAmount(amount, asset)
   const [first] = windows.toSorted((a, b) => Number(leftOf(a) - leftOf(b)))
   if (!first)
     return (
       <p className="note">
-        {named}No limit on the total in {visible(asset.symbol)}.
+        {named}No limit on the total in {isInDollars ? 'dollars' : visible(asset.symbol)}.
       </p>
     )
   // A policy with no limit of its own is given the binding window as its only one.
@@ -31,10 +37,10 @@ export function BudgetBars({ budget, tightestOnly }: { budget: Budget; tightestO
   return (
     <>
       {binding && limitedBy && (
-        <Bar {...binding} {...{ asset, named }} whose={limiters[limitedBy]} />
+        <Bar {...binding} {...{ asset, named, say }} whose={limiters[limitedBy]} />
       )}
       {own.map((each) => (
-        <Bar key={each.window} {...each} remaining={leftOf(each)} {...{ asset, named }} />
+        <Bar key={each.window} {...each} remaining={leftOf(each)} {...{ asset, named, say }} />
       ))}
     </>
   )
@@ -47,18 +53,22 @@ function Bar({
   reserved,
   asset,
   named,
+  say,
   whose = '',
-}: Window & Pick<Budget, 'asset'> & { named: string; whose?: string }) {
+}: Window &
+  Pick<Budget, 'asset'> & { named: string; say(amount: bigint): string; whose?: string }) {
   const percent = limit === 0n ? 0 : Number((remaining * 1000n) / limit) / 10
-  const of = `${formatAmount(remaining, asset)} left of ${formatAmount(limit, asset)}`
+  const of = `${say(remaining)} left of ${say(limit)}`
+  const figure = (amount: bigint) => (
+    <span className="figure">
+      <Foreign text={say(amount)} />
+    </span>
+  )
   return (
     <div className="budget">
       <div className="budget-figures">
         <span>
-          <strong>
-            <Amount amount={remaining} asset={asset} />
-          </strong>{' '}
-          left of <Amount amount={limit} asset={asset} />
+          <strong>{figure(remaining)}</strong> left of {figure(limit)}
         </span>
         <span>
           {named}
@@ -76,7 +86,7 @@ function Bar({
         aria-valuetext={visible(of)}
       />
       {reserved !== undefined && (
-        <p className="budget-figures">{visible(reservedInWords(reserved, asset))}</p>
+        <p className="budget-figures">{visible(say(reserved))} is reserved for grants.</p>
       )}
     </div>
   )

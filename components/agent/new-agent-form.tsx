@@ -2,7 +2,9 @@ import { Plus } from 'lucide-react'
 import { type ReactNode, useState } from 'react'
 import type { Proof } from '@/lib/api/owner/commands'
 import { type ChainId, chainIdIn } from '@/lib/chains/network'
+import { describeAsset } from '@/lib/core/policy/describe'
 import { firstGuards } from '@/lib/core/policy/guards'
+import { canPayOthers } from '@/lib/core/policy/overlap'
 import { fromTemplate, type TemplateName } from '@/lib/core/policy/templates'
 import { AddNetworkForm } from '../network/add-network-form'
 import { useFeePayer } from '../network/fee-payer'
@@ -27,8 +29,6 @@ const starts: { value: Start; label: string; detail: string }[] = [
   { value: 'none', label: 'No policy', detail: 'You are asked about every payment.' },
   ...templateOptions,
 ]
-
-const inUsdc = { inputMode: 'decimal', suffix: 'USDC' } as const
 
 type Props = {
   /** Given during set-up, when the owner has only just typed the password. */
@@ -71,6 +71,8 @@ export function NewAgentForm({
     problems,
     change: (more: Partial<Entries>) => setEdits({ ...edits, ...more }),
   }
+  const { symbol } = describeAsset(base?.extensions.asset ?? 'USDC', { networks, tokens })
+  const inUnit = { inputMode: 'decimal', suffix: symbol } as const
 
   function choose(chosen: Start) {
     setStart(chosen)
@@ -123,26 +125,28 @@ export function NewAgentForm({
           <div className="policy-templates">
             <Choices legend="Start from" options={starts} value={start} onChange={choose} />
           </div>
-          {editing && (
+          {base && editing && (
             <>
               <div className="columns">
                 <TextField
                   {...bind(editing, 'maxAmountPerTx')}
                   label="Limit per payment"
-                  {...inUsdc}
+                  {...inUnit}
                 />
                 <TextField
                   {...bind(editing, 'maxAmountPerDay')}
                   label="Limit per day"
-                  {...inUsdc}
+                  {...inUnit}
                 />
               </div>
-              <TextArea
-                {...bind(editing, 'addresses')}
-                label="Allowed addresses"
-                rows={2}
-                hint="While this is empty, the agent may pay anyone."
-              />
+              {canPayOthers(base) && (
+                <TextArea
+                  {...bind(editing, 'addresses')}
+                  label="Allowed addresses"
+                  rows={2}
+                  hint="While this is empty, the agent may pay anyone."
+                />
+              )}
             </>
           )}
           {policies && (

@@ -8,6 +8,8 @@ import { DAY, formatDuration, MINUTE } from '@/lib/base/time/duration'
 import { type ChainId, tokenId } from '@/lib/chains/network'
 import type { Agent } from '@/lib/core/agents/agent'
 import { expiriesOf, isNear } from '@/lib/core/agents/expiry'
+import { assetsOf, drawsOn } from '@/lib/core/policy/coverage'
+import { DOLLARS } from '@/lib/core/policy/unit'
 import { unknownInWords } from '../grants/words'
 import { isWhole, only, sumsOf } from '../holdings/sums'
 import { expiryInWords } from '../identity/expiry-words'
@@ -147,12 +149,20 @@ function lacksFunds(agent: AgentView, holdings: HoldingsView, view: UnlockedView
   const needs = new Map(
     agent.budgets.map((each) => [`${each.asset.money} ${each.assetName}`, each]),
   )
-  return [...needs.values()].flatMap(({ assetName, asset: { money, symbol } }) => {
+  return [...needs.values()].flatMap((budget) => {
+    const {
+      assetName,
+      assets,
+      asset: { money, symbol },
+    } = budget
     const own = only(holdings, { money, has: (id) => id === agent.id })
-    if (!isOnAny(assetName, own, view) || !isWhole(own)) return []
-    const isIt = ({ asset }: { asset: Asset }) => asset.name === assetName || asset.id === assetName
+    const names = assetsOf({ asset: assetName, assets })
+    const isThere = names?.some((name) => isOnAny(name, own, view)) ?? own.networks.length > 0
+    if (!isThere || !isWhole(own)) return []
+    const isIt = ({ asset }: { asset: Asset }) => drawsOn(budget, asset)
     const spendable = own.positions.filter(({ kind }) => kind === 'account' || kind === 'derived')
     const [held] = sumsOf(spendable.filter(isIt))
+    if (assetName === DOLLARS) return held ? [] : `${agent.label} has nothing to spend.`
     if (!held) return `${agent.label} has no ${symbol} to spend.`
     const spent = own.spent.find(isIt)?.amount ?? 0n
     return held.amount * LOW_FUNDS_DIVISOR < spent

@@ -1,6 +1,7 @@
 /** A policy as the editor's controls hold it, and the way back. */
 import { assertPrecision, readDecimal } from '@/lib/base/asset/amount'
 import { builtInAssets, isAssetName } from '@/lib/base/asset/asset'
+import { DOLLAR_DECIMALS } from '@/lib/base/asset/dollars'
 import { parse } from '@/lib/base/errors/parse'
 import { invalidParams } from '@/lib/base/errors/wallet-error'
 import { tokenId } from '@/lib/chains/network'
@@ -8,6 +9,8 @@ import { amountConditions, completeDraft, type PolicyTerms } from '@/lib/core/po
 import { type Catalog, describeSeconds } from '@/lib/core/policy/describe'
 import { limitSchema, selectorOf } from '@/lib/core/policy/fields'
 import { DEFAULT_AUTHORIZATION_SECONDS, draftSchema, nameSchema } from '@/lib/core/policy/policy'
+import { slippageOf, slippageSchema } from '@/lib/core/policy/slippage'
+import { DOLLARS } from '@/lib/core/policy/unit'
 import { attempt, type Problem } from '../ui/problem'
 import { readAddresses, readCalls } from './typed-lists'
 import { formatExpiry, readExpiry, readSeconds, readTimeOfDay } from './typed-times'
@@ -21,6 +24,7 @@ export function toEntries({ conditions, extensions, scope, escalation, expiresAt
     name: extensions.name ?? '',
     ownBudget: extensions.budget === 'own',
     asset: extensions.asset,
+    assets: extensions.assets ?? [],
     money: extensions.money,
     maxAmountPerTx: String(conditions.maxAmountPerTx ?? ''),
     maxAmountPerDay: String(conditions.maxAmountPerDay ?? ''),
@@ -30,6 +34,7 @@ export function toEntries({ conditions, extensions, scope, escalation, expiresAt
     addresses: (conditions.allowListAddresses ?? []).join('\n'),
     chains: conditions.allowListChains ?? [],
     methods: methods.filter((method) => !selectorOf(method)),
+    maxSlippage: String(slippageOf({ extensions })),
     calls: methods.filter(selectorOf).join('\n'),
     firstPayment: conditions.requireReviewBeforeFirstPay ?? false,
     start: conditions.timeWindow?.start ?? '',
@@ -80,6 +85,14 @@ export function readEntries(
   for (const name of amountConditions)
     edit(conditions, name, [name, 'asset'], () =>
       ifTyped(entries[name], (typed) => readLimit(typed, name, asset, catalog)),
+    )
+  edit(extensions, 'assets', ['assets', 'asset'], () =>
+    asset === DOLLARS ? ifAny(entries.assets) : undefined,
+  )
+  // While swaps are off the field is hidden, and what was typed there must not stop a save.
+  if (entries.methods.includes('swap'))
+    edit(extensions, 'maxSlippage', ['maxSlippage'], () =>
+      ifTyped(entries.maxSlippage, readSlippage),
     )
   edit(extensions, 'name', ['name'], () =>
     ifTyped(entries.name, (typed) => parse(nameSchema, typed, 'name')),
@@ -134,15 +147,20 @@ function ifAny(list: string[]): string[] | undefined {
 }
 
 function decimalsOf(asset: string, { tokens }: Catalog): number {
+  if (asset === DOLLARS) return DOLLAR_DECIMALS
   if (isAssetName(asset)) return builtInAssets[asset]
   return tokens.find(({ chainId, address }) => tokenId(chainId, address) === asset)?.decimals ?? 18
 }
 
 export function readLimit(typed: string, field: string, asset: string, catalog: Catalog) {
-  const decimal = readDecimal(typed, field)
+  const figure = asset === DOLLARS ? typed.trim().replace(/^\$/, '') : typed
+  const decimal = readDecimal(figure, field)
   assertPrecision(decimal, decimalsOf(asset, catalog), field)
   return parse(limitSchema, decimal, field)
 }
+
+const readSlippage = (typed: string) =>
+  parse(slippageSchema, typed.replace(',', '.'), 'maxSlippage')
 
 function readHours({ start, end }: Entries) {
   const from = ifTyped(start, (typed) => readTimeOfDay(typed, 'start'))

@@ -1,6 +1,7 @@
 import type { AgentView } from '@/lib/api/owner/views'
 import { MINUTE, SECOND } from '@/lib/base/time/duration'
 import type { PolicyTerms } from '@/lib/core/policy/complete'
+import { mayShare } from '@/lib/core/policy/coverage'
 import type { AgentLimits } from '@/lib/core/policy/overlap'
 import { mayAddVault, outdoneBy } from '@/lib/core/policy/pointless'
 import { nameOf } from '@/lib/core/policy/policy'
@@ -43,9 +44,10 @@ function UnderPolicies({ agent }: { agent: Subject }) {
   const statements = statementsOf(lineage, { networks, tokens }, useNow(MINUTE))
   const [parent] = ancestors
   if (statements.length === 0) return <p>It can pay nothing by itself.</p>
-  const isSpent = ({ assetName, asset }: AgentView['budgets'][number]) =>
+  const isSpent = ({ assetName, assets, asset: { money } }: AgentView['budgets'][number]) =>
     agent.policies.some(
-      ({ extensions }) => extensions.asset === assetName && extensions.money === asset.money,
+      ({ extensions }) =>
+        extensions.money === money && mayShare(extensions, { asset: assetName, assets }),
     )
   const inherited = parent?.budgets.filter(isSpent) ?? []
   return (

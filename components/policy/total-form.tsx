@@ -2,8 +2,9 @@ import { useState } from 'react'
 import type { AgentView } from '@/lib/api/owner/views'
 import { windows } from '@/lib/core/policy/budget'
 import { guardWidenings } from '@/lib/core/policy/change'
-import { describeAsset } from '@/lib/core/policy/describe'
+import { describeAsset, describeAssets } from '@/lib/core/policy/describe'
 import { type Guards, isSameAsset, type Total } from '@/lib/core/policy/guards'
+import { DOLLARS } from '@/lib/core/policy/unit'
 import { RevokedBy } from '../grants/revoked-by'
 import { TextField } from '../ui/field'
 import { Form } from '../ui/form'
@@ -16,14 +17,15 @@ import { Group } from './fields/group'
 import { SideBySide } from './side-by-side'
 import { Statement } from './statement'
 
-/** The agent's totals, and an empty one for each other asset that a policy names. */
+/** The agent's totals, and an empty one for each other asset that a policy names and for dollars. */
 function slotsOf({ guards, policies }: AgentView): Total[] {
   const empty = policies.map(({ extensions: { asset, money, timeZone } }) => ({
     asset,
     money,
     timeZone,
   }))
-  const slots = [...(guards.totals ?? []), ...empty]
+  const inDollars = empty.map((slot) => ({ ...slot, asset: DOLLARS }))
+  const slots = [...(guards.totals ?? []), ...empty, ...inDollars]
   return slots.filter((slot) => slots.find((each) => isSameAsset(each, slot)) === slot)
 }
 
@@ -71,16 +73,22 @@ export function TotalForm({ agent, onSaved }: { agent: AgentView; onSaved(): voi
           A total counts the payments under all the agent’s policies, and those of its children.
         </p>
         {slots.map((slot, index) => {
-          const { symbol } = describeAsset(slot.asset, catalog)
+          const { symbol, name: unit } = describeAsset(slot.asset, catalog)
+          const isInDollars = slot.asset === DOLLARS
           return (
-            <Group key={index} title={`${symbol}, ${slot.money} money`}>
+            <Group key={index} title={`${isInDollars ? unit : symbol}, ${slot.money} money`}>
+              {isInDollars && (
+                <p className="note">
+                  <Foreign text={`Across ${describeAssets(slot, catalog)}.`} />
+                </p>
+              )}
               {windows.map(({ window, condition }) => {
                 const name = controlOf(index, condition)
                 return (
                   <TextField
                     key={name}
                     name={name}
-                    label={`Total per ${window}`}
+                    label={`${isInDollars ? 'Dollars' : 'Total'} per ${window}`}
                     inputMode="decimal"
                     placeholder="No total"
                     suffix={<Foreign text={symbol} />}

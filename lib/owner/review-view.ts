@@ -6,6 +6,7 @@ import { chargeOf } from '@/lib/chains/effects/effect'
 import { isSignOnly, isTransaction, relayerOf } from '@/lib/chains/request'
 import type { Memo } from '@/lib/core/ledger/entry'
 import type { Budget } from '@/lib/core/policy/budget'
+import { drawsOn } from '@/lib/core/policy/coverage'
 import { lowerable } from '@/lib/core/review/preapprovals'
 import { likenessOf, type Review, type SigningSubject, wholeIntent } from '@/lib/core/review/review'
 import type { WalletWith } from '@/lib/wallet'
@@ -94,9 +95,7 @@ function signingView(
   const { simulation, balances, obstacle, earlier } = subject
   const intent = wholeIntent(steps)
   const assets = intent.effects.flatMap((effect) => chargeOf(effect)?.asset ?? [])
-  const isSpent = ({ assetName, asset }: Budget) =>
-    asset.money === intent.money &&
-    assets.some(({ id, name }) => assetName === id || assetName === name)
+  const isSpent = (budget: Budget) => assets.some((asset) => drawsOn(budget, asset))
   const payloads = steps.map(({ payload: { kind, ...content } }) => {
     const [only, ...others] = Object.values(content)
     return others.length === 0 ? only : content

@@ -121,7 +121,21 @@ describe('the editor', () => {
   it.each(Object.keys(templates))('starts from a valid, bounded %s template', (name) => {
     const terms = fromTemplate(name, setting)
     expect(draftSchema.parse(terms)).toEqual(terms)
-    expect(describePolicy(terms, catalog)).toMatch(/on Base.*\d+ USDC in any 24 hours/)
+    expect(describePolicy(terms, catalog)).toMatch(/on Base.*\d+ (USDC|dollars) in any 24 hours/)
+  })
+
+  it('reads dollars, assets and slippage as they are typed', () => {
+    const trader = fromTemplate('trader', setting)
+    const typed = { maxAmountPerDay: ' $1,250.50', assets: ['ETH'], maxSlippage: '0,5 %' }
+    expect(edit(trader, typed).terms).toMatchObject({
+      conditions: { maxAmountPerDay: '1250.5' },
+      extensions: { asset: 'USD', assets: ['ETH'], maxSlippage: 0.5 },
+    })
+    expect(edit(trader, { maxSlippage: '51' }).problems).toMatchObject([{ field: 'maxSlippage' }])
+    expect(edit(trader, { maxSlippage: '51', methods: ['transfer'] }).problems).toEqual([])
+    const inEther = edit(edit(trader, typed).terms, { asset: 'ETH' })
+    expect(inEther.terms.extensions).not.toHaveProperty('assets')
+    expect(edit(trader, { asset: 'ETH', maxAmountPerDay: '$5' }).problems).toHaveLength(1)
   })
 })
 

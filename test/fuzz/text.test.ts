@@ -75,8 +75,12 @@ test('a policy that imports can be shown, applied and exported as it is', patien
     conditions: { ...policy.conditions, allowListMethods: ['transfer', 'buy((uint8,bytes)[])'] },
     extensions: { asset: 'USDC', timeZone: 'Europe/Berlin', maxAuthorizationSeconds: 600 },
   }))
+  const trader = {
+    conditions: { maxAmountPerDay: '50.25', allowListMethods: ['swap', 'transfer'] },
+    extensions: { asset: 'USD', assets: ['USDC', 'eip155:137/slip44:966'], maxSlippage: '0.5%' },
+  }
   const files = fc.oneof(
-    damagedJsonText([...policies, policies]),
+    damagedJsonText([...policies, policies, trader]),
     damagedBytes(
       ['utf8', 'utf16le'].map((form) => Buffer.from(`\ufeff${JSON.stringify(policies[0])}`, form)),
     ),

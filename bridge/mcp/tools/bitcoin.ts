@@ -1,6 +1,9 @@
 import { z } from 'zod'
 import { coinsSchema, signPsbtSchema } from '@/lib/api/provider/bitcoin'
 import { receiptSchema } from '@/lib/api/provider/payments'
+import { mayCover } from '@/lib/core/policy/coverage'
+import { listsOf } from '@/lib/core/policy/lists'
+import { canPayOthers } from '@/lib/core/policy/overlap'
 import type { Policy } from '@/lib/core/policy/policy'
 import { keyed, outcomeSchema, withKey } from '../receipt'
 import { type Call, reads, spends, tool } from '../tool'
@@ -9,7 +12,13 @@ import { chainArgument, keyArgument, reasonArgument } from './arguments'
 
 const chain = chainArgument.describe('"bitcoin" or "bitcoin-testnet".')
 
-const spendsBitcoin = ({ extensions }: Policy) => extensions.asset === 'BTC'
+/** A policy in dollars may cover BTC by its terms, and still be for other networks or for swaps. */
+function spendsBitcoin(policy: Policy): boolean {
+  const { chains } = listsOf(policy.conditions)
+  const isThere = chains.size === 0 || [...chains].some((each) => each.startsWith('bip122:'))
+  if (policy.extensions.asset === 'BTC') return true
+  return mayCover(policy.extensions, 'BTC') && isThere && canPayOthers(policy)
+}
 
 const signedSchema = outcomeSchema.extend({ psbt: z.string().optional() })
 

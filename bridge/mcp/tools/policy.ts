@@ -31,7 +31,15 @@ const policySchema = z.looseObject(
     scope: z.enum(scopes).optional(),
     escalation: z.enum(escalations).optional(),
     expiresAt: z.string().optional(),
-    extensions: z.looseObject({ asset: z.string(), name: z.string() }).partial().optional(),
+    extensions: z
+      .looseObject({
+        asset: z.string().describe('Or "USD".'),
+        assets: z.array(z.string()),
+        maxSlippage: z.number(),
+        name: z.string(),
+      })
+      .partial()
+      .optional(),
   },
   'must be a policy: an object with "conditions"',
 )

@@ -1,7 +1,8 @@
 import { networkOfChain, resolveChain } from '@/lib/chains/built-in'
 import { type Method, methods } from '@/lib/chains/effects/row'
+import { DEFAULT_SLIPPAGE } from '@/lib/chains/effects/swap-value'
 import { chainName } from '@/lib/chains/network'
-import { TextArea } from '../../ui/field'
+import { TextArea, TextField } from '../../ui/field'
 import { Notice } from '../../ui/notice'
 import { useUnlocked } from '../../wallet/context'
 import { mayCarry } from '../carriers'
@@ -34,11 +35,21 @@ export function ReachFields(editing: Editing) {
       <Chains {...editing} />
       <Checklist
         legend="Methods"
-        hint="With none ticked and no call listed, it may use any method that Reins can read."
+        hint="With none ticked and no call listed, it may use any method that Reins can read, except swaps."
         options={methods.map((value) => ({ value, label: methodLabels[value] }))}
         values={entries.methods}
         onChange={(ticked) => change({ methods: ticked })}
       />
+      {entries.methods.includes('swap') && (
+        <TextField
+          {...bind(editing, 'maxSlippage')}
+          label="Maximum slippage"
+          inputMode="decimal"
+          placeholder={String(DEFAULT_SLIPPAGE)}
+          suffix="%"
+          hint="The most that one swap may lose against the price feeds, the pool’s fee included. A swap needs no allowed address."
+        />
+      )}
       <TextArea
         {...bind(editing, 'calls')}
         label="Contract calls"

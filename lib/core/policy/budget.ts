@@ -1,4 +1,3 @@
-import { formatAmount } from '@/lib/base/asset/amount'
 import type { Asset } from '@/lib/base/asset/asset'
 import { DAY, HOUR, WEEK } from '@/lib/base/time/duration'
 import { monthAround } from '@/lib/base/time/zone'
@@ -74,10 +73,6 @@ export type Counts = (policyId: string | undefined) => boolean
  * gives its window's `span`, and then what grants can still take in such a window counts too.
  */
 export type Used = (pool: string, start: number, counts?: Counts, span?: number) => bigint
-
-/** Why a budget has less left than its payments explain. */
-export const reservedInWords = (reserved: bigint, asset: Budget['asset'] | Asset): string =>
-  `${formatAmount(reserved, asset)} is reserved for grants.`
 
 /**
  * The spending that counts against one of an agent's `policies`. With a budget of its own, that is

@@ -1,13 +1,22 @@
-import { formatAmount } from '@/lib/base/asset/amount'
-import { isAssetName } from '@/lib/base/asset/asset'
+import { type Asset, isAssetName } from '@/lib/base/asset/asset'
 import { inline } from '@/lib/base/text/visible'
 import { networkOfChain, resolveChain } from '@/lib/chains/built-in'
 import type { Method } from '@/lib/chains/effects/row'
-import { coinOf, type Network, type Token, tokenId } from '@/lib/chains/network'
+import {
+  coinOf,
+  type Network,
+  type Token,
+  tokenId,
+  usdcOf,
+  wrappedCoinOf,
+} from '@/lib/chains/network'
 import type { PolicyTerms } from './complete'
+import { assetsOf, type Coverage } from './coverage'
 import { selectorOf } from './fields'
 import { type Conditions, DEFAULT_AUTHORIZATION_SECONDS, hasOwnBudget, hasScope } from './policy'
-import { LIMIT_DECIMALS, unitsOf } from './worst-case'
+import { maySwap, slippageOf } from './slippage'
+import { DOLLARS, isInDollars } from './unit'
+import { DOLLAR_WORD, formatLimit } from './worst-case'
 
 /** What gives names to the chains and assets in a policy. */
 export type Catalog = { networks: readonly Network[]; tokens: readonly Token[] }
@@ -17,11 +26,15 @@ const all = new Intl.ListFormat('en-GB', { type: 'conjunction' })
 /** One policy as a plain paragraph. What the agent can do under all of them is in `statement.ts`. */
 export function describePolicy(terms: PolicyTerms, catalog: Catalog): string {
   const { conditions, extensions } = terms
-  const { symbol, name } = describeAsset(extensions.asset, catalog)
+  const { symbol } = describeAsset(extensions.asset, catalog)
+  const name = describeAssets(extensions, catalog)
   return [
     `Under this policy the agent may spend ${name} (${extensions.money} money) ${where(terms, catalog)}, ${describeLimits(conditions, symbol)}.`,
+    isInDollars(terms) &&
+      'The limits hold for all of them together, each at its price when it is spent.',
     hasOwnBudget(terms) && 'The policy has a budget of its own.',
-    ...methods(conditions),
+    ...methods(terms),
+    maySwap(terms) && swaps(terms),
     ...provisos(terms, symbol),
     scopes[terms.scope],
     hasScope(terms, 'commitment') && arbitration(terms),
@@ -32,24 +45,41 @@ export function describePolicy(terms: PolicyTerms, catalog: Catalog): string {
     .join(' ')
 }
 
-const say = (limit: string | number, symbol: string) =>
-  formatAmount(unitsOf(limit), { symbol, decimals: LIMIT_DECIMALS })
+/** The assets that the wallet lists on a network, as far as they have names to show. */
+export function assetsOn(network: Network, { tokens }: Catalog) {
+  const { chainId, usdc } = network
+  const added = tokens
+    .filter((token) => token.chainId === chainId)
+    .map(({ address, symbol }) => ({ id: tokenId(chainId, address), symbol, contract: address }))
+  const known = [coinOf(network), usdc ? usdcOf(network, usdc) : [], wrappedCoinOf(network) ?? []]
+  const assets: Pick<Asset, 'id' | 'name' | 'symbol' | 'contract' | 'wraps'>[] = [
+    ...known.flat(),
+    ...added,
+  ]
+  return assets.filter((asset) => assets.find(({ id }) => id === asset.id) === asset)
+}
 
-export function describeAsset(asset: string, { networks, tokens }: Catalog) {
+export function describeAsset(asset: string, catalog: Catalog) {
+  if (asset === DOLLARS) return { symbol: DOLLAR_WORD, name: 'US dollars' }
   if (isAssetName(asset)) return { symbol: asset, name: asset }
-  const token = tokens.find(({ chainId, address }) => tokenId(chainId, address) === asset)
-  const coin = networks.find((network) => coinOf(network).id === asset)?.coin
-  const known = token?.symbol ?? coin
-  if (known === undefined) return { symbol: 'tokens', name: `the asset ${asset}` }
+  const known = catalog.networks
+    .flatMap((network) => assetsOn(network, catalog))
+    .find(({ id }) => id === asset)
+  if (!known) return { symbol: 'tokens', name: `the asset ${asset}` }
+  const symbol = inline(known.symbol)
   // A contract picks its own symbol, so its address goes with it.
-  return {
-    symbol: inline(known),
-    name: token ? `${inline(known)} at ${token.address}` : inline(known),
-  }
+  return { symbol, name: known.contract ? `${symbol} at ${known.contract}` : symbol }
+}
+
+/** What a policy or a total covers. */
+export function describeAssets(coverage: Coverage, catalog: Catalog): string {
+  const names = assetsOf(coverage)?.map((asset) => describeAsset(asset, catalog).name)
+  return names ? all.format(names) : 'every asset that has a price'
 }
 
 export function where({ conditions, extensions }: PolicyTerms, { networks }: Catalog): string {
-  const own = isAssetName(extensions.asset) ? [] : extensions.asset.split('/', 1)
+  const assets = assetsOf(extensions) ?? []
+  const own = assets.some(isAssetName) ? [] : assets.flatMap((id) => id.split('/', 1))
   const chains = conditions.allowListChains?.length ? conditions.allowListChains : own
   if (chains.length === 0) return `on any ${extensions.money === 'real' ? 'real' : 'test'} network`
   const names = chains.map((written) => {
@@ -69,7 +99,7 @@ const limitWords = [
 export function describeLimits(conditions: Conditions, symbol: string): string {
   const parts = limitWords.flatMap(([condition, words]) => {
     const limit = conditions[condition]
-    return limit === undefined ? [] : `${say(limit, symbol)} ${words}`
+    return limit === undefined ? [] : `${formatLimit(limit, symbol)} ${words}`
   })
   return parts.length === 0 ? 'with no limit on the amount' : `up to ${all.format(parts)}`
 }
@@ -86,12 +116,23 @@ const methodWords: Record<string, string> = {
   swap: 'swap tokens',
 } satisfies Record<Method, string>
 
-function methods({ allowListMethods = [], allowListAddresses = [] }: Conditions): string[] {
+function swaps(terms: PolicyTerms): string {
+  const what = isInDollars(terms)
+    ? 'these assets for one another'
+    : 'it for an asset that any of its policies covers'
+  return `It may swap ${what} on Uniswap, losing at most ${slippageOf(terms)}% a swap against the price feeds. What it sells counts as spent, and what it buys must return to it.`
+}
+
+function methods(terms: PolicyTerms): string[] {
+  const { allowListMethods = [], allowListAddresses = [] } = terms.conditions
+  if (allowListMethods.join() === 'swap') return ['The policy lets the agent pay nobody.']
   const { length } = allowListAddresses
   const listed = length === 1 ? 'the one listed address' : `the ${length} listed addresses`
   const payees = length === 0 ? 'The policy covers any address' : `The policy covers only ${listed}`
   if (allowListMethods.length === 0)
-    return [`${payees}, by any method that Reins can read, such as transfers and capped approvals.`]
+    return [
+      `${payees}, by any method that Reins can read, such as transfers and capped approvals, but no swaps.`,
+    ]
   const builder = allowListMethods.map((method) =>
     selectorOf(method) ? `call ${method}` : (methodWords[method] ?? method),
   )
@@ -110,7 +151,7 @@ export function provisos({ conditions, extensions }: PolicyTerms, symbol: string
   const seconds = extensions.maxAuthorizationSeconds ?? DEFAULT_AUTHORIZATION_SECONDS
   return [
     hours && `It may act only from ${hours.start} to ${hours.end}, ${extensions.timeZone} time.`,
-    minimum !== undefined && `It must leave ${say(minimum, symbol)} in its account.`,
+    minimum !== undefined && `It must leave ${formatLimit(minimum, symbol)} in its account.`,
     requireReviewBeforeFirstPay && 'Its first payment needs your approval.',
     seconds !== DEFAULT_AUTHORIZATION_SECONDS &&
       `What it signs may stay usable for up to ${describeSeconds(seconds)}.`,

@@ -4,6 +4,7 @@ import type { PolicyTerms } from './complete'
 import type { Guards } from './guards'
 import { admits, listsOf } from './lists'
 import { hasExpired } from './policy'
+import { maySwap } from './slippage'
 
 /** What limits one agent. A lineage is that of an agent, then that of each agent above it. */
 export type AgentLimits<Terms extends PolicyTerms = PolicyTerms> = {
@@ -27,6 +28,18 @@ export function canPay({ conditions }: PolicyTerms): boolean {
   return methods.size === 0 || [...methods].some((method) => !unpaid.includes(method))
 }
 
+/** Whether it lets money go to someone else. What a swap buys returns to the agent. */
+export function canPayOthers({ conditions }: PolicyTerms): boolean {
+  const { methods } = listsOf(conditions)
+  return (
+    methods.size === 0 || [...methods].some((each) => each !== 'swap' && !unpaid.includes(each))
+  )
+}
+
+/** A swap needs no listed address, and the approval that it draws on passes by either method. */
+const swapsUnder = (swapper: PolicyTerms, other: PolicyTerms) =>
+  maySwap(swapper) && (maySwap(other) || admits(listsOf(other.conditions).methods, 'approve'))
+
 /** An empty list shares an entry with any other. */
 const meet = (a: ReadonlySet<string>, b: ReadonlySet<string>) =>
   a.size === 0 || [...a].some((item) => admits(b, item))
@@ -36,8 +49,9 @@ const namesFunction = (methods: ReadonlySet<string>) =>
   [...methods].some((method) => method.startsWith('0x'))
 
 /** False only if the lists of two policies for one asset leave no payment that both allow. */
-export function overlap({ conditions: first }: PolicyTerms, { conditions: second }: PolicyTerms) {
-  const [a, b] = [listsOf(first), listsOf(second)]
+export function overlap(first: PolicyTerms, second: PolicyTerms) {
+  const [a, b] = [listsOf(first.conditions), listsOf(second.conditions)]
+  if (swapsUnder(first, second) || swapsUnder(second, first)) return meet(a.chains, b.chains)
   return (
     meet(a.addresses, b.addresses) &&
     meet(a.chains, b.chains) &&
@@ -51,16 +65,17 @@ export function overlap({ conditions: first }: PolicyTerms, { conditions: second
  */
 export function payingPolicies<Terms extends PolicyTerms>(
   lineage: readonly AgentLimits<Terms>[],
-  isOfAsset: (policy: Terms) => boolean,
+  isOfAsset: (policy: Terms, height: number) => boolean,
   now: number,
 ): Terms[][] {
   const blocked = new Set(lineage.flatMap(({ guards }) => guards.blockList.map(addressKey)))
-  function hasPayee({ conditions }: Terms): boolean {
-    const { addresses } = listsOf(conditions)
+  function hasPayee(policy: Terms): boolean {
+    if (maySwap(policy)) return true
+    const { addresses } = listsOf(policy.conditions)
     return addresses.size === 0 || [...addresses].some((address) => !blocked.has(address))
   }
-  const levels = lineage.map((level) =>
-    inForce(level, now).filter((each) => isOfAsset(each) && canPay(each) && hasPayee(each)),
+  const levels = lineage.map((level, height) =>
+    inForce(level, now).filter((each) => isOfAsset(each, height) && canPay(each) && hasPayee(each)),
   )
   return levels.map((level) =>
     level.filter((policy) => levels.every((other) => other.some((each) => overlap(policy, each)))),

@@ -2,11 +2,14 @@ import { DAY } from '@/lib/base/time/duration'
 import { chainName, type Network } from '@/lib/chains/network'
 import type { PolicyTerms } from './complete'
 import type { Conditions } from './policy'
+import { DOLLARS } from './unit'
 
 type Template = {
   label: string
   detail: string
-  /** Amounts are in USDC. */
+  /** What the amounts are in, if not USDC. */
+  asset?: typeof DOLLARS
+  maxSlippage?: number
   conditions: Conditions
   maxAuthorizationSeconds?: number
   lastsDays?: number
@@ -56,6 +59,14 @@ const byName = {
     },
     lastsDays: 90,
   },
+  trader: {
+    label: 'Trader',
+    detail: 'Swaps under one budget in dollars. Pays nobody.',
+    asset: DOLLARS,
+    conditions: { maxAmountPerTx: '100', maxAmountPerDay: '500', allowListMethods: ['swap'] },
+    maxSlippage: 1,
+    lastsDays: 90,
+  },
 } satisfies Record<string, Template>
 
 export type TemplateName = keyof typeof byName
@@ -66,15 +77,22 @@ export const templates: Record<TemplateName, Template> = byName
 type Setting = { network: Network; timeZone: string; now: number }
 
 export function fromTemplate(name: TemplateName, { network, timeZone, now }: Setting): PolicyTerms {
-  const { conditions, maxAuthorizationSeconds, lastsDays } = templates[name]
+  const {
+    asset = 'USDC',
+    conditions,
+    maxSlippage,
+    maxAuthorizationSeconds,
+    lastsDays,
+  } = templates[name]
   return {
     scope: 'auto_payment',
     escalation: 'ask_human',
     conditions: { ...conditions, allowListChains: [chainName(network.chainId)] },
     extensions: {
-      asset: 'USDC',
+      asset,
       money: network.money,
       timeZone,
+      ...(maxSlippage !== undefined && { maxSlippage }),
       ...(maxAuthorizationSeconds !== undefined && { maxAuthorizationSeconds }),
     },
     ...(lastsDays !== undefined && { expiresAt: expiryAfter(lastsDays, now) }),

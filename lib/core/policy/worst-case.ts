@@ -1,5 +1,5 @@
 /** The most that an agent can sign away in 24 hours with nobody's approval. */
-import { toUnits } from '@/lib/base/asset/amount'
+import { formatAmount, toUnits } from '@/lib/base/asset/amount'
 import { max, min } from '@/lib/base/asset/bounds'
 import type { Limits } from './budget'
 import type { PolicyTerms } from './complete'
@@ -13,6 +13,17 @@ export const UNLIMITED = 10n ** 100n
 
 export const unitsOf = (limit: string | number | undefined): bigint =>
   limit === undefined ? UNLIMITED : toUnits(String(limit), LIMIT_DECIMALS)
+
+/** In a sentence, "USD" is too easily read as "USDC". */
+export const DOLLAR_WORD = 'dollars'
+
+export function formatUnits(units: bigint, symbol: string): string {
+  const isOneDollar = symbol === DOLLAR_WORD && units === unitsOf(1)
+  return isOneDollar ? '1 dollar' : formatAmount(units, { symbol, decimals: LIMIT_DECIMALS })
+}
+
+export const formatLimit = (limit: string | number, symbol: string) =>
+  formatUnits(unitsOf(limit), symbol)
 
 /**
  * For limits that count the same spending, of which any one is enough. When a month turns, the
@@ -37,17 +48,27 @@ function dailyMost(rivals: readonly Limits[], atMonthEnd: boolean): bigint {
   return mostUnder(rivals, atMonthEnd ? zones.size : 0)
 }
 
-/** One agent's policies that can pay in an asset, and its totals for that asset. */
-export type Level = { policies: readonly PolicyTerms[]; totals: readonly Limits[] }
+/**
+ * One agent's policies that can pay in a unit, and its totals that bound all of that. Shared
+ * policies are rivals if `counted` is the same for them.
+ */
+export type Level = {
+  policies: readonly PolicyTerms[]
+  totals: readonly Limits[]
+  counted(policy: PolicyTerms): string
+}
 
 /** `height` is that of the agent whose limit binds: 0 for the one that pays, 1 for its parent. */
 export type Ceiling = { amount: bigint; height: number; isTotal: boolean }
 
 export function worstDay(lineage: readonly Level[], atMonthEnd: boolean): Ceiling {
-  const ceilings = lineage.flatMap(({ policies, totals }, height) => {
+  const ceilings = lineage.flatMap(({ policies, totals, counted }, height) => {
     const paying = policies.filter(({ conditions }) => unitsOf(conditions.maxAmountPerTx) > 0n)
     const budgets = [
-      paying.filter((policy) => !hasOwnBudget(policy)),
+      ...Map.groupBy(
+        paying.filter((policy) => !hasOwnBudget(policy)),
+        counted,
+      ).values(),
       ...paying.filter(hasOwnBudget).map((policy) => [policy]),
     ]
     const sum = budgets.reduce((all, rivals) => all + dailyMost(rivals, atMonthEnd), 0n)

@@ -5,7 +5,9 @@ import type { Agent } from '@/lib/core/agents/agent'
 import { delegatingPolicies } from '@/lib/core/agents/scope'
 import type { Core } from '@/lib/core/core'
 import { termWidenings } from '@/lib/core/policy/change'
+import { mayCover } from '@/lib/core/policy/coverage'
 import type { Policy, PolicyDraft } from '@/lib/core/policy/policy'
+import { DOLLARS, isInDollars } from '@/lib/core/policy/unit'
 import type { Site } from '@/lib/core/sites/site'
 import { type CreateDeps, createAgent } from './create'
 
@@ -26,16 +28,21 @@ export function createChild(deps: ChildrenDeps, site: Site, { label, policy, key
 
   function source(): Policy {
     deps.gate.assertMayAct({ site, accountId: parentId })
-    const { asset, money } = policy.extensions ?? {}
+    const { asset, assets = [], money } = policy.extensions ?? {}
     const own = delegatingPolicies(accounts, parentId, clock())
     const found = own.find(
       ({ extensions }) =>
         (asset ?? extensions.asset) === extensions.asset &&
+        assets.every((each) => mayCover(extensions, each)) &&
         (money ?? extensions.money) === extensions.money,
     )
     if (found) return found
     const what = own.length > 0 ? ' for that asset' : ''
-    throw denied(`Creating a child needs a policy with full scope${what}.`, 'scope')
+    const how =
+      asset !== DOLLARS && own.some(isInDollars)
+        ? ' Under a policy in dollars, give the child "asset": "USD" and name its assets in "assets".'
+        : ''
+    throw denied(`Creating a child needs a policy with full scope${what}.${how}`, 'scope')
   }
 
   function assertRoom(): void {
@@ -76,8 +83,9 @@ function inherit(parent: Policy, { id: _, ...draft }: PolicyDraft): PolicyDraft 
 // Every request is put to the parent's checks anyway. This keeps a policy from promising more.
 function assertWithin(parent: Policy, child: Policy): void {
   // A child may list payees where its parent lists none. That opens no vault: the parent's list decides too.
+  // It may also have fewer assets, since the parent's budget still counts them all.
   const wider = termWidenings(parent, { ...child, escalation: parent.escalation }).find(
-    ({ change }) => change !== 'vault_add',
+    ({ change }) => change !== 'vault_add' && change !== 'asset_uncount',
   )
   if (wider)
     throw denied(`A child cannot have more than its parent. ${wider.message}`, wider.change)

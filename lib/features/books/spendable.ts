@@ -1,6 +1,8 @@
 /** What an agent can pay now without its owner: the least of its limits and of what it holds. */
 import { toUnits } from '@/lib/base/asset/amount'
+import type { Asset } from '@/lib/base/asset/asset'
 import { max, min } from '@/lib/base/asset/bounds'
+import { worthOf } from '@/lib/base/asset/worth'
 import { waitAtMost } from '@/lib/base/concurrency/wait'
 import { timeOfDay } from '@/lib/base/time/zone'
 import { type ChainId, chainName, type Network } from '@/lib/chains/network'
@@ -13,13 +15,22 @@ import { covers } from '@/lib/core/policy/demand'
 import { admits, listsOf } from '@/lib/core/policy/lists'
 import { canPay } from '@/lib/core/policy/overlap'
 import type { Policy } from '@/lib/core/policy/policy'
+import { isInDollars } from '@/lib/core/policy/unit'
 import { type NetworksDeps, networksInUse } from '@/lib/features/holdings/networks'
 import { budgetsOf } from './budgets'
 
-type SpendableDeps = NetworksDeps & Pick<Core, 'clock' | 'holdings' | 'freezes' | 'keyring'>
+type SpendableDeps = NetworksDeps &
+  Pick<Core, 'clock' | 'holdings' | 'freezes' | 'keyring' | 'prices'>
 
-/** `free` is the balance less what is promised, and less the policy's minimum. */
-type Funds = { network: Network; balance: bigint | undefined; free: bigint }
+export type Funds = {
+  network: Network
+  asset: Asset
+  /** In the asset's own unit. The rest is in the policy's, which may be dollars. */
+  held: bigint | undefined
+  balance: bigint | undefined
+  /** The balance less what is promised, and less the policy's minimum. */
+  free: bigint
+}
 
 export type Spendable = {
   policy: Policy
@@ -41,11 +52,15 @@ export async function spendableOf(deps: SpendableDeps, agent: Agent, chainId: Ch
   const budgets = await budgetsOf(deps, agent)
 
   async function under(policy: Policy, budget: Budget): Promise<Spendable> {
-    const funds = await fundsFor(deps, policy, networks)
+    const funds = await Promise.all(
+      networks.flatMap((network) =>
+        assetsFor(deps, policy, network).map((asset) => fundsIn(deps, policy, network, asset)),
+      ),
+    )
     const obstacle = obstacleTo(deps, policy)
     const left = budget.windows.map(({ remaining }) => remaining)
     const free = funds.map((each) => each.free)
-    const isKnown = funds.every(({ balance }) => balance !== undefined)
+    const isKnown = funds.every(({ held }) => held !== undefined)
     // A balance that is unknown can only add to the others, so it matters only below the limits.
     function within(held: bigint, limits: bigint[]): bigint | undefined {
       if (obstacle) return 0n
@@ -64,24 +79,39 @@ export async function spendableOf(deps: SpendableDeps, agent: Agent, chainId: Ch
   )
 }
 
-function fundsFor(deps: SpendableDeps, policy: Policy, networks: Network[]): Promise<Funds[]> {
-  const { agentId, conditions, extensions } = policy
-  const named = deps.registry.named(extensions.asset, extensions.money)
-  const reading = networks.flatMap(async (network) => {
-    const chain = chainName(network.chainId)
-    const unlisted = named?.id.startsWith(`${chain}/`) ? named : undefined
-    const asset = deps.registry.assets(network).find((each) => covers(policy, each)) ?? unlisted
-    if (!asset || !admits(listsOf(conditions).chains, chain)) return []
-    let balance: bigint | undefined
-    const read = deps.holdings(agentId, network.chainId, asset).then((held) => {
-      balance = held
-    })
-    await waitAtMost(BALANCE_SECONDS, read)
+/** The assets on a network that a policy can spend. */
+function assetsFor({ registry, prices }: SpendableDeps, policy: Policy, network: Network): Asset[] {
+  const chain = chainName(network.chainId)
+  if (!admits(listsOf(policy.conditions).chains, chain)) return []
+  const listed = registry.assets(network).filter((each) => covers(policy, each))
+  if (isInDollars(policy)) return listed.filter(prices.isPriced)
+  const named = registry.named(policy.extensions.asset, policy.extensions.money)
+  return listed.length === 0 && named?.id.startsWith(`${chain}/`) ? [named] : listed
+}
+
+async function fundsIn(
+  deps: SpendableDeps,
+  policy: Policy,
+  network: Network,
+  asset: Asset,
+): Promise<Funds> {
+  const { agentId, conditions } = policy
+  const funds: Funds = { network, asset, held: undefined, balance: undefined, free: 0n }
+  async function read(): Promise<void> {
+    const held = await deps.holdings(agentId, network.chainId, asset)
+    funds.held = held
+    if (held === undefined) return
+    const isValued = isInDollars(policy) && held > 0n
+    const quotes = isValued ? await deps.prices.recent([asset]) : undefined
+    const inUnit = (amount: bigint) =>
+      isValued ? worthOf({ amount, asset }, quotes, 'down') : amount
     const promised = deps.ledger.totals.pool(agentId, outflowPool(asset.id)).held
     const kept = toUnits(String(conditions.minBalanceAfter ?? 0), asset.decimals ?? 0, 'up')
-    return [{ network, balance, free: max((balance ?? 0n) - promised - kept, 0n) }]
-  })
-  return Promise.all(reading).then((found) => found.flat())
+    funds.balance = inUnit(held)
+    funds.free = inUnit(max(held - promised - kept, 0n)) ?? 0n
+  }
+  await waitAtMost(BALANCE_SECONDS, read())
+  return { ...funds }
 }
 
 function obstacleTo(deps: SpendableDeps, policy: Policy): string | undefined {

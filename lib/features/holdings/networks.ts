@@ -1,6 +1,7 @@
 import { type ChainId, chainName, type Network } from '@/lib/chains/network'
 import { OWNER } from '@/lib/core/agents/agent'
 import type { Core } from '@/lib/core/core'
+import { assetsOf } from '@/lib/core/policy/coverage'
 import { covers } from '@/lib/core/policy/demand'
 import { listsOf } from '@/lib/core/policy/lists'
 import type { Policy } from '@/lib/core/policy/policy'
@@ -10,17 +11,16 @@ export type NetworksDeps = Pick<Core, 'registry' | 'ledger' | 'profile' | 'accou
   balances: Pick<Balances, 'chainIds'>
 }
 
-/** A policy for one of these says nothing of where its agent keeps them. */
+/** A policy for one of these, or for every asset, says nothing of where its agent keeps them. */
 const ON_MANY_NETWORKS = ['USDC', 'ETH']
 
 /** Whether a policy can spend on a network that it singles out, by name or by its asset. */
 function isMeantFor({ registry }: NetworksDeps, policy: Policy, network: Network): boolean {
   const { chains } = listsOf(policy.conditions)
-  const isSingledOut =
-    chains.size > 0
-      ? chains.has(chainName(network.chainId))
-      : !ON_MANY_NETWORKS.includes(policy.extensions.asset)
-  return isSingledOut && registry.assets(network).some((asset) => covers(policy, asset))
+  const covered = registry.assets(network).filter((asset) => covers(policy, asset))
+  if (chains.size > 0) return chains.has(chainName(network.chainId)) && covered.length > 0
+  const telling = assetsOf(policy.extensions)?.filter((each) => !ON_MANY_NETWORKS.includes(each))
+  return covered.some(({ id, name }) => telling?.some((each) => each === id || each === name))
 }
 
 /**

@@ -6,7 +6,8 @@ import type { Agent } from '@/lib/core/agents/agent'
 import type { Capability } from '@/lib/core/agents/capability'
 import type { OwnerIdentity } from '@/lib/core/keys/messages'
 import { windows } from '@/lib/core/policy/budget'
-import { isSameAsset } from '@/lib/core/policy/guards'
+import { assetsOf, mayCover } from '@/lib/core/policy/coverage'
+import { isSameAsset, type Total } from '@/lib/core/policy/guards'
 import { hasExpired, type Policy } from '@/lib/core/policy/policy'
 import { type Claims, NO_LIMIT } from './certificate'
 import { hashOfPolicy } from './statement'
@@ -90,7 +91,10 @@ function heldUntil({ policies }: Agent, capability: Capability): number {
 
 /** No payment can exceed a budget or the agent's total, so the smallest of the limits binds. */
 function largestPayment({ guards }: Agent, { conditions, extensions }: Policy): string {
-  const total = guards.totals?.find((each) => isSameAsset(each, extensions))
+  // A total in dollars that leaves out one of the policy's assets does not bound a payment in it.
+  const holdsForAll = (total: Total) =>
+    assetsOf(extensions)?.every((asset) => mayCover(total, asset)) ?? !total.assets
+  const total = guards.totals?.find((each) => isSameAsset(each, extensions) && holdsForAll(each))
   const budgets = windows.flatMap(({ condition }) => [conditions[condition], total?.[condition]])
   return [conditions.maxAmountPerTx, ...budgets]
     .map((limit) => String(limit ?? NO_LIMIT))

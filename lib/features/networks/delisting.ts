@@ -5,6 +5,7 @@ import { builtInNetwork } from '@/lib/chains/built-in'
 import { type ChainId, chainName, type Network, tokenId } from '@/lib/chains/network'
 import type { Core } from '@/lib/core/core'
 import { outflowPool } from '@/lib/core/ledger/shares'
+import { assetsOf } from '@/lib/core/policy/coverage'
 
 type DelistingDeps = Pick<
   Core,
@@ -26,7 +27,7 @@ function assertNoPolicy(
 ) {
   const agent = accounts
     .agents()
-    .find(({ policies }) => policies.some(({ extensions }) => names(extensions.asset)))
+    .find(({ policies }) => policies.some(({ extensions }) => assetsOf(extensions)?.some(names)))
   if (agent)
     throw new WalletError(
       'INVALID_PARAMS',

@@ -1,5 +1,6 @@
 import { builtInNetwork } from '@/lib/chains/built-in'
 import { type ChainId, chainName, coinOf, type Network } from '@/lib/chains/network'
+import { assetsOf } from '@/lib/core/policy/coverage'
 import { covers } from '@/lib/core/policy/demand'
 import { admits, listsOf } from '@/lib/core/policy/lists'
 import type { Policy } from '@/lib/core/policy/policy'
@@ -9,10 +10,11 @@ import type { RecallDeps } from './recall'
 const isPublicTestNetwork = ({ chainId, money, rpcUrl }: Network) =>
   money === 'play' && rpcUrl === builtInNetwork(chainId)?.rpcUrl
 
-/** Every USDC policy could pay on a public test network, so there only the coin is a sign of use. */
+/** Every USDC policy could pay on a public test network, so there only a named coin is a sign of use. */
 function paysOn({ registry }: RecallDeps, policy: Policy, network: Network): boolean {
   const { chainId } = network
-  if (covers(policy, coinOf(network))) return true
+  const namesAssets = assetsOf(policy.extensions) !== undefined
+  if (namesAssets && covers(policy, coinOf(network))) return true
   if (isPublicTestNetwork(network)) return false
   return (
     admits(listsOf(policy.conditions).chains, chainName(chainId)) &&

@@ -15,6 +15,7 @@ function inWholeUnits({
   isOwn,
   limitedBy,
   assetName,
+  assets,
   asset: { decimals },
   perTransaction,
   windows,
@@ -26,6 +27,7 @@ function inWholeUnits({
     ...(isOwn && { budget: 'own' }),
     ...(limitedBy && { limitedBy }),
     asset: assetName,
+    ...(assets && { assets }),
     decimals,
     ...(perTransaction !== undefined && { perTransaction: whole(perTransaction) }),
     windows: windows.map(({ window, limit, used, remaining }) => ({

@@ -1,10 +1,12 @@
 /** Reads `aesp_pay` and `aesp_submit` into what the gate takes. */
+
 import type { z } from 'zod'
 import type { paySchema, submitSchema } from '@/lib/api/provider/payments'
 import { asText } from '@/lib/base/asset/amount'
 import { invalidParams } from '@/lib/base/errors/wallet-error'
 import { findEvmNetwork, findNetwork } from '@/lib/chains/naming'
 import type { NamedPayee } from '@/lib/core/ledger/named-payee'
+import { DOLLARS } from '@/lib/core/policy/unit'
 import type { Site } from '@/lib/core/sites/site'
 import { readWrittenPayment } from '@/lib/features/payees/payment'
 import type { WalletWith } from '@/lib/wallet'
@@ -22,8 +24,11 @@ export function usualAsset(
 ): string {
   const { money } = findNetwork(registry, chain ?? site.chainId)
   const terms = (accounts.lineage(site.accountId)[0]?.policies ?? []).map((each) => each.extensions)
+  // Under a budget in dollars, a bare "5" must never be read as 5 ETH.
   const [only, other] = new Set(
-    terms.filter((each) => each.money === money).map(({ asset }) => asset),
+    terms
+      .filter((each) => each.money === money)
+      .map(({ asset }) => (asset === DOLLARS ? 'USDC' : asset)),
   )
   return only && !other ? only : 'USDC'
 }

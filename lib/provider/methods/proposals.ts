@@ -15,7 +15,7 @@ import { proposalReceipt } from '../proposal-receipt'
 
 type Uses = 'keyring' | 'profile' | 'registry' | 'queue' | 'freezes' | 'policies'
 
-/** An edit keeps the name, kind of budget, asset, money and time zone that it leaves out. */
+/** An edit keeps the name, kind of budget, assets, money, slippage and time zone that it leaves out. */
 function complete(
   { registry, profile }: WalletWith<Uses>,
   { policies }: Agent,
@@ -28,6 +28,8 @@ function complete(
   const kept = {
     ...(edited?.name && { name: edited.name }),
     ...(edited?.budget && { budget: edited.budget }),
+    ...(edited?.assets && !draft.extensions?.asset && { assets: edited.assets }),
+    ...(edited?.maxSlippage !== undefined && { maxSlippage: edited.maxSlippage }),
   }
   return completeDraft(
     { ...draft, extensions: { ...kept, ...draft.extensions, asset } },

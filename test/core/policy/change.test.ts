@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest'
 import { guardWidenings, policyWidenings, termWidenings, tierFor } from '@/lib/core/policy/change'
 import { defaultGuards } from '@/lib/core/policy/guards'
 import { payees } from './arbitrary'
-import { changes, outcomeOf, situation } from './changes'
+import { changes, outcomeOf, situation, tradersChanges } from './changes'
 
 const [A, B, C] = payees
 const terms = {
@@ -101,6 +101,100 @@ test.each([
   },
 )
 
+describe('a policy in dollars', () => {
+  const inDollars = (assets, conditions) =>
+    edit({ minBalanceAfter: undefined, ...conditions, extensions: { asset: 'USD', assets } })
+  const messages = (widenings) => widenings.map(({ message }) => message)
+
+  test.each([
+    ['asset_add', ['ETH'], ['ETH', 'BTC'], 'It can now spend BTC.'],
+    ['asset_add', ['ETH'], undefined, 'It can now spend every other asset that has a price.'],
+    [
+      'asset_uncount',
+      ['ETH', 'USDC'],
+      ['USDC'],
+      'What the agent spends of ETH no longer counts against its limits.',
+    ],
+    [
+      'asset_uncount',
+      undefined,
+      ['ETH'],
+      'What the agent spends of every other asset that has a price no longer counts against its limits.',
+    ],
+  ])('needs a proof for %s (%#)', (change, was, now, message) => {
+    expect(termWidenings(inDollars(was), inDollars(now))).toEqual([
+      { change, tier: 'biometric', message },
+    ])
+  })
+
+  test('needs nothing for another order, or for fewer assets where no limit counts them', () => {
+    expect(termWidenings(inDollars(['ETH', 'BTC']), inDollars(['BTC', 'ETH']))).toEqual([])
+    const free = { maxAmountPerTx: undefined, maxAmountPerMonth: undefined }
+    expect(termWidenings(inDollars(undefined, free), inDollars(['BTC'], free))).toEqual([])
+  })
+
+  test('is told apart from one in USDC', () => {
+    const usdc = edit({ minBalanceAfter: undefined })
+    expect(messages(termWidenings(usdc, inDollars()))).toEqual([
+      'It spends every asset that has a price (real money, counted in dollars) in place of USDC (real money).',
+    ])
+    const one = inDollars(undefined, { maxAmountPerTx: 1 })
+    expect(messages(termWidenings(one, inDollars()))).toEqual([
+      'The limit per payment rises from 1 dollar to 100 dollars.',
+    ])
+  })
+
+  test('hands the say to a parent by dropping the asset for which it asked the owner', () => {
+    const free = { maxAmountPerTx: undefined, maxAmountPerMonth: undefined }
+    const child = (id, escalation, assets) => ({
+      ...inDollars(assets, free),
+      ...{ id, escalation, parentAgentId: 'parent' },
+    })
+    const parent = child('b', 'ask_parent_agent', undefined)
+    const [before, after] = [['ETH', 'BTC'], ['ETH']].map((assets) => [
+      child('a', 'ask_human', assets),
+      parent,
+    ])
+    expect(named(policyWidenings(before, after))).toEqual(['parent_approval', 'biometric'])
+  })
+
+  test.each([
+    ['total_asset_remove', undefined, ['ETH']],
+    ['total_asset_remove', ['ETH', 'BTC'], ['ETH']],
+    ['total_asset_remove', ['ETH'], undefined],
+    ['', ['USDC'], undefined],
+    ['', ['ETH'], ['ETH', 'BTC']],
+  ])('as a total: "%s" (%#)', (change, was, now) => {
+    const guards = (assets) => ({ ...defaultGuards, totals: [{ ...total, asset: 'USD', assets }] })
+    expect(named(guardWidenings(guards(was), guards(now)))[0]).toBe(change)
+  })
+})
+
+describe('swapping', () => {
+  const swapper = (maxSlippage) => edit({ allowListMethods: ['swap'], extensions: { maxSlippage } })
+
+  test('is not among the methods of an empty list', () => {
+    const anyMethod = edit({ allowListMethods: [], extensions: { maxSlippage: 40 } })
+    expect(termWidenings(anyMethod, swapper(40))).toEqual([
+      { change: 'swap_add', tier: 'biometric', message: expect.stringContaining('at most 40%') },
+    ])
+  })
+
+  test('with more slippage needs a proof, also where that is the default', () => {
+    const raised = ['slippage_increase', 'biometric']
+    expect(named(termWidenings(swapper(undefined), swapper(1.01)))).toEqual(raised)
+    expect(named(termWidenings(swapper(0.5), swapper(undefined)))).toEqual(raised)
+    expect(termWidenings(swapper(undefined), swapper(1))).toEqual([])
+  })
+
+  test('for a new asset is named when a policy for that asset is added', () => {
+    const ether = edit({ maxAmountPerTx: 0, top: { id: 'q' }, extensions: { asset: 'ETH' } })
+    expect(policyWidenings([swapper()], [swapper(), ether])[0].message).toBe(
+      'A new policy lets the agent spend ETH (real money). Its other policies can then swap for ETH.',
+    )
+  })
+})
+
 describe('handing the say to a parent agent', () => {
   const child = (id, escalation, top) =>
     edit({ top: { id, escalation, parentAgentId: 'parent', ...top } })
@@ -154,7 +248,16 @@ test.each([
   expect(named(guardWidenings(before, { ...before, totals }))).toEqual([change, tier])
 })
 
-test('no change that needs nothing lets through a request that was stopped before', () => {
+const TRADERS = [
+  'asset_add',
+  'asset_uncount',
+  'total_asset_remove',
+  'swap_add',
+  'slippage_increase',
+]
+
+/** Fails on a change that needs nothing and lets through more. Returns what the changes showed. */
+function tryOut(changes, numRuns) {
   const situations = fc.sample(situation, { seed: 20262, numRuns: 3000 })
   const seen = { free: 0, narrowed: 0, witnessed: new Set() }
   fc.assert(
@@ -176,11 +279,22 @@ test('no change that needs nothing lets through a request that was stopped befor
       seen.free += 1
       if (steps.some((step) => step < 0)) seen.narrowed += 1
     }),
-    { seed: 20263, numRuns: 5000 },
+    { seed: 20263, numRuns },
   )
+  return seen
+}
+
+test('no change that needs nothing lets through a request that was stopped before', () => {
+  const seen = tryOut(changes, 5000)
   // The changes are real ones, and the requests are keen enough to tell a widening when it comes.
   expect(seen.free).toBeGreaterThan(500)
   expect(seen.narrowed).toBeGreaterThan(200)
   // All but the rejections limit, which decide() does not read.
-  expect(seen.witnessed.size).toBe(23)
+  expect([...seen.witnessed].filter((change) => !TRADERS.includes(change))).toHaveLength(23)
+})
+
+test('nor does such a change to a policy in dollars that swaps', () => {
+  const seen = tryOut(tradersChanges, 1500)
+  expect(seen.narrowed).toBeGreaterThan(50)
+  expect([...seen.witnessed]).toEqual(expect.arrayContaining(TRADERS))
 })

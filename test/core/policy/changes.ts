@@ -4,6 +4,8 @@ import fc from 'fast-check'
 import { HOUR } from '@/lib/base/time/duration'
 import { decide } from '@/lib/core/policy/decide'
 import { defaultGuards } from '@/lib/core/policy/guards'
+import { admits } from '@/lib/core/policy/lists'
+import { readDollarPool } from '@/lib/core/policy/unit'
 import { assetOn, chains, intentOf, payees } from './arbitrary'
 
 const BUY = '0xd96a094a'
@@ -11,6 +13,13 @@ const MONTH_END = Date.parse('2026-06-01T00:00Z')
 const pick = fc.constantFrom
 const oftenAbsent = (arbitrary) => fc.oneof(fc.constant(undefined), arbitrary)
 const time = pick('00:00', '06:00', '12:00', '22:00', '23:59')
+const dollarAssets = pick(
+  undefined,
+  ['USDC'],
+  ['ETH'],
+  ['USDC', 'ETH'],
+  [assetOn(chains.base).id, 'ETH'],
+)
 
 /** For each part of a policy, its fields and the values that they can take. */
 const fields = {
@@ -26,11 +35,14 @@ const fields = {
     allowListMethods: fc.oneof(
       fc.constant([]),
       fc.subarray(['transfer', 'approve', 'sign_in', 'deposit', 'redeem', BUY, 'buy(uint256)']),
+      fc.subarray(['transfer', 'swap']),
     ),
     requireReviewBeforeFirstPay: pick(undefined, false, true),
   },
   extensions: {
-    asset: pick('USDC', 'USDC', 'USDC', 'USDC', 'ETH', assetOn(chains.base).id),
+    asset: pick('USDC', 'USDC', 'USDC', 'USDC', 'ETH', assetOn(chains.base).id, 'USD'),
+    assets: dollarAssets,
+    maxSlippage: pick(undefined, 0.5, 1, 3),
     money: pick('real', 'real', 'real', 'real', 'real', 'play'),
     timeZone: pick('UTC', 'Pacific/Kiritimati'),
     maxAuthorizationSeconds: pick(undefined, 60, 3600, 9000),
@@ -49,7 +61,8 @@ const fields = {
     totals: fc.array(
       fc.record(
         {
-          asset: pick('USDC', 'USDC', 'ETH'),
+          asset: pick('USDC', 'ETH', 'USD', 'USD'),
+          assets: dollarAssets,
           money: pick('real'),
           timeZone: pick('UTC', 'Pacific/Kiritimati'),
           maxAmountPerDay: oftenAbsent(pick(60, 200)),
@@ -82,11 +95,12 @@ const stored = (terms, index) => ({
   parentAgentId: 'parent',
 })
 
+const editOf = (part, name, value) =>
+  plain({ part: pick(part), name: pick(name), old: value, value })
+
 const edit = fc.oneof(
   ...Object.entries(fields).flatMap(([part, values]) =>
-    Object.entries(values).map(([name, value]) =>
-      plain({ part: pick(part), name: pick(name), old: value, value }),
-    ),
+    Object.entries(values).map(([name, value]) => editOf(part, name, value)),
   ),
   plain({ part: pick('remove') }),
   plain({ part: pick('reverse') }),
@@ -95,6 +109,10 @@ const edit = fc.oneof(
 
 function apply({ policies, guards }, { part, name, value }, step) {
   if (part === 'guards') return { policies, guards: { ...guards, [name]: value } }
+  if (part === 'totalAssets') {
+    const totals = guards.totals.map((total) => ({ ...total, assets: value }))
+    return { policies, guards: { ...guards, totals } }
+  }
   if (part === 'add') return { guards, policies: [...policies, stored(value, 9 + step)] }
   if (part === 'reverse') return { guards, policies: policies.toReversed() }
   const [first, ...rest] = policies
@@ -103,20 +121,61 @@ function apply({ policies, guards }, { part, name, value }, step) {
   return { guards, policies: [{ ...first, ...changed }, ...rest] }
 }
 
-export const changes = fc
-  .tuple(
-    fc.array(policy, { minLength: 1, maxLength: 3 }),
-    plain(fields.guards),
-    fc.array(edit, { minLength: 1, maxLength: 2 }),
-  )
-  .map(([policies, guards, edits]) => {
-    const start = { policies: policies.map(stored), guards: { ...defaultGuards, ...guards } }
-    const olds = edits.flatMap(({ part, name, old }) => (name ? { part, name, value: old } : []))
-    const before = olds.reduce(apply, start)
-    return { before, after: edits.reduce(apply, before) }
-  })
+/** Only a limit in dollars may list assets, and it may keep no minimum balance. */
+function valid({ policies, guards }) {
+  const listed = ({ assets, ...rest }) => (rest.asset === 'USD' ? { ...rest, assets } : rest)
+  return {
+    guards: { ...guards, totals: guards.totals.map(listed) },
+    policies: policies.map(({ conditions, extensions, ...rest }) => ({
+      ...rest,
+      conditions: {
+        ...conditions,
+        ...(extensions.asset === 'USD' && { minBalanceAfter: undefined }),
+      },
+      extensions: listed(extensions),
+    })),
+  }
+}
+
+/** Each of `preset` is applied first. */
+const changesBy = (edit, preset = []) =>
+  fc
+    .tuple(
+      fc.array(policy, { minLength: 1, maxLength: 3 }),
+      plain(fields.guards),
+      fc.array(edit, { minLength: 1, maxLength: 2 }),
+    )
+    .map(([policies, guards, edits]) => {
+      const start = { policies: policies.map(stored), guards: { ...defaultGuards, ...guards } }
+      const olds = edits.flatMap(({ part, name, old }) => (name ? { part, name, value: old } : []))
+      const before = [...preset, ...olds].reduce(apply, start)
+      return { before: valid(before), after: valid(edits.reduce(apply, before)) }
+    })
+
+export const changes = changesBy(edit)
+
+const dollarTotal = { asset: 'USD', money: 'real', timeZone: 'UTC', maxAmountPerDay: 60 }
+
+const tradersEdit = fc.oneof(
+  edit,
+  editOf('extensions', 'assets', dollarAssets),
+  editOf('totalAssets', 'assets', dollarAssets),
+  editOf('extensions', 'maxSlippage', fields.extensions.maxSlippage),
+  editOf('conditions', 'allowListMethods', fc.subarray(['transfer', 'swap'])),
+)
+const trader = [
+  { part: 'extensions', name: 'asset', value: 'USD' },
+  { part: 'conditions', name: 'allowListMethods', value: ['transfer', 'swap'] },
+]
+
+/** Among all edits, too few would meet a policy that swaps under a budget or a total in dollars. */
+export const tradersChanges = fc.oneof(
+  changesBy(tradersEdit, [...trader, { part: 'conditions', name: 'maxAmountPerDay', value: 60 }]),
+  changesBy(tradersEdit, [...trader, { part: 'guards', name: 'totals', value: [dollarTotal] }]),
+)
 
 const ether = { ...assetOn(chains.base, 'ETH'), decimals: 3 }
+const PRICE = { usd: 10n ** 18n, at: 0 }
 
 const effect = plain({
   kind: pick(
@@ -128,6 +187,8 @@ const effect = plain({
     'sign-in',
     'deal',
     'vault',
+    'swap',
+    'swap',
   ),
   action: pick('deposit', 'redeem'),
   role: pick('buyer', 'seller'),
@@ -135,6 +196,8 @@ const effect = plain({
   amount: pick(0, 1, 5, 11, 31, 61),
   to: pick(...payees),
   name: pick('USDC', 'USDC', 'USDC', 'ETH'),
+  /** What a swap loses, in hundredths of a percent. */
+  loss: pick(0, 75, 200, 500),
   lasts: pick(30, 3000, 8000),
 })
 
@@ -151,19 +214,37 @@ export const situation = plain({
   rate: pick(0, 0, 0.1, 1, 3),
   /** The policy that all of that was charged to. */
   spentUnder: pick(undefined, 'policy 0', 'policy 1', 'a removed policy'),
+  /** The asset that all of that was in, as a budget in dollars sees it. */
+  spentIn: pick('USDC', 'ETH'),
+  etherQuote: pick(
+    PRICE,
+    PRICE,
+    PRICE,
+    { problem: 'Stale.' },
+    { problem: 'None.', hasNoFeed: true },
+  ),
   balance: pick(undefined, 25n, 110n, 1000n, 1000n),
   hasPaid: fc.boolean(),
   paymentsInLastMinute: pick(0, 0, 0, 3),
 })
 
 function effectOf(
-  { kind, amount, to, name, lasts, role, arbitrator, action },
+  { kind, amount, to, name, lasts, role, arbitrator, action, loss },
   { chain, money, now },
 ) {
   if (kind === 'sign-in') return { kind, domain: 'site.example' }
   const method = kind === 'approve' ? kind : 'transfer'
   const asset = assetOn(chains[chain], name, money)
   const [payment] = intentOf({ amount, to, chain, method }, asset).effects
+  if (kind === 'swap') {
+    const bought = {
+      ...assetOn(chains[chain], name === 'ETH' ? 'USDC' : 'ETH', money),
+      decimals: 4,
+    }
+    const returns = { asset: bought, amount: BigInt(amount * (10_000 - loss)) }
+    const route = { exact: 'in', router: to, venue: 'swap-router-02', others: [], through: [] }
+    return { kind, asset, amount: payment.amount, returns, ...route, prepaid: false }
+  }
   if (kind === 'deal')
     return {
       ...payment,
@@ -182,13 +263,28 @@ function effectOf(
 export function outcomeOf({ policies, guards }, facts) {
   const { chain, money, fee, now, rate, balance, hasPaid, paymentsInLastMinute } = facts
   const effects = facts.effects.map((each) => effectOf(each, facts))
-  const intent = { chain: chains[chain], money, effects, fee: fee && { asset: ether, amount: fee } }
+  const prices = { [assetOn(chains[chain], 'ETH').id]: facts.etherQuote }
+  /** What one unit of the spending so far counts as in a pool. */
+  function weightIn(pool) {
+    const inDollars = readDollarPool(pool)
+    if (!inDollars) return 1n
+    return admits(new Set(inDollars.assets), facts.spentIn) ? 10n ** 6n : 0n
+  }
+  const intent = {
+    chain: chains[chain],
+    money,
+    effects,
+    prices,
+    fee: fee && { asset: ether, amount: fee },
+  }
   const standing = {
     policies,
     guards,
     paymentsInLastMinute,
-    used: (_, start, counts = () => true) =>
-      counts(facts.spentUnder) ? BigInt(Math.floor((rate * (now - start)) / HOUR)) : 0n,
+    used: (pool, start, counts = () => true) =>
+      counts(facts.spentUnder)
+        ? weightIn(pool) * BigInt(Math.floor((rate * (now - start)) / HOUR))
+        : 0n,
     hasPaid: () => hasPaid,
     spendable: () => balance,
   }

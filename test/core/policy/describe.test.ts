@@ -21,8 +21,18 @@ describe('a policy in words', () => {
       read({ maxAmountPerTx: 10, maxAmountPerDay: '1250.50', allowListChains: ['base'] }),
     ).toBe(
       'Under this policy the agent may spend USDC (real money) on Base, up to 10 USDC per payment and 1,250.5 USDC in any 24 hours. ' +
-        'The policy covers any address, by any method that Reins can read, such as transfers and capped approvals. ' +
+        'The policy covers any address, by any method that Reins can read, such as transfers and capped approvals, but no swaps. ' +
         'What no policy allows waits for your approval.',
+    )
+  })
+
+  it('says what a budget in dollars is across, and what a swap may lose', () => {
+    const extensions = { asset: 'USD', assets: ['eth', 'USDC', 'SOL', 'BTC'], maxSlippage: '0.5%' }
+    expect(read({ maxAmountPerDay: 50, allowListMethods: ['swap'] }, { extensions })).toBe(
+      'Under this policy the agent may spend ETH, USDC, SOL and BTC (real money) on any real network, up to 50 dollars in any 24 hours. ' +
+        'The limits hold for all of them together, each at its price when it is spent. The policy lets the agent pay nobody. ' +
+        'It may swap these assets for one another on Uniswap, losing at most 0.5% a swap against the price feeds. ' +
+        'What it sells counts as spent, and what it buys must return to it. What no policy allows waits for your approval.',
     )
   })
 

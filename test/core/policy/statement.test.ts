@@ -6,9 +6,11 @@ import { tokenId } from '@/lib/chains/network'
 import { decide } from '@/lib/core/policy/decide'
 import { defaultGuards } from '@/lib/core/policy/guards'
 import { joinDecisions } from '@/lib/core/policy/lineage'
+import { admits } from '@/lib/core/policy/lists'
 import { outdoneBy } from '@/lib/core/policy/pointless'
 import { statementsOf } from '@/lib/core/policy/statement'
-import { chains, intentOf, payees, payment, policies, totals } from './arbitrary'
+import { readDollarPool } from '@/lib/core/policy/unit'
+import { assetOn, chains, intentOf, payees, payment, policies, totals } from './arbitrary'
 
 const [A, B] = payees
 const MONTH_END = Date.parse('2026-06-01T00:00Z')
@@ -186,6 +188,136 @@ describe('the worst case in a day', () => {
       { seed: 20265, numRuns: 200 },
     )
     expect(compared).toBeGreaterThan(50)
+  })
+})
+
+describe('in dollars', () => {
+  const dollars = (conditions, assets) => policy(conditions, { asset: 'USD', assets })
+  const ether = (conditions) => policy(conditions, { asset: 'ETH' })
+  const statements = (...lineage) => statementsOf(lineage, catalog, MONTH_END)
+  const worst = (...lineage) =>
+    statements(...lineage).map(({ worstCase }) => worstCase && Number(worstCase / 10n ** 18n))
+
+  test('one budget is stated across its assets', () => {
+    expect(statements(agent([dollars(daily(50), ['ETH', 'USDC', 'SOL', 'BTC'])]))).toMatchObject([
+      {
+        asset: 'US dollars',
+        summary: 'It can pay any address. Worst case in a day: 50 dollars, plus network fees.',
+        limits: [
+          '“Policy 1”: any address, up to 50 dollars in any 24 hours, across ETH, USDC, SOL and BTC.',
+        ],
+      },
+    ])
+  })
+
+  test('shared budgets add up unless they count the same assets', () => {
+    expect(worst(agent([dollars(daily(50)), dollars(daily(30))]))).toEqual([50])
+    expect(worst(agent([dollars(daily(50)), dollars(daily(30), ['ETH'])]))).toEqual([80])
+  })
+
+  test('a total bounds the worst case only if it holds for every asset', () => {
+    const under = (assets) =>
+      agent([dollars(daily(50), ['ETH', 'BTC'])], {
+        totals: [{ ...usdc, asset: 'USD', assets, ...daily(7) }],
+      })
+    expect([undefined, ['BTC', 'ETH'], ['ETH']].flatMap((each) => worst(under(each)))).toEqual([
+      7, 7, 50,
+    ])
+  })
+
+  test('an asset’s own statement takes in the policy in dollars that also spends it', () => {
+    const listed = daily(1, { allowListAddresses: [A] })
+    const both = agent([policy(listed), ether(listed), dollars(daily(50))])
+    expect(worst(both)).toEqual([50, undefined, 50])
+    const [inUsdc, inEther, inDollars] = statements(both).map(({ summary }) => summary)
+    expect(inUsdc).toContain('any address, under “Policy 3”')
+    expect(inEther).toContain('it can also spend ETH under a policy in dollars')
+    expect(inDollars).toContain('Its policies for single assets can add to that.')
+  })
+
+  test('a parent and its child may count in different units', () => {
+    const parent = agent([dollars(daily(20))])
+    expect(worst(agent([policy(daily(50)), ether(daily(30))]), parent)).toEqual([20, 30])
+    expect(worst(agent([dollars(daily(50))]), agent([policy(daily(20))]))).toEqual([20])
+    expect(worst(agent([dollars(daily(50))]), agent([ether(daily(1))]))).toEqual([50])
+    expect(worst(agent([dollars(daily(50), ['BTC'])]), agent([ether(daily(1))]))).toEqual([0n])
+  })
+
+  test('the worst case is never passed by what decide() allows', () => {
+    const assets = fc.constantFrom(undefined, ['USDC'], ['ETH'], ['USDC', 'ETH'])
+    const limit = fc.integer({ min: 1, max: 60 })
+    const terms = fc.tuple(limit, assets, fc.constantFrom('shared', 'own'))
+    const ofParent = fc.oneof(
+      fc.tuple(limit, assets).map(([most, list]) => dollars(daily(most), list)),
+      limit.map((most) => policy(daily(most))),
+      limit.map((most) => ether(daily(most))),
+    )
+    const prices = { [assetOn(chains.base, 'ETH').id]: { usd: 2n * 10n ** 18n, at: 0 } }
+    const withIds = (list) => agent(list.map((each, at) => ({ ...each, id: `${at}` })))
+    let reached = 0
+    fc.assert(
+      fc.property(
+        fc.array(terms, { minLength: 1, maxLength: 3 }),
+        fc.array(fc.array(ofParent, { minLength: 1, maxLength: 2 }), { maxLength: 1 }),
+        fc.shuffledSubarray(['USDC', 'ETH'], { minLength: 2 }),
+        (list, above, order) => {
+          const mine = list.map(([most, assets, budget]) =>
+            policy(daily(most), { asset: 'USD', assets, budget }),
+          )
+          const lineage = [mine, ...above].map(withIds)
+          const history = []
+          const worth = ({ name }) => (name === 'ETH' ? 2 : 1)
+          const judge = (intent) =>
+            lineage.map((level, height) => {
+              function used(pool, _, counts = () => true) {
+                const inDollars = readDollarPool(pool)
+                const counted = history.filter((each) => counts(each.chargedTo[height]))
+                if (!inDollars)
+                  return BigInt(counted.filter(({ name }) => pool.endsWith(name)).length)
+                const inList = counted.filter(({ name }) => admits(new Set(inDollars.assets), name))
+                return BigInt(inList.reduce((sum, each) => sum + worth(each), 0) * 1e6)
+              }
+              return decide(intent, { ...level, used }, MONTH_END)
+            })
+          for (const name of order)
+            for (;;) {
+              const request = { amount: 1, to: A, chain: 'base', method: 'transfer' }
+              const decisions = judge({ ...intentOf(request, assetOn(chains.base, name)), prices })
+              if (decisions.some(({ verdict }) => verdict !== 'allow')) break
+              history.push({ name, chargedTo: decisions.map(({ chargedTo }) => chargedTo[0][0]) })
+            }
+          const spent = history.reduce((sum, each) => sum + worth(each), 0)
+          const most = Number(worst(...lineage)[0])
+          expect(spent).toBeLessThanOrEqual(most)
+          if (spent > 0 && spent === most) reached += 1
+        },
+      ),
+      { seed: 20266, numRuns: 150 },
+    )
+    expect(reached).toBeGreaterThan(20)
+  })
+})
+
+describe('an agent that swaps', () => {
+  const swapper = (maxSlippage, rest) =>
+    policy(daily(50, { allowListMethods: ['swap'], ...rest }), { maxSlippage })
+
+  test('can pay nobody, and needs no payee', () => {
+    expect(
+      summaryOf(agent([swapper(undefined, { allowListAddresses: [A] })], { blockList: [A] })),
+    ).toBe(
+      'It can pay nobody else. It can swap, losing at most 1% a swap, and what it sells counts as spent. Worst case in a day: 50 USDC, plus network fees.',
+    )
+  })
+
+  test('loses no more than any agent above it allows', () => {
+    expect(summaryOf(agent([swapper(3)]), agent([swapper(0.5)]))).toContain('at most 0.5% a swap')
+    expect(summaryOf(agent([swapper(3)]), agent([policy({})]))).toContain('allows no swaps')
+  })
+
+  test('is not outdone by a policy for any method', () => {
+    const list = [swapper(), policy({})]
+    expect(outdoneBy(list[0], list, MONTH_END)).toBeUndefined()
   })
 })
 

@@ -14,6 +14,7 @@ import { signingGuards } from './signing'
 import { sponsorGuards } from './sponsor'
 import { tempoGuards } from './tempo'
 import { upgradeGuards } from './upgrade'
+import { wideningGuards } from './widening'
 
 export const guards = [
   ...gateGuards,
@@ -25,6 +26,7 @@ export const guards = [
   ...phoneGuards,
   ...confirmationGuards,
   ...policyGuards,
+  ...wideningGuards,
   ...ledgerGuards,
   ...grantGuards,
   ...payeeGuards,

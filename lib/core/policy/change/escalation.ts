@@ -1,4 +1,5 @@
 import { isAssetName } from '@/lib/base/asset/asset'
+import { assetsOf } from '../coverage'
 import { escalationOf } from '../decide'
 import type { Policy } from '../policy'
 import { type Widening, widening } from './widening'
@@ -34,18 +35,29 @@ export function parentApproval(before: readonly Policy[], after: readonly Policy
 
 /** Every way in which a request can pick the policies that speak of it. */
 function topicsOf(policies: readonly Policy[]): Topic[] {
-  const assets = [...new Set(policies.map(({ extensions }) => extensions.asset))]
+  const lists = new Map(
+    policies.map((policy) => {
+      const assets = assetsOf(policy.extensions)
+      return [policy, assets && new Set<string | undefined>(assets)]
+    }),
+  )
+  const assets = [...new Set(policies.flatMap(({ extensions }) => assetsOf(extensions) ?? []))]
   // One asset can be named by one policy and given by id in another.
   const names = [undefined, ...assets.filter(isAssetName)]
   const ids = [undefined, ...assets.filter((asset) => !isAssetName(asset))]
+  const pricings = [...lists.values()].includes(undefined) ? [true, false] : [false]
+  const kinds = names.flatMap((name) =>
+    ids.flatMap((id) => pricings.map((isPriced) => ({ name, id, isPriced }))),
+  )
   return ['real', 'play'].flatMap((money): Topic[] => [
     ({ extensions }) => extensions.money === money,
-    ...names.flatMap((name) =>
-      ids.map(
-        (id): Topic =>
-          ({ extensions }) =>
-            extensions.money === money && [name, id].includes(extensions.asset),
-      ),
+    ...kinds.map(
+      ({ name, id, isPriced }): Topic =>
+        (policy) => {
+          const list = lists.get(policy)
+          const isCovered = list ? list.has(name) || list.has(id) : isPriced
+          return policy.extensions.money === money && isCovered
+        },
     ),
   ])
 }

@@ -1,9 +1,9 @@
 import { addressKey } from '@/lib/base/asset/address'
-import { isAssetName } from '@/lib/base/asset/asset'
 import { inline } from '@/lib/base/text/visible'
 import { windows } from '../budget'
 import { feeCapFor, type Guards, isSameAsset, sponsorCapFor } from '../guards'
-import { raisedLimit } from './limit'
+import { totalAssets } from './assets'
+import { raisedLimit, unitName } from './limit'
 import { missingFrom, nameSome } from './lists'
 import { type Widening, widening } from './widening'
 
@@ -16,10 +16,11 @@ export function guardWidenings(before: Guards, after: Guards): Widening[] {
 function totals({ totals: before = [] }: Guards, { totals: after = [] }: Guards): Widening[] {
   return before.flatMap((was) => {
     const now = after.find((each) => isSameAsset(each, was))
-    const symbol = isAssetName(was.asset) ? was.asset : 'tokens'
+    const symbol = unitName(was.asset)
     const raised = windows.flatMap(({ condition, adjective }) =>
       raisedLimit(`${adjective} total`, symbol, was[condition], now?.[condition]),
     )
+    if (now) raised.push(...totalAssets(was, now))
     const keepsMonth = was.maxAmountPerMonth !== undefined && now?.maxAmountPerMonth !== undefined
     if (!keepsMonth || was.timeZone === now.timeZone) return raised
     const message = `The total’s time zone changes from ${was.timeZone} to ${now.timeZone}, which moves the start of its month.`

@@ -1,13 +1,14 @@
-import { formatAmount } from '@/lib/base/asset/amount'
-import { LIMIT_DECIMALS, unitsOf } from '../worst-case'
+import { isAssetName } from '@/lib/base/asset/asset'
+import { DOLLARS } from '../unit'
+import { DOLLAR_WORD, formatLimit, unitsOf } from '../worst-case'
 import { type Widening, widening } from './widening'
 
 type Limit = string | number
 
 export const isAbove = (a: Limit, b: Limit) => unitsOf(a) > unitsOf(b)
 
-export const formatLimit = (limit: Limit, symbol: string) =>
-  formatAmount(unitsOf(limit), { symbol, decimals: LIMIT_DECIMALS })
+export const unitName = (asset: string) =>
+  asset === DOLLARS ? DOLLAR_WORD : isAssetName(asset) ? asset : 'tokens'
 
 /** An absent limit does not restrict. */
 export function raisedLimit(

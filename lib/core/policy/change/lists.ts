@@ -79,13 +79,14 @@ export function methods(before: PolicyTerms, after: PolicyTerms): Widening[] {
   const { allowListMethods: was = [] } = before.conditions
   const { allowListMethods: now = [] } = after.conditions
   if (was.length > 0 && now.length === 0) {
-    const message = 'The method list is emptied, so any method that Reins can read is allowed.'
+    const message =
+      'The method list is emptied, so any method that Reins can read is allowed, except swaps.'
     return [widening('method_remove_all', message)]
   }
   const added = missingFrom(was, now, (method) => selectorOf(method) ?? method)
   // Any function counts: whether Reins can read a call depends on its contract and its arguments.
   const functions = added.filter(selectorOf)
-  const named = added.filter((method) => !selectorOf(method))
+  const named = added.filter((method) => !selectorOf(method) && method !== 'swap')
   const found: Widening[] = []
   if (was.length > 0 && named.length > 0)
     found.push(widening('method_add', `The method list gains ${nameSome(named)}.`))

@@ -1,24 +1,28 @@
 /** How one policy can widen. Every check in `checks.ts` has its counterpart here. */
-import { isAssetName } from '@/lib/base/asset/asset'
 import { formatDuration, SECOND } from '@/lib/base/time/duration'
 import { windows } from '../budget'
 import { isWithin } from '../checks'
 import type { PolicyTerms } from '../complete'
 import { DEFAULT_AUTHORIZATION_SECONDS, hasOwnBudget, scopes } from '../policy'
-import { formatLimit, isAbove, raisedLimit } from './limit'
+import { formatLimit } from '../worst-case'
+import { assetList, spending } from './assets'
+import { isAbove, raisedLimit, unitName } from './limit'
 import { addresses, chains, methods } from './lists'
+import { swaps } from './swaps'
 import { type Widening, widening } from './widening'
 
 type Comparison = (before: PolicyTerms, after: PolicyTerms) => Widening | Widening[] | undefined
 
 const comparisons: Comparison[] = [
   asset,
+  assetList,
   scope,
   limits,
   ownBudget,
   addresses,
   chains,
   methods,
+  swaps,
   hours,
   timeZone,
   minimumBalance,
@@ -40,10 +44,7 @@ export function spendsSame(
   return a.asset === b.asset && a.money === b.money
 }
 
-export const spending = ({ extensions: { asset, money } }: PolicyTerms) =>
-  `${asset} (${money} money)`
-
-const symbolOf = ({ extensions: { asset } }: PolicyTerms) => (isAssetName(asset) ? asset : 'tokens')
+const symbolOf = ({ extensions }: PolicyTerms) => unitName(extensions.asset)
 
 function asset(before: PolicyTerms, after: PolicyTerms) {
   if (spendsSame(before, after)) return undefined
