@@ -2,13 +2,16 @@
 import type { Asset } from '@/lib/base/asset/asset'
 import type { Table } from '@/lib/base/storage/table'
 import { builtInNetwork, networkOfChain } from '@/lib/chains/built-in'
-import { type ChainId, coinOf, type Network } from '@/lib/chains/network'
+import { type ChainId, chainName, coinOf, type Network } from '@/lib/chains/network'
 import { usesBuiltInNodes } from '@/lib/chains/node-list'
 import type { Registry } from '@/lib/chains/registry'
 import { builtInFeeds } from './built-in'
 import type { Feed, OwnFeed } from './feed'
 
 export type Feeds = ReturnType<typeof createFeeds>
+
+const liesOn = ({ assetId }: OwnFeed, chainId: ChainId) =>
+  assetId.startsWith(`${chainName(chainId)}/`)
 
 export function createFeeds(table: Table<OwnFeed>, registry: Registry) {
   const networkOf = ({ id }: Pick<Asset, 'id'>) =>
@@ -59,13 +62,15 @@ export function createFeeds(table: Table<OwnFeed>, registry: Registry) {
           isOwn: table.get(asset.id) !== undefined,
         })),
       ),
+    /** Whether one of the owner's feeds is on this network, and its asset on another. */
+    pricesOthers: (chainId: ChainId) =>
+      table.all().some((feed) => feed.chainId === chainId && !liesOn(feed, chainId)),
     /** These three are for use inside `journal.commit`. */
     save: (feed: OwnFeed) => table.set(feed.assetId, feed),
     remove: table.delete,
     removeOn(chainId: ChainId) {
       for (const feed of table.all())
-        if (feed.chainId === chainId || networkOf({ id: feed.assetId })?.chainId === chainId)
-          table.delete(feed.assetId)
+        if (feed.chainId === chainId || liesOn(feed, chainId)) table.delete(feed.assetId)
     },
   }
 }

@@ -73,8 +73,7 @@ export function createPrices({ journal, registry, clock }: PricesDeps, tables: P
         : { problem: `${asset.symbol} has no price feed.`, hasNoFeed: true }
     const silence = { problem: silenceOf(registry.network(feed.chainId)) }
     const quote = (await ask(createReader(registry.on(demand), clock), feed, usedOn)) ?? silence
-    if ('usd' in quote) return counted(asset, feed, quote)
-    return { problem: `${asset.symbol} has no price. ${quote.problem}` }
+    return 'usd' in quote ? counted(asset, feed, quote) : quote
   }
 
   /** A feed answers anew only now and then, so most reads write nothing. */

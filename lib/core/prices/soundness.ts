@@ -52,10 +52,10 @@ export function quoteOf(
   moment: Moment,
 ): Quote {
   const { network, chainTime, now } = moment
-  const its = `Its feed on ${network.name}`
+  const its = `The ${feed.description} feed on ${network.name}`
   if (!round?.updatedAt || decimals === undefined) return { problem: `${its} gave no answer.` }
   if (baseOf(description ?? '') !== baseOf(feed.description))
-    return { problem: `${its} does not call itself “${feed.description}”.` }
+    return { problem: `${its} now goes by another name.` }
   const usd = (round.answer * 10n ** BigInt(PRICE_DECIMALS)) / 10n ** BigInt(decimals)
   if (usd <= 0n) return { problem: `${its} gave a price of zero or less.` }
   if (round.updatedAt > chainTime + MINUTE)

@@ -105,7 +105,8 @@ export const networkHandlers: HandlersOf<typeof networkCommands, Uses> = {
   },
 
   async 'network.remove'({ wallet, confirm }, { chainId }) {
-    await confirm('review')
+    // Its feeds go with it, and that changes the price of any asset that stays.
+    await confirm(wallet.prices.feeds.pricesOthers(chainId) ? 'biometric' : 'review')
     await removeNetwork(wallet, chainId)
   },
 

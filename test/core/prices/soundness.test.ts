@@ -32,7 +32,7 @@ test.each([
 test('an answer is good for its heartbeat and a margin, and no longer', () => {
   expect(quote({ age: 66 * MINUTE })).toHaveProperty('usd')
   expect(quote({ age: 66 * MINUTE + 1 }).problem).toBe(
-    'Its feed on Base is stale: it last answered 66 minutes ago, and should at least every hour.',
+    'The ETH / USD feed on Base is stale: it last answered 66 minutes ago, and should at least every hour.',
   )
 })
 
@@ -62,12 +62,12 @@ test('an answer from the future is no price', () => {
 
 test('a feed that answers in part, or with an unfinished round, gives no price', () => {
   for (const facts of [{ round: undefined }, { decimals: undefined }, { age: NOW }])
-    expect(quote(facts).problem).toBe('Its feed on Base gave no answer.')
+    expect(quote(facts).problem).toBe('The ETH / USD feed on Base gave no answer.')
 })
 
 test('a feed that has come to price something else is not believed', () => {
   for (const description of ['BTC / USD', 'ETH / EUR', undefined])
-    expect(quote({ description }).problem).toMatch(/does not call itself “ETH \/ USD”/)
+    expect(quote({ description }).problem).toMatch(/another name/)
 })
 
 test.each([
