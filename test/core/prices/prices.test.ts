@@ -35,7 +35,7 @@ const assetOf = ({ wallet: { registry } }, id) =>
     .flatMap(registry.assets)
     .find((asset) => asset.id === id)
 const read = async (rig, id = ETH) => (await rig.wallet.prices.read([assetOf(rig, id)]))[id]
-const lastEntry = async (rig) => (await rig.activity())[0]
+const lastEntry = async (rig) => rig.wallet.ledger.get((await rig.activity())[0].id)
 const reasons = ({ findings }) => findings.map(({ message }) => message).join(' ')
 
 /** Has the node give `answer` to each call that mentions the ETH feed, and counts them. */
@@ -66,7 +66,7 @@ describe('a request', () => {
     rig.node.calls.length = 0
     await rig.page.authorize(A, 5)
     expect(rig.node.calls).toEqual([])
-    expect(Number(await rig.page.used())).toBe(205)
+    expect((await lastEntry(rig)).approvedBy).toBe('policy')
   })
 
   test('that needs no price reads no feed, and keeps the price that is known', async () => {
@@ -84,12 +84,12 @@ describe('a request', () => {
   })
 
   test('is decided on the price of its own moment, and never on a remembered one', async () => {
-    const rig = await createMarketRig(inDollars())
+    const rig = await createMarketRig(inDollars({ maxAmountPerTx: 300 }))
     await payEth(rig, '0.1')
     await setPrice(rig.chain, 4000)
     payEth(rig, '0.09')
     const [review] = await rig.reviews()
-    expect(review.findings.map(({ rule }) => rule)).toEqual(['maxAmountPerDay'])
+    expect(review.findings.map(({ rule }) => rule)).toEqual(['maxAmountPerTx'])
   })
 
   test('goes to review when its feed is stale, with the reason', async () => {
@@ -117,7 +117,7 @@ describe('a request', () => {
       nth === 1 ? { error: { code: -32005, message: 'rate limit' } } : undefined,
     )
     await payEth(rig, '0.01')
-    expect(Number(await rig.page.used())).toBe(20)
+    expect((await lastEntry(rig)).intent.prices[ETH].usd).toBe(usd(2000))
   })
 
   test('that waits for its price is stopped by a freeze, not held up by the node', async () => {
