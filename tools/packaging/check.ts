@@ -74,6 +74,8 @@ async function install(folder: string, spec: string, signal: AbortSignal): Promi
   await writeFile(join(cwd, 'package.json'), '{}')
   const flags = ['--no-audit', '--no-fund', '--prefer-offline']
   await runNpm(['install', ...flags, spec], { cwd, env, signal })
+  const installed = await readdir(join(cwd, 'node_modules'))
+  assert(!installed.includes('hardhat'), 'Uniswap’s packages brought Hardhat with them.')
   return cwd
 }
 
