@@ -3,6 +3,7 @@ import { paidFetch } from '@/bridge/fetch'
 import { openConnection } from '@/bridge/link/connection'
 import { tokenAbi } from '@/sandbox/abi'
 import { createChainClient, mined } from '@/sandbox/client'
+import { openOwnerPort } from '@/sandbox/owner-port'
 import { dappIn } from './fixtures/dapp'
 import { npmStart } from './fixtures/npm-start'
 import { A, paymentsIn, units } from './fixtures/payments'
@@ -53,7 +54,15 @@ test('an agent pays inside its policy, the owner approves the rest, and one butt
     rpc: loopback,
     chainId: 31337,
     usdc: address,
-    contracts: { escrow: address, allowances: address, vault: address },
+    contracts: {
+      escrow: address,
+      allowances: address,
+      vault: address,
+      weth: address,
+      swapRouter: address,
+      universalRouter: address,
+      ethUsdFeed: address,
+    },
     owner: address,
     agent: { id: expect.any(String), address },
     mcp: { command: process.execPath, args: [expect.any(String), 'mcp'] },
@@ -61,6 +70,16 @@ test('an agent pays inside its policy, the owner approves the rest, and one butt
     paidUrl: expect.stringMatching(/^http:\/\/127\.0\.0\.1:\d+\//),
   })
   expect(await balanceOf(info.agent.address)).toBe(units(10_000))
+  const tab = await dapp.page.context().newPage()
+  const view = await (await openOwnerPort(tab, info.extensionId, info.password)).view()
+  await tab.close()
+  const { uniswap } = view.networks.find(({ chainId }) => chainId === info.chainId)
+  const { weth, swapRouter, universalRouter } = info.contracts
+  expect(uniswap).toMatchObject({ weth, swapRouter, universalRouters: [universalRouter] })
+  const feedOf = (symbol) =>
+    view.pricing.find(({ asset, isOwn }) => isOwn && asset.symbol === symbol)?.feed.address
+  const { ethUsdFeed, solUsdFeed, btcUsdFeed } = info.contracts
+  expect(['ETH', 'SOL', 'BTC'].map(feedOf)).toEqual([ethUsdFeed, solUsdFeed, btcUsdFeed])
   const pay = (amount) => dapp.page.getByRole('button', { name: `Pay ${amount} USDC` }).click()
 
   await pay(5)

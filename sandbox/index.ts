@@ -11,8 +11,12 @@ import { buildExtension } from './extension'
 import { createFacilitator, serveFacilitator } from './facilitator'
 import { scratchFolder } from './files.mjs'
 import { placeFramework } from './framework'
+import { type Market, placeMarket } from './market'
+import { startHeartbeat } from './market/heartbeat'
+import { type Feeds, nameMarket } from './market/wallet'
 import { SAMPLE_NAME, setName } from './names'
 import { addressesIn, type ChainInfo, fundOtherChains, startOtherChains } from './other-chains'
+import { openOwnerPort } from './owner-port'
 import { MERCHANT, startPaidServer } from './paid-server'
 import { assertSupported } from './platform'
 import { SAMPLE_POLICIES, withSandboxDefaults } from './policies'
@@ -50,7 +54,7 @@ export type ReadyInfo = {
   rpc: string
   chainId: number
   usdc: Address
-  contracts: SandboxContracts
+  contracts: SandboxContracts & Market
   owner: Address
   agent: { id: string; address: Address }
   /** Starts a stdio MCP server that is paired as `agent`. */
@@ -106,6 +110,8 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
     const [extension, chain, others] = await Promise.all([building, starting, startingOthers])
     const { solana, bitcoin } = others
     await Promise.all([setName(chain.client, SAMPLE_NAME, MERCHANT), placeFramework(chain.client)])
+    const market = await placeMarket(chain)
+    teardown.add(startHeartbeat(chain.client))
     const tempo = options.tempo ? await startTempo() : undefined
     if (tempo) teardown.add(tempo.stop)
     const site = await serveAgentPage(chain, record?.ports.page)
@@ -166,13 +172,21 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
 
     log?.('Pairing the MCP server…')
     await untilHostRuns(home, signal)
-    const token = await pairClient(browser, {
-      home,
-      token: record?.token,
-      password: wallet.password,
-      chainId: chain.chainId,
-      paidUrl: paid.url,
-    })
+    const { password } = wallet
+    const { chainId } = chain
+    const feeds: Feeds = [
+      [chainId, market.ethUsdFeed],
+      [solana.chain, market.solUsdFeed],
+      [bitcoin.chain, market.btcUsdFeed],
+    ]
+    const tab = await browser.context.newPage()
+    const port = await openOwnerPort(tab, browser.extensionId, password)
+    const [token] = await Promise.all([
+      pairClient(browser, { home, token: record?.token, password, chainId, paidUrl: paid.url }),
+      // Once, so that a kept wallet keeps what its owner has made of them since.
+      record?.knowsMarket || nameMarket(port, { chainId, password, feeds }),
+    ])
+    await tab.close()
     await save({ ...record, wallet, ports, token })
 
     log?.('Connecting the agent page…')
@@ -181,7 +195,7 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
     await fundOtherChains(others, { owner, agent }, record?.fundedAs !== agent.solana)
     await tempo?.fund(wallet.agent.address, '10000')
     await tempo?.fund(wallet.owner, '1000000')
-    await save({ wallet, ports, token, fundedAs: agent.solana })
+    await save({ wallet, ports, token, fundedAs: agent.solana, knowsMarket: true })
     signal?.removeEventListener('abort', interrupt)
 
     const { context, cdp, extensionId } = browser
@@ -195,7 +209,7 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
       rpc: chain.rpcUrl,
       chainId: chain.chainId,
       usdc: chain.usdc,
-      contracts: chain.contracts,
+      contracts: { ...chain.contracts, ...market },
       owner: wallet.owner,
       agent: wallet.agent,
       mcp: mcpServer(home, token),

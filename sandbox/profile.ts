@@ -26,6 +26,8 @@ const recordSchema = z.object({
   }),
   /** The agent's Solana address when the accounts last had their Solana and Bitcoin funds. */
   fundedAs: z.string().optional(),
+  /** Whether the wallet has been told of Uniswap and the feeds. */
+  knowsMarket: z.boolean().optional(),
   /** Of the sandbox's own bridge client. */
   token: z.string().optional(),
 })

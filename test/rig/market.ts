@@ -1,8 +1,7 @@
 /** Moves the feeds and pools of a chain from `useChain({ market: true })`. */
-import { maxUint256, parseEther, parseUnits } from 'viem'
-import { tokenAbi } from '@/sandbox/abi'
+import { parseEther, parseUnits } from 'viem'
 import { mined } from '@/sandbox/client'
-import { deploy, deployToken, mint } from '@/sandbox/deploy'
+import { deploy, deployToken } from '@/sandbox/deploy'
 import { AS_MARKET_MAKER, MARKET, MARKET_MAKER } from '@/sandbox/market/addresses'
 import {
   answerFor,
@@ -12,11 +11,11 @@ import {
   latestRound,
   report,
 } from '@/sandbox/market/feeds'
-import { mintWeth, openPools, POOL_FEE, sqrtPriceX96, uniswapBuild } from '@/sandbox/market/uniswap'
-
+import { give, movePools } from '@/sandbox/market/trade'
+import { openPools, uniswapBuild } from '@/sandbox/market/uniswap'
 import { createRig, proof } from './rig'
 
-export { MARKET }
+export { give, MARKET, movePools }
 
 /** Calls the Uniswap contract `name`, at its address in the market unless another is given. */
 const at = (name, address = MARKET[name]) => ({ address, abi: uniswapBuild(name).abi })
@@ -56,39 +55,6 @@ export async function deploySequencerFeed(chain) {
   const feed = await deployFeed(chain, 'L2 Sequencer Uptime Status Feed', 0, 0)
   await setSequencer(chain, feed, { isUp: true, since: 86_400 })
   return feed
-}
-
-/** Gives `holder` more of WETH or of a sandbox token. */
-export async function give(chain, token, holder, units) {
-  const { client } = chain
-  if (token !== MARKET.weth) return mint(client, token, holder, units)
-  await mintWeth(client, units)
-  await write(chain, at('weth'), 'transfer', [holder, units])
-}
-
-/** Trades until ETH costs about `dollars` in the v3 pool and in the v2 pair. The feed stays. */
-export async function movePools(chain, dollars) {
-  const { usdc } = chain
-  const { weth } = MARKET
-  const pair = await readUniswap(chain, 'v2Factory', 'getPair', [usdc, weth])
-  const [inUsdc, inWeth] = [await chain.balanceOf(pair), await chain.balanceOf(pair, weth)]
-  const rise = dollars / ((Number(inUsdc) / Number(inWeth)) * 1e12)
-  const [tokenIn, tokenOut, reserve] = rise > 1 ? [usdc, weth, inUsdc] : [weth, usdc, inWeth]
-  const amountIn = BigInt(Math.ceil(Number(reserve) * (Math.sqrt(Math.max(rise, 1 / rise)) - 1)))
-
-  await give(chain, tokenIn, MARKET_MAKER, 3n * amountIn)
-  await write(chain, { address: tokenIn, abi: tokenAbi }, 'approve', [
-    MARKET.swapRouter,
-    maxUint256,
-  ])
-  const router = at('swapRouter')
-  const path = [tokenIn, tokenOut]
-  await write(chain, router, 'swapExactTokensForTokens', [amountIn, 0n, path, MARKET_MAKER])
-  const worth = [parseUnits(`${dollars}`, 6), parseEther('1')]
-  const limit = sqrtPriceX96(...(BigInt(usdc) < BigInt(weth) ? worth : worth.reverse()))
-  await write(chain, router, 'exactInputSingle', [
-    [tokenIn, tokenOut, POOL_FEE, MARKET_MAKER, 2n * amountIn, 0n, limit],
-  ])
 }
 
 /**

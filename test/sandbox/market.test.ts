@@ -6,7 +6,8 @@ import { DEPLOYER, mined } from '@/sandbox/client'
 import { PERMIT2 } from '@/sandbox/deploy'
 import { MARKET, placeMarket } from '@/sandbox/market'
 import { latestRound } from '@/sandbox/market/feeds'
-import { deployTradedToken, movePools, setPrice } from '@/test/rig/market'
+import { createHeartbeat } from '@/sandbox/market/heartbeat'
+import { deployTradedToken, makeStale, movePools, setPrice } from '@/test/rig/market'
 import { sdkPermit, sdkSwap } from '@/test/rig/uniswap-sdk'
 
 const TAKER = '0x1111111111111111111111111111111111111111'
@@ -88,4 +89,29 @@ test('a kept chain keeps its pools and prices, and its feeds are fresh again', a
   expect(updatedAt).toBeGreaterThanOrEqual(timestamp + 86_400n)
   await swap({ path: [chain.usdc, MARKET.weth] })
   expect(await wethTaken()).toBeCloseTo(0.8, 2)
+})
+
+async function ethFeed() {
+  const { timestamp } = await chain.client.getBlock({ blockTag: 'pending' })
+  const { answer, updatedAt } = await latestRound(chain.client, MARKET.ethUsdFeed)
+  return { dollars: Number(answer) / 1e8, isFresh: timestamp - updatedAt < 300n }
+}
+
+test('a heartbeat repeats the answer that the user set', async () => {
+  await setPrice(chain, 1234)
+  await makeStale(chain, MARKET.ethUsdFeed, 660)
+  await createHeartbeat(chain.client)()
+  expect(await ethFeed()).toEqual({ dollars: 1234, isFresh: true })
+})
+
+test.each([
+  ['made stale by hand', () => makeStale(chain)],
+  ['left behind by the chain’s clock', () => chain.client.increaseTime({ seconds: 86_400 })],
+])('a feed that is %s stays so for a whole beat, and then recovers', async (_, age) => {
+  const beat = createHeartbeat(chain.client)
+  await age()
+  await beat()
+  expect(await ethFeed()).toEqual({ dollars: 2000, isFresh: false })
+  await beat()
+  expect(await ethFeed()).toEqual({ dollars: 2000, isFresh: true })
 })

@@ -2,10 +2,10 @@ import assert from 'node:assert/strict'
 import { buildExtension } from '@/sandbox/extension'
 import { agentIn, refusal } from './agent'
 import { checkBalances } from './balances'
+import { approach, type Dealer, startDealer } from './dealer'
 import { startParty, together } from './party'
 import type { Show, Stage } from './scenario'
 import { onStage } from './stage'
-import { approach, startTrader, type Trader } from './trader'
 
 export const OPTIMIZER = 'Cloud optimizer'
 const RUNNER = 'Batch runner'
@@ -26,7 +26,7 @@ const gpus = {
 const providers = [compute, storage, gpus]
 
 /** The one provider with a wallet and an agent of its own. */
-async function openSpotMarket(stage: Stage): Promise<Trader> {
+async function openSpotMarket(stage: Stage): Promise<Dealer> {
   const { sandbox, teardown } = stage
   const extension = await buildExtension(stage)
   teardown.add(extension.remove)
@@ -42,7 +42,7 @@ async function meetProviders({ owner, say }: Stage): Promise<void> {
   await owner.rename('Agent 1', OPTIMIZER)
 }
 
-async function writePolicy({ owner, say }: Stage, spot: Trader): Promise<void> {
+async function writePolicy({ owner, say }: Stage, spot: Dealer): Promise<void> {
   await owner.draftPolicy(OPTIMIZER, {
     type: {
       'Limit per payment': '60',
@@ -61,9 +61,9 @@ async function writePolicy({ owner, say }: Stage, spot: Trader): Promise<void> {
 }
 
 /** Gives the price that the two agents agree on. */
-async function haggle({ sandbox, owner, say, teardown }: Stage, spot: Trader): Promise<number> {
+async function haggle({ sandbox, owner, say, teardown }: Stage, spot: Dealer): Promise<number> {
   const { REINS_HOME: home, REINS_TOKEN: token } = sandbox.info.mcp.env
-  const optimizer = await startTrader({ name: OPTIMIZER, owner, home, token }, teardown)
+  const optimizer = await startDealer({ name: OPTIMIZER, owner, home, token }, teardown)
   await Promise.all([owner.allowPeers(spot.url), spot.owner.allowPeers(optimizer.url)])
   const dealId = await approach(optimizer, spot, { item: '100 spot CPU hours', price: '14' })
   await say('It offers a spot market’s agent 14 for spare capacity. Both owners trust each other.')

@@ -4,15 +4,15 @@ import type { Deal } from '@/bridge/client'
 import { type Chain, startChain } from '@/sandbox/chain'
 import { buildExtension } from '@/sandbox/extension'
 import { checkBalances } from './balances'
+import { approach, type Dealer } from './dealer'
 import { startParty, together } from './party'
 import type { Show } from './scenario'
 import { thenTearDown } from './stage'
-import { approach, type Trader } from './trader'
 
 const BASKET = 'A week of groceries for four'
 const LIMITS = { maxAmountPerTx: 100, maxAmountPerDay: 300 }
 
-type Cast = Record<'buyer' | 'shop' | 'courier', Trader>
+type Cast = Record<'buyer' | 'shop' | 'courier', Dealer>
 
 /** Rejects unless the step was signed. */
 async function signed(step: Promise<Deal>): Promise<void> {
@@ -21,7 +21,7 @@ async function signed(step: Promise<Deal>): Promise<void> {
     throw new Error(`${request.summary} It is ${request.status}. ${request.error?.message ?? ''}`)
 }
 
-async function countersignAndFund(buyer: Trader, seller: Trader, dealId: string): Promise<void> {
+async function countersignAndFund(buyer: Dealer, seller: Dealer, dealId: string): Promise<void> {
   await seller.sees(dealId, 'buyer_signed')
   await signed(seller.deals.commit({ dealId }))
   await buyer.sees(dealId, 'fully_signed')
@@ -29,7 +29,7 @@ async function countersignAndFund(buyer: Trader, seller: Trader, dealId: string)
   await Promise.all([buyer.sees(dealId, 'escrowed'), seller.sees(dealId, 'escrowed')])
 }
 
-async function deliverAndRelease(buyer: Trader, seller: Trader, dealId: string, proof: string) {
+async function deliverAndRelease(buyer: Dealer, seller: Dealer, dealId: string, proof: string) {
   await signed(seller.deals.deliver({ dealId, proof }))
   await buyer.sees(dealId, 'delivered')
   await signed(buyer.deals.release({ dealId }))

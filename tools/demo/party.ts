@@ -9,9 +9,9 @@ import { scratchFolder } from '@/sandbox/files.mjs'
 import { withSandboxDefaults } from '@/sandbox/policies'
 import { setUpWallet } from '@/sandbox/screens'
 import type { Teardown } from '@/sandbox/teardown'
+import { startDealer } from './dealer'
 import { openDashboard } from './owner'
 import type { Show } from './scenario'
-import { startTrader } from './trader'
 
 type Venue = { show: Show; chain: Chain; extension: string; teardown: Teardown }
 type Role = { name: string; conditions: object; usdc?: string }
@@ -53,7 +53,7 @@ export async function startParty({ show, chain, extension, teardown }: Venue, ro
   await untilHostRuns(home, show.signal)
   const token = await pairClient(browser, { home, password, chainId: chain.chainId })
   const owner = await openDashboard({ context, info: { extensionId, password } })
-  return startTrader({ name: role.name, owner, home, token }, teardown)
+  return startDealer({ name: role.name, owner, home, token }, teardown)
 }
 
 /** As `Promise.all`, but if one fails the others still finish, so that all can be torn down. */

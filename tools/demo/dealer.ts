@@ -13,9 +13,9 @@ const PATIENCE_SECONDS = 120
 type Pairing = { name: string; owner: Owner; home: string; token: string }
 type Order = { item: string; price: string; terms?: string[] }
 
-export type Trader = Awaited<ReturnType<typeof startTrader>>
+export type Dealer = Awaited<ReturnType<typeof startDealer>>
 
-export async function startTrader({ name, owner, home, token }: Pairing, teardown: Teardown) {
+export async function startDealer({ name, owner, home, token }: Pairing, teardown: Teardown) {
   const reins = await connect({ home, token, waitSeconds: PATIENCE_SECONDS })
   const connection = openConnection({ home, token })
   teardown.add(async () => [reins.close(), connection.close()])
@@ -44,7 +44,7 @@ export async function startTrader({ name, owner, home, token }: Pairing, teardow
 }
 
 /** A first offer between strangers. Each owner is asked whether to trust the other, and agrees. */
-export async function approach(buyer: Trader, seller: Trader, order: Order): Promise<string> {
+export async function approach(buyer: Dealer, seller: Dealer, order: Order): Promise<string> {
   const [{ dealId }] = await Promise.all([
     buyer.deals.offer({ peer: seller.link, ...order }),
     buyer.owner.trust(seller.name),
