@@ -3,6 +3,7 @@ import { openBackup } from '@/components/backup/file'
 import { UNLOCKING } from '@/lib/api/owner/commands/passkeys'
 import { fromFailure } from '@/lib/base/errors/wallet-error'
 import { writeHeader } from '@/lib/features/backup/format'
+import { windowsOf } from '@/lib/features/books/budgets'
 import { createBrowser } from '@/sandbox/in-node/browser'
 import { knownAuthenticator } from '@/test/core/passkey/authenticator'
 import playVectors from '@/test/fixtures/play-vectors.json'
@@ -22,9 +23,10 @@ async function start(at = 0, { databases, vaultSlots } = { databases: [], vaultS
   const browser = createBrowser({ clock: () => at })
   await Promise.all(databases.map(plantDatabase))
   for (const [index, value] of vaultSlots.entries()) await browser.vaultSlots[index].set(value)
-  const { openScreen } = await browser.start()
+  const { openScreen, wallet } = await browser.start()
   const answers = []
   const screen = {
+    wallet,
     view: undefined,
     async owner(command, input = {}, proof = undefined) {
       const { promise, resolve } = Promise.withResolvers()
@@ -116,6 +118,21 @@ describe.each(sets)('what $version stored', ({ profile, backup, secrets, at, see
       )
     const { balances } = await screen.owner('books.statement')
     expect(balances.map(({ standing }) => standing)).not.toContain('matches')
+  })
+
+  test('has its spending counted by a limit in dollars', async () => {
+    const { wallet } = await start(at, profile)
+    const usedIn = (asset) =>
+      Promise.all(
+        wallet.accounts.agents().map(async (agent) => {
+          const extensions = { asset, money: 'play', timeZone: 'UTC' }
+          const limits = { conditions: { maxAmountPerWeek: 1 }, extensions }
+          return (await windowsOf(wallet, agent, limits))[0].used
+        }),
+      )
+    const inUsdc = await usedIn('USDC')
+    expect(inUsdc.some((used) => used > 0n)).toBe(true)
+    expect(await usedIn('USD')).toEqual(inUsdc)
   })
 
   test('unlocks with its passkey', async () => {

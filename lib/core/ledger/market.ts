@@ -3,7 +3,7 @@ import type { Asset, Money } from '@/lib/base/asset/asset'
 import type { Quotes } from '@/lib/base/asset/dollars'
 import type { Registry } from '@/lib/chains/registry'
 import { poolOf } from '@/lib/core/policy/budget'
-import type { Prices } from '@/lib/core/prices/prices'
+import { noFeedFor, type Prices } from '@/lib/core/prices/prices'
 import type { PriceOf } from './valuation'
 
 export type Market = {
@@ -34,8 +34,3 @@ export function createMarket(
 
   return { assets, isPriced, lastKnown, quotes }
 }
-
-const noFeedFor = ({ symbol }: Asset) => ({
-  problem: `${symbol} has no price feed.`,
-  hasNoFeed: true,
-})

@@ -8,7 +8,7 @@ import type { Accounts } from '@/lib/core/agents/accounts'
 import { limitsOf, poolOf } from '@/lib/core/policy/budget'
 import { covers } from '@/lib/core/policy/demand'
 import { isInDollars } from '@/lib/core/policy/unit'
-import type { Prices } from '@/lib/core/prices/prices'
+import { type Prices, underlying } from '@/lib/core/prices/prices'
 import { type Entry, openKinds } from './entry'
 import type { Ledger } from './ledger'
 import { floatingAsset, isLive, type PriceOf, revalued } from './valuation'
@@ -68,7 +68,7 @@ export function startRevaluing(deps: RevaluingDeps): void {
   // By the price that was stored, which a lower one may have replaced by the time that this runs.
   prices.onPrice((stored) => {
     const priceOf = (asset: Asset) =>
-      poolOf(asset) === poolOf(stored) || asset.id === stored.id ? stored.price : undefined
+      poolOf(underlying(asset)) === poolOf(stored) ? stored.price : undefined
     liveEntries()
       .then((entries) => raise(entries, priceOf))
       .catch(report)

@@ -32,6 +32,17 @@ const PROBLEM_SHOWN_FOR = MINUTE
 
 const background: Demand = { priority: 'background' }
 
+type Priced = Pick<Asset, 'id' | 'name' | 'money' | 'wraps'>
+
+/** A coin and its wrapped form have one last known price. */
+export const underlying = (asset: Priced): Priced =>
+  asset.wraps ? { ...asset.wraps, money: asset.money } : asset
+
+export const noFeedFor = ({ symbol }: Asset): Quote => ({
+  problem: `${symbol} has no price feed.`,
+  hasNoFeed: true,
+})
+
 /** Undefined once the wait is over or `signal` aborts. */
 function inTime(reading: Promise<Quote>, signal: AbortSignal | undefined) {
   const { promise, resolve, reject } = Promise.withResolvers<Quote | undefined>()
@@ -67,17 +78,15 @@ export function createPrices({ journal, registry, clock }: PricesDeps, tables: P
   ): Promise<Quote> {
     const feed = feeds.feedOf(asset)
     const usedOn = feeds.networkOf(asset)?.chainId
-    if (!feed || usedOn === undefined)
-      return asset.name === 'USDC'
-        ? ONE_DOLLAR
-        : { problem: `${asset.symbol} has no price feed.`, hasNoFeed: true }
+    if (!feed || usedOn === undefined) return asset.name === 'USDC' ? ONE_DOLLAR : noFeedFor(asset)
     const silence = { problem: silenceOf(registry.network(feed.chainId)) }
     const quote = (await ask(createReader(registry.on(demand), clock), feed, usedOn)) ?? silence
     return 'usd' in quote ? counted(asset, feed, quote) : quote
   }
 
   /** A feed answers anew only now and then, so most reads write nothing. */
-  async function keep({ id, name, money }: Asset, price: Price): Promise<void> {
+  async function keep(asset: Asset, price: Price): Promise<void> {
+    const { id, name, money } = underlying(asset)
     const last = tables.prices.get(id)?.price
     if (price === ONE_DOLLAR || (last?.usd === price.usd && last.at === price.at)) return
     const row = { id, money, price, ...(name && { name }) }
@@ -111,7 +120,8 @@ export function createPrices({ journal, registry, clock }: PricesDeps, tables: P
   }
 
   /** The newest of its own and of the same asset's on other networks. */
-  function lastKnown({ id, name, money }: Pick<Asset, 'id' | 'name' | 'money'>): Price | undefined {
+  function lastKnown(asset: Priced): Price | undefined {
+    const { id, name, money } = underlying(asset)
     if (name === 'USDC') return ONE_DOLLAR
     const isSame = (row: LastPrice) =>
       row.id === id || (name && row.name === name && row.money === money)

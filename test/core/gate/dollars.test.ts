@@ -1,9 +1,11 @@
 /** One budget in dollars, through the real wallet. ETH starts at $2,000, SOL at $100 and BTC at $50,000. */
 import { encodeFunctionData, erc20Abi, parseEther, toHex } from 'viem'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { coinOf } from '@/lib/chains/network'
 import { spendingOf } from '@/lib/features/books/spending'
 import { deployToken, mint } from '@/sandbox/deploy'
+import { startPaidServer } from '@/sandbox/paid-server'
+import { startShopping } from '@/test/bridge/fetch/shop'
 import { SHOP, start as startBitcoin } from '@/test/chains/bitcoin/setup'
 import { someone } from '@/test/chains/solana/rig'
 import { settle } from '@/test/core/ledger/kit'
@@ -113,6 +115,24 @@ describe('a policy in dollars', () => {
     expect(await page.used()).toBe('80')
     expect(await messageOf(inSol('0.21'))).toContain('0.21 SOL ($21) is over the daily budget: $20')
     expect(await messageOf(inBtc('0.0005'))).toContain('0.0005 BTC ($25) is over')
+  })
+
+  test('pays for x402 purchases and deposits', async () => {
+    const { rig, allow, buy } = await startShopping(daily(0.025))
+    const { url, stop } = await allow(await startPaidServer(rig.chain))
+    onTestFinished(stop)
+    for (const path of ['', '/permit2'])
+      expect(await buy({ url: url + path })).toMatchObject({ status: 'paid' })
+    expect(await messageOf(buy({ url, method: 'put' }))).toContain(
+      '0.01 USDC is over the daily budget: $0.005 left',
+    )
+
+    await setPolicies(
+      rig,
+      inDollars({ maxAmountPerDay: 100, allowListAddresses: [rig.chain.contracts.vault] }),
+    )
+    await rig.page.request('aesp_deposit', [{ amount: '60' }])
+    expect(await rig.page.used()).toBe('60.02')
   })
 
   test('with a list, counts and allows only those assets', async () => {
