@@ -1,6 +1,5 @@
 import type { NetworkView } from '@/lib/api/owner/views'
 import { visible } from '@/lib/base/text/visible'
-import { builtInNetwork } from '@/lib/chains/built-in'
 import { facilitatorHost } from '@/lib/chains/network'
 import { usesBuiltInNodes } from '@/lib/chains/node-list'
 import { DialogButton } from '../ui/dialog-button'
@@ -75,7 +74,7 @@ export function NetworkRow({ network }: { network: NetworkView }) {
             {(close) => <ContractsForm network={network} onSaved={close} />}
           </DialogButton>
         )}
-        {network.family === 'evm' && !builtInNetwork(network.chainId) && (
+        {network.family === 'evm' && !network.builtIn && (
           <DialogButton label="Uniswap" title={`Uniswap on ${name}`} variant="quiet" small>
             {(close) => <UniswapForm network={network} onSaved={close} />}
           </DialogButton>

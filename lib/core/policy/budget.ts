@@ -23,12 +23,14 @@ export const spanOf = (name: WindowName): number =>
 
 /** What sets limits per window in one unit: a policy, or an agent's total. */
 export type Limits = {
-  conditions: Pick<Policy['conditions'], Window['condition']>
+  conditions: Pick<Policy['conditions'], Window['condition'] | 'allowListMethods'>
+  /** An agent's total only limits, where a policy also allows. */
+  isTotal?: true
   extensions: Pick<Policy['extensions'], 'asset' | 'assets' | 'money' | 'timeZone'>
 }
 
 export function totalsOf({ totals = [] }: Guards): Limits[] {
-  return totals.map((total) => ({ conditions: total, extensions: total }))
+  return totals.map((total) => ({ conditions: total, extensions: total, isTotal: true }))
 }
 
 export function limitsOf(agent: { policies: readonly Policy[]; guards: Guards }): Limits[] {

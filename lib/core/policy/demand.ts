@@ -69,13 +69,14 @@ const hasNoFeed = (asset: Asset, prices: Quotes | undefined) =>
  * Whether a policy speaks of this asset at all. Without decimals, no limit can be applied. One in
  * dollars that names no assets speaks of every listed one, less those that `prices` show to have no
  * feed. A feed that only fails leaves its asset covered, or an outage would lift the limit.
- * One that names a coin also covers its wrapped form.
+ * One that names a coin also covers its wrapped form, but a policy in that coin only if it may swap.
  */
 export function covers(limits: Limits, asset: Asset, prices?: Quotes): boolean {
   const { extensions } = limits
+  const takesWrapped = limits.isTotal ?? maySwap(limits)
   const isNamed = isInDollars(limits)
     ? (extensions.assets?.some((name) => isCalled(asset, name) || isCalled(asset.wraps, name)) ??
       (asset.listed && !hasNoFeed(asset, prices)))
-    : isCalled(asset, extensions.asset) || asset.wraps?.name === extensions.asset
+    : isCalled(asset, extensions.asset) || (takesWrapped && asset.wraps?.name === extensions.asset)
   return isNamed && extensions.money === asset.money && asset.decimals !== undefined
 }

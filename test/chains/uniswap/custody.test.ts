@@ -146,7 +146,7 @@ describe('what leaves', () => {
     expectUnread(multicall([sell(ETHER, [WETH, bench.evil])], ETHER)))
 
   test('the router’s balance, paid by the account, is unread', () =>
-    expectUnread(execute([command(ME, 0n, CONTRACT_BALANCE)])))
+    expectUnread(execute([command(ME), command(ME, 0n, CONTRACT_BALANCE)])))
 
   test('an input of zero spends only what was pulled', async () => {
     const call = multicall([['pull', bench.usdc, DOLLARS], buy(ME, LEAST_ETHER, 0n)])
@@ -215,7 +215,7 @@ describe('permits', () => {
 describe('encodings', () => {
   const withCommand = (byte) => (plan) => ({
     commands: concat([plan.commands, toHex(byte, { size: 1 })]),
-    inputs: [...plan.inputs, concat([pad(WETH), pad(ME), zeroHash])],
+    inputs: [...plan.inputs, concat([pad(WETH), pad(ME), zeroHash]).toLowerCase()],
   })
 
   test('one command that is not understood makes the whole call unread', async () => {

@@ -1,10 +1,9 @@
-import { toHex } from 'viem'
+import { encodeFunctionData, erc20Abi, toHex } from 'viem'
 import { expect, onTestFinished, test } from 'vitest'
 import { builtInNetworks } from '@/lib/chains/built-in'
-import { covers } from '@/lib/core/policy/policy'
 import { startChain } from '@/sandbox/chain'
-import { MARKET, nameUniswap } from '@/test/rig/market'
-import { A, createRig, proof, reasonOf, refusal, useChain } from '@/test/rig/rig'
+import { give, MARKET, nameUniswap } from '@/test/rig/market'
+import { A, blocking, createRig, proof, reasonOf, refusal, useChain } from '@/test/rig/rig'
 
 useChain({ market: true })
 const { weth, v2Router, swapRouter, quoter, universalRouter } = MARKET
@@ -70,7 +69,7 @@ test('a built-in network has the built-in addresses, whatever is stored for it',
   }
 })
 
-test('the wrapped coin is listed, and a policy for ETH does not let it be sent', async () => {
+test('the wrapped coin is listed, and says what it wraps', async () => {
   const rig = await createRig()
   await nameUniswap(rig)
   const { registry } = rig.wallet
@@ -80,9 +79,25 @@ test('the wrapped coin is listed, and a policy for ETH does not let it be sent',
     symbol: 'WETH',
     wraps: { id: coin.id, name: 'ETH' },
   })
-  const policy = { extensions: { asset: 'ETH', money: 'play' } }
-  expect([covers(policy, coin), covers(policy, wrapped)]).toEqual([true, false])
   expect(registry.assets(registry.network(137)).at(-1).wraps).toEqual({
     id: 'eip155:137/slip44:966',
   })
+})
+
+test('a policy for ETH lets WETH be sent only if it allows swaps', async () => {
+  async function sendUnder(allowListMethods) {
+    const conditions = { maxAmountPerDay: 1, allowListMethods }
+    const rig = await createRig(blocking(conditions, { extensions: { asset: 'ETH' } }))
+    await nameUniswap(rig)
+    await give(rig.chain, weth, rig.page.address, 5n)
+    const data = encodeFunctionData({ abi: erc20Abi, functionName: 'transfer', args: [A, 5n] })
+    const asked = {
+      method: 'eth_sendTransaction',
+      params: [{ from: rig.page.address, to: weth, data }],
+    }
+    return (await rig.page.request('aesp_check', [asked])).decision
+  }
+  expect(await sendUnder(['transfer', 'swap'])).toBe('allow')
+  expect(await sendUnder([])).not.toBe('allow')
+  expect(await sendUnder(undefined)).not.toBe('allow')
 })

@@ -13,6 +13,7 @@ import { sellerGuards } from './sellers'
 import { signingGuards } from './signing'
 import { sponsorGuards } from './sponsor'
 import { tempoGuards } from './tempo'
+import { uniswapGuards } from './uniswap'
 import { upgradeGuards } from './upgrade'
 import { wideningGuards } from './widening'
 
@@ -22,6 +23,7 @@ export const guards = [
   ...sponsorGuards,
   ...tempoGuards,
   ...upgradeGuards,
+  ...uniswapGuards,
   ...reviewGuards,
   ...phoneGuards,
   ...confirmationGuards,

@@ -98,7 +98,8 @@ const permit =
   (layout: 'permit' | 'permits', isOptional: boolean): Command =>
   (input, { router }) => {
     const [signed] = readParameters(layouts[layout], input) ?? []
-    if (signed?.spender !== router) return undefined
+    if (!signed) return undefined
+    if (signed.spender !== router) return undefined
     return [signed.details]
       .flat()
       .map(({ token, amount }) => ({ kind: 'permit', currency: token, amount, isOptional }))
