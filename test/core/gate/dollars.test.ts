@@ -278,7 +278,9 @@ describe('a live permission', () => {
   })
 
   test('has its price read only while a limit in dollars counts it', async () => {
-    const { rig, revoke, drift } = await withAllowance(inEth({}))
+    const { rig, revoke, drift } = await withAllowance(
+      inEth({ allowListMethods: ['approve', 'swap'] }),
+    )
     const weth = rig.wallet.registry.listedToken(rig.wallet.registry.network(31337), MARKET.weth)
     async function isNoticed(dollars) {
       await drift(dollars)
