@@ -4,6 +4,7 @@ import type { Asset, Money } from '@/lib/base/asset/asset'
 import type { TransactionBuilder } from './builder'
 import type { Signatures } from './effects/description'
 import type { Fee, Intent } from './effects/effect'
+import type { Pull } from './effects/row'
 import type { FeeHelp } from './fee-help'
 import type { ReadFlows, Source, Unread } from './flow'
 import type { Network } from './network'
@@ -98,6 +99,8 @@ export type Chain = {
 
   /** Of this address alone. */
   balance(asset: Asset): Promise<bigint>
+  /** How much this address has approved for the spender, if the token says. */
+  allowance?(pull: Pull): Promise<bigint | undefined>
   /** What this address can spend now beside the `open` transactions, on a chain that has coins. */
   coins?(open: readonly Sent[]): Promise<Coin[]>
   /** Whether the address was paid, and all of that is spent in blocks. */

@@ -27,9 +27,17 @@ export function formatAmount(units: bigint, asset: Pick<Asset, 'symbol' | 'decim
   return `${grouped}${fraction ? `.${fraction}` : ''} ${unit}`
 }
 
+const stepOf = (units: bigint, digits: number) =>
+  10n ** BigInt(Math.max(0, units.toString().length - digits))
+
+/** The greatest amount with at most `digits` significant digits that is not above `units`. */
+export function roundDown(units: bigint, digits: number): bigint {
+  return units - (units % stepOf(units, digits))
+}
+
 /** The least amount with at most `digits` significant digits that is not below `units`. */
 export function roundUp(units: bigint, digits: number): bigint {
-  const step = 10n ** BigInt(Math.max(0, units.toString().length - digits))
+  const step = stepOf(units, digits)
   return ((units + step - 1n) / step) * step
 }
 

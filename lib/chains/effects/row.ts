@@ -4,7 +4,8 @@ import type { Permission } from './permission'
 import type { Schedule } from './schedule'
 
 export type Sum = { asset: Asset; amount: bigint }
-export type Warning = { level: 'caution' | 'danger'; message: string }
+/** A `loss`, in whole percent, is news only when it has grown. Any other is when it is worded anew. */
+export type Warning = { level: 'caution' | 'danger'; message: string; loss?: number }
 
 /** What a contract takes out of the account's approval for it: the token's own, or Permit2's. */
 export type Pull = Sum & {

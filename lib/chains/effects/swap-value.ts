@@ -3,7 +3,7 @@ import type { Asset } from '@/lib/base/asset/asset'
 import { dollarsOf, type Price, priceIn, type Quotes } from '@/lib/base/asset/dollars'
 import { formatWorth } from '@/lib/base/asset/worth'
 import { type SwapEffect, termsOf } from './kinds/swaps'
-import { formatSum, type Sum } from './row'
+import type { Sum } from './row'
 
 /** The share of its value that a swap may lose, in percent, unless a policy names another. */
 export const DEFAULT_SLIPPAGE = 1
@@ -65,9 +65,6 @@ export function swapValue(
 export function describeLoss(swap: SwapEffect, { sold, returned, loss, percent }: SwapValue) {
   // The amounts already say which money it is, so no figure repeats that.
   const figure = (dollars: bigint) => formatWorth(dollars, 'real')
-  const terms = termsOf(
-    swap,
-    (sum) => `${formatSum(sum)} (${figure(sum === swap ? sold : returned)})`,
-  )
+  const terms = termsOf(swap, { sold: ` (${figure(sold)})`, bought: ` (${figure(returned)})` })
   return `Sells ${terms}: up to ${figure(loss)}, or ${percent} %, could be lost.`
 }

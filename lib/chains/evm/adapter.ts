@@ -7,6 +7,7 @@ import type { Chain } from '../chain'
 import { chainName, coinOf } from '../network'
 import type { Registry } from '../registry'
 import { type Ask, type Call, type Payload, relayerOf } from '../request'
+import { allowanceFor } from './approvals'
 import { chainTime, latestBlock } from './blocks'
 import { broadcast } from './broadcast'
 import { evmBuilder } from './builder'
@@ -257,6 +258,7 @@ export function evmChain(registry: Registry, chainId: number, account: Address):
     },
 
     balance: (asset) => balanceOf(node(), account, asset),
+    allowance: (pull) => allowanceFor(node(), account, pull),
     builder: () => evmBuilder(node(), account),
     observe: async () => observe(node(), account, network.confirmations),
     time: () => chainTime(node()),

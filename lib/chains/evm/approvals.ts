@@ -1,8 +1,10 @@
 /** Sets an ERC-20 approval in the way that its token wants. */
 import { type Address, getAddress, keccak256, maxUint96, slice, stringToHex } from 'viem'
 import { hasReason } from '@/lib/base/errors/wallet-error'
+import type { Pull } from '../effects/row'
 import type { Call } from '../request'
 import { view } from './contract'
+import { PERMIT2 } from './decode/context'
 import { limitAlone } from './gas'
 import type { Node } from './node'
 import { approveCall } from './payee-allowances'
@@ -50,6 +52,13 @@ async function needsReset(node: Node, approval: Approval): Promise<boolean> {
   if (change) return change.status === 0n || didNothing(change)
   // The node cannot tell. A reset only costs a fee, unless the token refuses that too.
   return canClear(node, approval)
+}
+
+/** What `owner` has approved for a spender, with the token itself or in Permit2. */
+export async function allowanceFor(node: Node, owner: Address, { asset, spender, through }: Pull) {
+  const [token, to] = [asset.contract as Address, spender as Address]
+  if (through === 'token') return view(node, token, 'allowance', [owner, to])
+  return (await view(node, PERMIT2, 'allowance', [owner, token, to]))?.[0]
 }
 
 /** A few tokens, such as BNB on Ethereum, refuse an approval of zero. */

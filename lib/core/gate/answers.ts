@@ -14,6 +14,7 @@ import type { GateDeps } from './deps'
 import { withSweepDeferred } from './everything'
 import { keepIfLate } from './late-approval'
 import type { Admit } from './pipeline'
+import { withPrepaid } from './prepaid'
 import { assertStillSound, createRefresh, rejudgeTree, resized, showAnew } from './refresh'
 import { atTodaysFees, feeLimitFor } from './reprice'
 import { type AuthorityOf, feeOf, type Order, orderOf } from './request'
@@ -40,7 +41,9 @@ export function createAnswers(deps: GateDeps, admit: Admit) {
     if (!isWithinCaps) throw await showAnew(deps, review, priced)
     const authority = { kind: 'approval', ...approval, maxFee: feeOf(priced) } as const
     await pass({ ...priced, authority }, review, async () => {
-      const order = await withoutStaleApproval(deps, { ...priced, authority }, review)
+      const needed = await withoutStaleApproval(deps, { ...priced, authority }, review)
+      // The approval that was to pay for it may have ended while it waited.
+      const order = { ...needed, steps: await withPrepaid(deps, needed.signer, needed.steps) }
       await assertStillSound(deps, order, review, { isAsShown: !isModified })
       return order
     })

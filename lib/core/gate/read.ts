@@ -5,10 +5,10 @@ import { type Ask, isTransaction } from '@/lib/chains/request'
 import { OWNER } from '@/lib/core/agents/agent'
 import { listedSignature } from '@/lib/core/policy/lists'
 import { wholeIntent } from '@/lib/core/review/review'
-import { pairDeposits } from './deposits'
 import type { GateDeps } from './deps'
 import { shortfallOf } from './funding'
 import { asMove, assertOwnAddress, assertReachable } from './own'
+import { withPrepaid } from './prepaid'
 import { type Order, type Sender, siteOf } from './request'
 import { chainFor } from './roles'
 import { asSponsoring, helpFor } from './sponsorship'
@@ -56,7 +56,10 @@ export async function readOrder(
   const prepared = await preparing.catch(async (error: unknown) => {
     if (hasReason(error, 'AGENT_FROZEN')) throw error
     const intent = await chain.decodeUnprepared?.(ask, origin)
-    if (intent) await onUnprepared?.((await pairDeposits(deps, signer, [intent]))(intent))
+    if (!intent || !onUnprepared) throw error
+    // A node that could not prepare it may not say what is approved either.
+    const steps = await withPrepaid(deps, signer, [{ intent }]).catch(() => [{ intent }])
+    await onUnprepared(wholeIntent(steps))
     throw error
   })
   for (const { payload } of prepared) {
@@ -79,15 +82,10 @@ export async function readOrder(
     }),
   )
   assertReachable(deps, signer, wholeIntent(steps).effects)
-  const paired = await pairDeposits(
-    deps,
-    signer,
-    steps.map(({ intent }) => intent),
-  )
   const order = {
     ...sender,
     spare: prepared.at(-1)?.spare,
-    steps: steps.map((step) => ({ ...step, intent: paired(step.intent) })),
+    steps: await withPrepaid(deps, signer, steps),
   }
   assertMayUpgrade(deps, order)
   const shortfall = order.needsFunding && (await shortfallOf(deps, order))

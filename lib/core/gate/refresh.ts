@@ -17,6 +17,7 @@ import { hasGrown, readEverything } from './everything'
 import { denial, withRelief } from './explain'
 import { judgedWithPrices } from './judge'
 import { isSent, outlookOf, simulationOf } from './outlook'
+import { withPrepaid } from './prepaid'
 import { readPrices, stampedSteps } from './pricing'
 import { feeLimitFor } from './reprice'
 import { feeOf, type Order, orderOf } from './request'
@@ -82,7 +83,12 @@ const waiting = ({ queue }: GateDeps, id: string) =>
 export async function rejudge(deps: GateDeps, id: string): Promise<void> {
   const review = waiting(deps, id)
   if (!review) return
-  const order = orderOf(review)
+  const shown = orderOf(review)
+  const paired = await withPrepaid(deps, shown.signer, shown.steps).catch((error: unknown) => {
+    if (hasReason(error, 'NODE_UNAVAILABLE')) return shown.steps
+    throw error
+  })
+  const order = { ...shown, steps: paired }
   const { decision, quotes } = await judgedWithPrices(deps, order, wholeIntent(order.steps))
   const steps = stampedSteps(deps, order.steps, quotes)
   await reopen(deps, review, decision, { ...(await warningsOf(deps, { ...order, steps })), steps })
@@ -167,6 +173,8 @@ export async function assertStillSound(
   // Another amount has an outlook of its own, which is not the review's.
   const isNew = isAsShown && raisesMore(review, amended(review, news))
   if (isAsShown && (obstacle || isNew)) await amend(deps, review, news)
+  // Its reasons and its figures must agree with the new warning.
+  if (isNew) await rejudge(deps, review.id)
   if (obstacle) throw new WalletError(obstacle.reason, `${obstacle.message} Nothing was sent.`)
   if (isNew) throw changedError()
 }

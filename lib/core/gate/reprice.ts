@@ -22,6 +22,7 @@ import type { Order } from './request'
 import { chainFor, rolesOf } from './roles'
 import type { Signer } from './sign'
 import type { Sponsor } from './sponsor'
+import { assertStillFair } from './stale-swap'
 
 /**
  * Returns a synchronous reader of the highest fee that may take the place of `held`. The owner has
@@ -139,6 +140,7 @@ export function repriceWhenStuck(
         'POLICY_DENIED',
         'The network fee has risen above the price that its sender set.',
       )
+    await assertStillFair(deps, entry)
     const { amount, asset } = next.fee
     const intent = await intentAfter(chain, entry.intent, next)
 

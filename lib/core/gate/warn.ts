@@ -33,7 +33,7 @@ export async function warningsOf(deps: Pick<GateDeps, 'accounts' | 'ledger'>, or
     !siteOf(order) &&
     isAt(deps.accounts.get(OWNER), effect.receiver ?? '')
   const effects = wholeIntent(order.steps).effects.filter((effect) => !isTakenBack(effect))
-  const warnings = await warningsFor(effects, knowledge)
+  const warnings = await warningsFor(effects, knowledge, wholeIntent(order.steps).prices)
   const [agent] = deps.accounts.lineage(order.signer.accountId)
   if (wholeIntent(order.steps).fee?.sponsor && isPrivate(agent)) warnings.push(linking)
   const earlier = await earlierPayment(deps, order)

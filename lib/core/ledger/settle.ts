@@ -96,6 +96,13 @@ function outlastsIt(entry: Entry, hold: Hold): boolean {
 
 type MinedResult = Pick<Mined, 'succeeded'> & Partial<Mined> & { nonce?: number | undefined }
 
+/** What the receipt shows that a swap for an exact output did not need. */
+function unsold(entry: Entry, hold: Hold, { swapped }: MinedResult): bigint {
+  const effect = effectOf(entry, hold)
+  const { sold = hold.held } = swapped?.find(({ of }) => of === hold.of) ?? {}
+  return effect?.kind === 'swap' && effect.exact === 'out' ? max(hold.held - sold, 0n) : 0n
+}
+
 /** Without a `fee`, all that was held for it is spent. */
 export function mined(entry: Entry, outcome: MinedResult, attempt?: Attempt): Entry {
   const { succeeded, fee, block, at, nonce, hash = attempt?.signed.hash } = outcome
@@ -103,7 +110,7 @@ export function mined(entry: Entry, outcome: MinedResult, attempt?: Attempt): En
   const holds = holdsFor(won.intent).map((hold) => {
     if (hold.of === 'fee') return close({ ...hold, held: fee ?? hold.held })
     if (!succeeded) return release(hold)
-    return outlastsIt(won, hold) ? hold : close(hold)
+    return outlastsIt(won, hold) ? hold : close(hold, unsold(won, hold, outcome))
   })
   const losers = attemptsOf(entry).filter(({ signed }) => signed.raw !== won.signed?.raw)
   const formerHashes = attemptsOf(entry).flatMap(({ signed }) =>

@@ -108,12 +108,15 @@ export function digestOf(question: Question & { digest?: string }): string {
   return sha256(stringToBytes(encodeJson(content)))
 }
 
-/** Whether `next` has a failed rule, a warning or a simulated loss that `shown` did not. Figures may differ. */
+/** Whether `next` has a failed rule, a warning or a loss that `shown` did not. Other figures may differ. */
 export function raisesMore(shown: SigningReview, next: SigningReview): boolean {
   const raised = ({ subject: { findings }, warnings }: SigningReview) => [
     ...rulesOf(findings),
-    ...warnings.map(({ message }) => message),
+    ...warnings.flatMap(({ message, loss }) => (loss === undefined ? message : [])),
   ]
+  const worstLoss = ({ warnings }: SigningReview) =>
+    Math.max(0, ...warnings.map(({ loss = 0 }) => loss))
+  if (worstLoss(next) > worstLoss(shown)) return true
   const lost = ({ subject: { simulation } }: SigningReview) =>
     simulation?.outcome === 'succeeds'
       ? simulation.changes.flatMap(({ asset, amount }) => (amount < 0n ? asset.id : []))

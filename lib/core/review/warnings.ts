@@ -1,7 +1,11 @@
 import { sameAddress } from '@/lib/base/asset/address'
+import type { Asset } from '@/lib/base/asset/asset'
+import type { Quotes } from '@/lib/base/asset/dollars'
 import { type Effect, payeesOf, rowOf } from '@/lib/chains/effects/effect'
 import { issuerWarnings } from '@/lib/chains/effects/issuer'
+import { isWrapping, routeOf, type SwapEffect } from '@/lib/chains/effects/kinds/swaps'
 import { caution, danger, type Warning } from '@/lib/chains/effects/row'
+import { DEFAULT_SLIPPAGE, swapValue } from '@/lib/chains/effects/swap-value'
 import { endsOf } from '@/lib/core/ledger/payees'
 
 type Knowledge = {
@@ -15,12 +19,14 @@ type Knowledge = {
 export async function warningsFor(
   effects: readonly Effect[],
   knowledge: Knowledge,
+  prices?: Quotes,
 ): Promise<Warning[]> {
   const payees = new Set(effects.flatMap(payeesOf))
   const warnings = [
     ...effects.flatMap((effect) => [
       rowOf(effect).warning?.(effect),
       aboutToken(effect),
+      ...(effect.kind === 'swap' ? aboutSwap(effect, prices) : []),
       ...aboutIssuer(effect),
     ]),
     ...(await Promise.all([...payees].map((payee) => aboutPayee(payee, knowledge)))),
@@ -36,15 +42,34 @@ function aboutIssuer(effect: Effect): Warning[] {
 
 function aboutToken(effect: Effect): Warning | undefined {
   if (!('asset' in effect)) return undefined
-  const { listed, contract, symbol } = effect.asset
+  const { contract } = effect.asset
   if (effect.kind === 'transfer' && contract && sameAddress(contract, effect.to))
     return danger(
       'The payee is the token’s own contract. Tokens sent there are almost always lost.',
     )
+  return unlisted(effect.asset)
+}
+
+function unlisted({ listed, contract, symbol }: Asset): Warning | undefined {
   if (listed) return undefined
   return caution(
     `The token at ${contract} is not on your list. Any contract can call itself "${symbol}".`,
   )
+}
+
+/** From this share of its value, a swap's loss is a danger. */
+const GRAVE_LOSS = 5
+
+function aboutSwap(swap: SwapEffect, prices: Quotes | undefined): (Warning | undefined)[] {
+  const tokens = routeOf(swap).map(unlisted)
+  // These have warnings of their own, that all of it may be lost.
+  if (isWrapping(swap) || swap.recipient || swap.returns.amount === 0n) return tokens
+  const value = swapValue(swap, prices)
+  if (!value) return [...tokens, caution('With no price, Reins cannot tell if this swap is fair.')]
+  const loss = Math.ceil(value.percent)
+  if (loss <= DEFAULT_SLIPPAGE) return tokens
+  const message = `At today’s prices, up to ${loss} % of what is sold could be lost.`
+  return [...tokens, { ...(loss < GRAVE_LOSS ? caution : danger)(message), loss }]
 }
 
 export async function aboutPayee(

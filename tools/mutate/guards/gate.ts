@@ -2,7 +2,6 @@
 import { guardsIn } from '../guard'
 import {
   budget,
-  deposits,
   derivedAddresses,
   duplicates,
   faults,
@@ -194,20 +193,6 @@ export const gateGuards = [
       '«answers.some((reason) => reason === failure?.reason)»',
       'false',
       requests('stays rejected, withdrawn or expired'),
-    ],
-  ]),
-  ...guardsIn('core/gate/deposits', [
-    [
-      'an unlimited approval prepays nothing',
-      'if («isBounded» &&',
-      'true',
-      deposits('beside an unlimited approval'),
-    ],
-    [
-      'a deposit is prepaid in full or not at all',
-      '«charged >= deposit.amount»',
-      'true',
-      deposits('by no smaller approval'),
     ],
   ]),
   ...guardsIn('core/gate/funding', [

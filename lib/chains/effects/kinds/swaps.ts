@@ -1,5 +1,5 @@
+import { roundDown, roundUp } from '@/lib/base/asset/amount'
 import type { Asset } from '@/lib/base/asset/asset'
-import { NEVER } from '@/lib/base/time/duration'
 import { caution, danger, formatSum, itsSum, type Rows, type Sum, type Who } from '../row'
 
 /** At most the sum leaves, and at least `returns` comes back. Wrapping and unwrapping are swaps too. */
@@ -25,8 +25,6 @@ export type SwapEffect = Sum & {
   validUntil?: number
   /** Set by the gate when it can only draw on an approval that is charged. */
   prepaid: boolean
-  /** Set by the gate when its caller keeps the transaction, and so chooses when it is mined. */
-  isSignOnly?: true
 }
 
 export const isWrapping = ({ venue }: Pick<SwapEffect, 'venue'>) => venue === 'weth'
@@ -38,12 +36,16 @@ export const routeOf = ({ asset, through, returns }: SwapEffect) => [
   returns.asset,
 ]
 
-/** "100 USDC for at least 0.05 WETH", with each sum as `say` puts it. */
-export function termsOf(swap: SwapEffect, say: (sum: Sum) => string = formatSum): string {
-  const { exact, returns } = swap
-  const sold = `${exact === 'out' ? 'up to ' : ''}${say(swap)}`
+const SHOWN_DIGITS = 5
+
+/** "100 USDC for at least 0.05 WETH", with any `notes` after its sums. A bound is rounded so that it stays true. */
+export function termsOf(swap: SwapEffect, notes = { sold: '', bought: '' }): string {
+  const { exact, asset, amount, returns } = swap
+  const most = formatSum({ asset, amount: roundUp(amount, SHOWN_DIGITS) })
+  const least = formatSum({ ...returns, amount: roundDown(returns.amount, SHOWN_DIGITS) })
+  const sold = `${exact === 'out' ? `up to ${most}` : formatSum(swap)}${notes.sold}`
   if (returns.amount === 0n) return `${sold} for any amount of ${returns.asset.symbol}, even none`
-  return `${sold} for ${exact === 'in' ? 'at least ' : ''}${say(returns)}`
+  return `${sold} for ${exact === 'in' ? `at least ${least}` : formatSum(returns)}${notes.bought}`
 }
 
 function clause(swap: SwapEffect, who: Who): string {
@@ -72,12 +74,8 @@ export const swaps: Rows<SwapEffect> = {
       if (recipient) return `What this swap buys goes to ${recipient}, not back to the agent.`
       return other ? `This swap also pays ${other} on the way.` : undefined
     },
-    needs: (swap) => ({
-      method: 'swap',
-      asset: swap.asset,
-      // The wallet sends its own at once. One that is handed over can be kept until prices move.
-      ...(swap.isSignOnly && !isWrapping(swap) && { validUntil: swap.validUntil ?? NEVER }),
-    }),
+    // No `validUntil`: the wallet sends it at once, so nobody can keep it until prices move.
+    needs: ({ asset }) => ({ method: 'swap', asset }),
     isMeasurable: () => true,
     clause,
     warning({ recipient, others, returns }) {

@@ -1,0 +1,103 @@
+/**
+ * A vault or a router takes its money out of an approval, and the approval is what is charged, since
+ * it outlives a call that fails. This pairs the two, so that the money is counted once. A call is
+ * prepaid only if all that it can draw on is charged: the chain then keeps it within the budget,
+ * however many calls there are.
+ */
+import { sameAddress } from '@/lib/base/asset/address'
+import {
+  chargeOf,
+  type Effect,
+  type EffectOf,
+  type Intent,
+  pullOf,
+} from '@/lib/chains/effects/effect'
+import type { Pull } from '@/lib/chains/effects/row'
+import type { Place } from '@/lib/chains/place'
+import { type LivePermission, standingIn } from '@/lib/core/ledger/standing'
+import type { GateDeps } from './deps'
+
+type PairingDeps = Pick<GateDeps, 'ledger' | 'tracker' | 'chainAt'>
+type Approval = EffectOf<'allowance'>
+
+function isApprovalFor(pull: Pull, effect: Effect | undefined): effect is Approval {
+  if (effect?.kind !== 'allowance') return false
+  const through = effect.permission.standard.startsWith('permit2') ? 'permit2' : 'token'
+  return (
+    through === pull.through &&
+    sameAddress(effect.to, pull.spender) &&
+    effect.asset.id === pull.asset.id
+  )
+}
+
+async function standingFor({ ledger }: PairingDeps, place: Place, pull: Pull) {
+  // In this order, so that one which is mined meanwhile is found twice and not missed.
+  const open = [
+    ...(await ledger.openAt('transaction', place)),
+    ...(await ledger.openAt('allowance', place)),
+  ]
+  return [...new Map(open.map((entry) => [entry.id, entry])).values()]
+    .flatMap(standingIn)
+    .filter(({ effect }) => isApprovalFor(pull, effect))
+}
+
+/** Not so an unlimited approval, or one that the owner gave from the wallet. */
+const isCharged = ({ entry, effect }: LivePermission) =>
+  entry.payers.length > 0 && chargeOf(effect) !== undefined
+
+/** Whether it holds by the time that a later transaction is mined. A permit may never be submitted. */
+const isInForce = ({ entry: { status, signed }, hold }: LivePermission) =>
+  status === 'live'
+    ? !!(signed || hold.wasSubmitted)
+    : status === 'pending' || status === 'reserved'
+
+const heldBy = (approvals: readonly LivePermission[]) =>
+  approvals.reduce((sum, each) => sum + (isCharged(each) ? each.hold.held : 0n), 0n)
+
+/** `asked` are the approvals for it that come earlier in its own request. */
+async function isPrepaid(deps: PairingDeps, place: Place, pull: Pull, asked: readonly Approval[]) {
+  const standing = await standingFor(deps, place, pull)
+  const isSet = asked.some(({ mode }) => mode === 'set')
+  const isReplaced = isSet || pull.permit !== undefined
+  const isLoose = (each: LivePermission) => !isCharged(each) && !(isReplaced && isInForce(each))
+  if (!asked.every(chargeOf) || standing.some(isLoose)) return false
+
+  const charged = asked.reduce((sum, { amount }) => sum + amount, heldBy(standing))
+  if (charged < pull.amount || charged < (pull.permit ?? 0n)) return false
+  if (isReplaced) return true
+
+  // The wallet may not know of every approval, as after a restore.
+  const reach = await deps.chainAt(place).allowance?.(pull)
+  if (reach === undefined) return false
+  const accountsFor = (all: LivePermission[]) => reach <= heldBy(all.filter(isInForce))
+  if (accountsFor(standing)) return true
+  await deps.tracker.catchUpAt(place)
+  return accountsFor(await standingFor(deps, place, pull))
+}
+
+/** The steps of one request, with each deposit and swap marked as prepaid or not, as of now. */
+export async function withPrepaid<Step extends { intent: Intent }>(
+  deps: PairingDeps,
+  place: Place,
+  steps: Step[],
+): Promise<Step[]> {
+  const effects = steps.flatMap(({ intent }) => intent.effects)
+  const paired = new Map<Effect, Effect>()
+  for (const [index, effect] of effects.entries()) {
+    const pull = pullOf(effect)
+    if (!pull || !('prepaid' in effect)) continue
+    const before = effects[index - 1]
+    if (isApprovalFor(pull, before) && before.amount === pull.amount && chargeOf(before))
+      paired.set(before, { ...before, serves: effect.kind })
+    const asked = effects.slice(0, index).filter((each) => isApprovalFor(pull, each))
+    paired.set(effect, { ...effect, prepaid: await isPrepaid(deps, place, pull, asked) })
+  }
+  if (paired.size === 0) return steps
+  return steps.map((step) => ({
+    ...step,
+    intent: {
+      ...step.intent,
+      effects: step.intent.effects.map((each) => paired.get(each) ?? each),
+    },
+  }))
+}
