@@ -1,0 +1,107 @@
+/** What lets a swap pass, and charges it once. */
+import { guardsIn, testsIn } from '../guard'
+
+const rule = testsIn('core/policy/swaps')
+const prepaid = testsIn('core/gate/prepaid')
+const swaps = testsIn('core/gate/swaps')
+const once = testsIn('core/gate/swaps-charged-once')
+const limits = rule('a prepaid swap meets every limit')
+
+export const swapRuleGuards = [
+  ...guardsIn('core/policy/swaps', [
+    [
+      'a swap’s minimum',
+      '«value.percent <= allowed»',
+      'true',
+      rule('within the slippage, to the unit'),
+    ],
+    ['a swap’s tokens are listed', 'if («!asset.listed») {', 'false', rule('listed and priced')],
+    [
+      'a swap’s tokens are priced',
+      '«priceIn(prices, asset)» &&',
+      'true',
+      rule('listed and priced'),
+    ],
+    [
+      'what a swap buys is allowed',
+      '«covers(each, asset, prices)»',
+      'true',
+      rule('what is bought'),
+    ],
+  ]),
+  ...guardsIn('core/policy/demand', [
+    ['swap is listed outright', "«method === 'swap'»", 'false', rule('listed outright')],
+    [
+      'only a router’s approval is part of a swap',
+      '«demand.isForSwaps» &&',
+      'true',
+      rule('only for a known router'),
+    ],
+  ]),
+  ...guardsIn('core/policy/checks', [
+    ['a prepaid swap is a payment', 'demand.isCharged || «demand.swap»', 'false', limits],
+  ]),
+  ...guardsIn('core/policy/budget', [
+    ['WETH shares ETH’s budget', '«asset.wraps?.name»', 'undefined', once('one budget in ETH')],
+  ]),
+  ...guardsIn('chains/effects/kinds/swaps', [
+    [
+      'a swap returns to the agent',
+      'if («recipient») return `What this',
+      'false',
+      rule('for someone else'),
+    ],
+    ['a swap pays nobody else', 'return «other» ?', 'false', rule('for someone else')],
+  ]),
+  ...guardsIn('chains/effects/swap-value', [
+    ['a lost peg counts when it comes in', '«to.depegged» ??', 'undefined', rule('lost its peg')],
+  ]),
+  ...guardsIn('core/gate/prepaid', [
+    [
+      'an unlimited approval prepays nothing',
+      '«!asked.every(chargeOf)»',
+      'false',
+      prepaid('beside an unlimited approval'),
+    ],
+    [
+      'nor does anything while an uncharged permit is out',
+      '«standing.some(isLoose)»',
+      'false',
+      prepaid('while an unlimited permit'),
+    ],
+    [
+      'a call is prepaid in full or not at all',
+      '«charged < pull.amount»',
+      'false',
+      prepaid('by no smaller approval'),
+    ],
+    [
+      'a permit in a call was charged',
+      '«charged < (pull.permit ?? 0n)»',
+      'false',
+      prepaid('a permit inside a swap'),
+    ],
+    [
+      'the chain shows no other approval',
+      '«reach <= heldBy(all.filter(isInForce))»',
+      'true',
+      prepaid('by no addition'),
+    ],
+  ]),
+  ...guardsIn('core/gate/stale-swap', [
+    [
+      'a stale swap is not hastened',
+      '«value.percent <= lossAllowed(deps, entry, shown.percent)»',
+      'true',
+      swaps('a stuck swap'),
+    ],
+  ]),
+  ...guardsIn('core/review/review', [
+    [
+      'a grown loss is shown again',
+      '«worstLoss(next) > worstLoss(shown)»',
+      'false',
+      swaps('a loss that has grown'),
+    ],
+  ]),
+]
