@@ -38,6 +38,7 @@ import { createSweeps } from './features/privacy/sweeps/sweeps'
 import { createRecalls } from './features/recall/recalls'
 import { openRelay } from './features/relay/relay'
 import { startLastSweeps } from './features/sends/last-sweep'
+import { createSwaps } from './features/swaps/swaps'
 import { loadTables } from './features/tables'
 
 /** All that the wallet needs of the browser, besides IndexedDB and `fetch`. */
@@ -95,6 +96,7 @@ export async function openWallet(platform: Platform) {
 
   const policies = createPolicies(core)
   const agents = createAgents({ ...core, policies, reminders: tables.reminders })
+  const swaps = createSwaps(core)
   const trust = createTrust(tables.trustedOwners, keyring.owner)
   const certificates = createCertificates({ ...core, table: tables.certificates })
 
@@ -145,6 +147,7 @@ export async function openWallet(platform: Platform) {
   derivedAddresses.pool.start()
   startFunding({ ...funds, moves })
   sweeps.start()
+  swaps.start()
   await keyring.upgradeWith(() =>
     adoptPlayKeys({ ...funds, sweeps: tables.sweeps, recalls: tables.recalls }),
   )
@@ -165,6 +168,7 @@ export async function openWallet(platform: Platform) {
     revocations,
     portfolio,
     sweeps,
+    swaps,
     audit,
     books,
     backup,

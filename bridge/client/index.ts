@@ -15,6 +15,7 @@ import {
 } from '@/lib/api/provider/payments'
 import { addressReportSchema, type ReceiveRequest } from '@/lib/api/provider/privacy'
 import { spendableSchema } from '@/lib/api/provider/spendable'
+import { type ContractCall, type Swap, swapQuoteSchema } from '@/lib/api/provider/swaps'
 import { attestationSchema } from '@/lib/features/identity/authorization'
 import { type SearchRequest, searchResultSchema } from '../bazaar'
 import { type FetchRequest, fetchResultSchema, quoteSchema } from '../fetch'
@@ -45,6 +46,7 @@ export type {
 } from '@/lib/api/provider/payments'
 export type { AddressReport, ReceiveRequest } from '@/lib/api/provider/privacy'
 export type { SpendableReport } from '@/lib/api/provider/spendable'
+export type { ContractCall, Swap, SwapQuote } from '@/lib/api/provider/swaps'
 export type { Attestation, Authorization } from '@/lib/features/identity/authorization'
 export { verifyAgentCard } from '../a2a/verify'
 export type { SearchRequest, SearchResult } from '../bazaar'
@@ -93,6 +95,15 @@ export async function connect(options: ConnectOptions = {}) {
     account: createAccount(request, address),
 
     pay: (payment: Payment) => call(receiptSchema, 'aesp_pay', { waitSeconds, ...payment }),
+
+    /** Swaps on Uniswap. Once it is confirmed, the receipt has what was `sold` and `bought`. */
+    swap: (asked: Swap) => call(receiptSchema, 'aesp_swap', { waitSeconds, ...asked }),
+
+    /** What a swap would bring, and what the policy would say to it. Nothing is signed. */
+    quoteSwap: (asked: Swap) => call(swapQuoteSchema, 'aesp_swap', { ...asked, priceOnly: true }),
+
+    /** Sends a contract call, given as a function with its arguments, or as data. */
+    call: (asked: ContractCall) => call(receiptSchema, 'aesp_call', { waitSeconds, ...asked }),
 
     /** Signs this agent's inputs. The receipt's `signature` is the signed PSBT, in base64. */
     signPsbt: (asked: PsbtRequest) =>

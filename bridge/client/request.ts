@@ -14,7 +14,7 @@ const INTERNAL_ERROR = -32603
 const TRANSACTION_REJECTED = -32003
 
 const SIGNS =
-  /^(aesp_(pay|submit|signPsbt|createChild|offer|deposit|redeem|(create|cancel|draw)Allowance)|(eth|wallet|solana)_(send|sign).*|personal_sign|reins_fetch(Batch)?)$/
+  /^(aesp_(pay|swap|call|submit|signPsbt|createChild|offer|deposit|redeem|(create|cancel|draw)Allowance)|(eth|wallet|solana)_(send|sign).*|personal_sign|reins_fetch(Batch)?)$/
 const domainSchema = z.object({ domain: z.object({ chainId: z.coerce.number().int().positive() }) })
 
 /** Whether asking twice could spend twice. */

@@ -4,8 +4,8 @@ import { ReinsError } from '../error'
 import { asTyped } from '../invocation'
 
 export const problemSchema = z.object({
-  reason: z.string().describe('A stable name, such as POLICY_DENIED or AGENT_FROZEN.'),
-  message: z.string().describe('What happened, and what to do next.'),
+  reason: z.string().describe('Such as POLICY_DENIED.'),
+  message: z.string().describe('Says what to do next.'),
   code: z.number(),
   details: z.record(z.string(), z.unknown()).optional(),
 })

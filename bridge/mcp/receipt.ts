@@ -7,13 +7,16 @@ import { type Problem, problemOf, problemSchema } from './problem'
 import type { Call } from './tool'
 
 /** A signature is as good as money, so it stays out of the model's context. */
-export const outcomeSchema = receiptSchema
+export const swapOutcomeSchema = receiptSchema
   .omit({ signature: true, typedData: true })
   .extend({ error: problemSchema.optional() })
 
+/** Each field is repeated in the list for every tool, so only those that can have legs name them. */
+export const outcomeSchema = swapOutcomeSchema.omit({ sold: true, bought: true })
+
 /** Calls a wallet method that answers with a receipt. */
 export async function askWallet({ wallet }: Call, method: string, params: object) {
-  return outcomeSchema.parse(await wallet.request(method, [params]))
+  return swapOutcomeSchema.parse(await wallet.request(method, [params]))
 }
 
 export const lookUp = (call: Call) => (requestId: string, waitSeconds: number) =>

@@ -13,6 +13,7 @@ import { batchMethods } from './methods/batches'
 import { bazaarMethods } from './methods/bazaar'
 import { bitcoinMethods } from './methods/bitcoin'
 import { booksMethods } from './methods/books'
+import { callMethods } from './methods/calls'
 import { cardMethods } from './methods/card'
 import { chainMethods } from './methods/chains'
 import { checkMethods } from './methods/check'
@@ -30,6 +31,7 @@ import { sellerMethods } from './methods/sellers'
 import { signingMethods } from './methods/signing'
 import { solanaMethods } from './methods/solana'
 import { statusMethods } from './methods/status'
+import { swapMethods } from './methods/swaps'
 import { treeMethods } from './methods/tree'
 import { vaultMethods } from './methods/vaults'
 
@@ -43,6 +45,7 @@ const methods = new Map(
     bazaarMethods,
     bitcoinMethods,
     booksMethods,
+    callMethods,
     cardMethods,
     chainMethods,
     checkMethods,
@@ -61,6 +64,7 @@ const methods = new Map(
     signingMethods,
     solanaMethods,
     statusMethods,
+    swapMethods,
   ].flatMap((group: Methods<keyof Wallet>) => Object.entries(group)),
 )
 

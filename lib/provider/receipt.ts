@@ -10,8 +10,12 @@ import type { Status } from '@/lib/core/ledger/status'
 import { type SigningReview, wholeIntent } from '@/lib/core/review/review'
 import { LOOK_SELDOM, SHORT_WAIT } from '@/lib/core/review/wait'
 import type { WalletWith } from '@/lib/wallet'
+import { swappedIn } from './legs'
 
 const STAYS_CHARGED = 'It counts against the budget. Do not pay again.'
+
+const PRICE_MOVED =
+  'The pool no longer gives its minimum, so the owner cannot approve it now. Cancel it, and ask again with a new idempotencyKey.'
 
 export const outcomes: Record<Status, [Receipt['status'], message?: string]> = {
   refused: ['refused'],
@@ -60,11 +64,14 @@ export function asJson(data: TypedData): Receipt['typedData'] {
   )
 }
 
-function ofReview({ subject: { steps, findings, memo }, createdAt, deadline }: SigningReview) {
+function ofReview({ subject, createdAt, deadline }: SigningReview) {
+  const { steps, findings, memo, obstacle } = subject
   const sentences = [
     findings[0]?.message,
     `It waits for the owner until ${new Date(deadline).toISOString()}, and nothing is signed yet.`,
-    'Ask about it by its id, and do not send it again.',
+    memo?.isOwnSwap && obstacle?.reason === 'WOULD_REVERT'
+      ? PRICE_MOVED
+      : 'Ask about it by its id, and do not send it again.',
     deadline - createdAt > SHORT_WAIT && LOOK_SELDOM,
   ]
   return {
@@ -99,14 +106,17 @@ function ofEntry(entry: Entry) {
     memo?.lowered && 'The owner lowered the amount to that in the summary.',
     wasPartlyDrawn(entry) && 'Part of it was drawn.',
     !isMinedGrant(entry) && meaning,
+    memo?.isOwnSwap && entry.status === 'reverted' && 'The price may have moved: ask again.',
     paidNothing(status) && entry.status !== 'refused' && NEW_KEY,
     holdUp && `${holdUp} It waits for the fee to fall, or for the owner.`,
   ]
   const message = sentences.filter(Boolean).join(' ')
   const hash = hashOf(entry)
+  const [swapped, another] = swappedIn(entry)
   return {
     status,
     summary: sentenceFor(intent.effects, namesGiven(memo?.payee)),
+    ...(!another && swapped),
     ...(message && { message }),
     ...(hash && { hash }),
     ...(failure && { error: errorOf(failure) }),

@@ -94,17 +94,25 @@ test('a client that met the wrong browser finds its own once that opens', async 
   expect((await wallet.request('aesp_getStatus')).agent.agentId).toBe(paired.agentId)
 })
 
-test('a paying agent’s list is small, with room for a tool that swaps and one that calls', async () => {
-  const { client, setPolicies } = await start(policy())
-  await setPolicies(policy(), policy({}, { extensions: { asset: 'BTC' } }))
+test('an agent’s list is small, even if it pays in BTC, swaps and calls', async () => {
+  const { client, setPolicies, names } = await start(policy())
+  const bitcoin = policy({}, { extensions: { asset: 'BTC' } })
+  async function addedBy(...allowListMethods) {
+    await setPolicies(policy({ allowListMethods }), bitcoin)
+    return (await names()).filter((name) => /_(swap|call)$/.test(name))
+  }
+  expect(await addedBy()).toEqual([])
+  expect(await addedBy('swap')).toEqual(['reins_swap'])
+  expect(await addedBy('0x12345678')).toEqual(['reins_call'])
+  expect(await addedBy('swap', 'buy(uint256)')).toHaveLength(2)
   const { tools } = await client.listTools()
   const read = tools.map(({ name, description, inputSchema }) => ({
     name,
     description,
     inputSchema,
   }))
-  expect(JSON.stringify(read).length).toBeLessThan(16_000 - 2000)
-  expect(JSON.stringify(tools).length).toBeLessThan(45_000 - 5000)
+  expect(JSON.stringify(read).length).toBeLessThan(16_000)
+  expect(JSON.stringify(tools).length).toBeLessThan(45_000)
 })
 
 /** A little above what o200k and cl100k count: 1.5 characters of hex to a token, and 3 of the rest. */

@@ -13,6 +13,7 @@ import { receiveAddress } from './receive'
 import { cancel, status } from './request'
 import { search } from './search'
 import { cancelDeal, collect, commit, deliver, fileDispute, fund, refund, release } from './settle'
+import { callContract, swap } from './swaps'
 
 export const tools: Tool[] = [
   checkBalance,
@@ -20,6 +21,8 @@ export const tools: Tool[] = [
   listAgents,
   check,
   pay,
+  swap,
+  callContract,
   search,
   fetchUrl,
   fetchMany,

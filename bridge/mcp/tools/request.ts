@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { tidy } from '../../fetch/sweep'
-import { askWallet, inTime, lookUp, outcomeSchema } from '../receipt'
+import { askWallet, inTime, lookUp, outcomeSchema, swapOutcomeSchema } from '../receipt'
 import { tool } from '../tool'
 import { waitForOwner } from '../waiting'
 import { requestIdArgument } from './arguments'
@@ -22,7 +22,7 @@ export const status = tool({
   },
   input,
   output: fetchedSchema.partial().extend({
-    ...outcomeSchema.partial().shape,
+    ...swapOutcomeSchema.partial().shape,
     status: z.enum([...outcomeSchema.shape.status.options, ...fetchedSchema.shape.status.options]),
   }),
   brief: briefly,

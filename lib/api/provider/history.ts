@@ -1,6 +1,6 @@
 /** What `aesp_listPayments` takes and gives. Amounts are exact, in whole units. */
 import { z } from 'zod'
-import { receiptStatuses } from './payments'
+import { legSchema, receiptStatuses } from './payments'
 
 export const DEFAULT_PAYMENTS_PER_PAGE = 20
 export const MAX_PAYMENTS_PER_PAGE = 200
@@ -32,8 +32,11 @@ const paymentSchema = z.object({
   /** When it was asked for or, after a review, answered. */
   date: z.string(),
   status: z.enum(receiptStatuses),
-  /** In place of the sum and the payee, for a waiting request that is no plain payment. */
+  /** In place of the sum and the payee, for a swap or a waiting request that is no plain payment. */
   summary: z.string().optional(),
+  /** What a confirmed swap really moved. A swap pays nobody, so it is in no total. */
+  sold: legSchema.optional(),
+  bought: legSchema.optional(),
   amount: z.string().optional(),
   /** Its symbol. */
   asset: z.string().optional(),

@@ -136,6 +136,13 @@ export function replayNotice(requestedAt: string, reason: string | undefined): s
   return `REPLAY: this key was already used on ${requestedAt}${purpose}. This is that request’s result, and no new payment.`
 }
 
+/** One side of a swap. `asset` is its symbol, and `usd` is absent where there is no price. */
+export const legSchema = z.object({
+  amount: z.string(),
+  asset: z.string(),
+  usd: z.string().optional(),
+})
+
 export const receiptSchema = z.object({
   ...repeatSchema.shape,
   requestId: z.string(),
@@ -147,6 +154,9 @@ export const receiptSchema = z.object({
   /** With `pending`: when the review ends unanswered, in ISO 8601. */
   waitsUntil: z.string().optional(),
   hash: z.string().optional(),
+  /** For a swap that is confirmed: what it really moved. */
+  sold: legSchema.optional(),
+  bought: legSchema.optional(),
   signature: z.string().optional(),
   /** What was signed. Its integers are decimal strings. */
   typedData: z
@@ -271,6 +281,7 @@ export const frozenSchema = z.object({ all: z.boolean(), agentIds: z.array(z.str
 export type Payment = z.input<typeof paySchema>
 export type Submission = z.input<typeof submitSchema>
 export type Receipt = z.output<typeof receiptSchema>
+export type Leg = z.output<typeof legSchema>
 export type Balance = z.output<typeof balanceSchema>
 export type BudgetReport = z.output<typeof budgetSchema>
 export type AgentReport = z.output<typeof agentSchema>

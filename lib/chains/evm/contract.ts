@@ -1,4 +1,5 @@
 import {
+  type Abi,
   type Address,
   type ContractFunctionArgs,
   type ContractFunctionName,
@@ -51,7 +52,7 @@ const standardViews = parseAbi([
   'function getL1Fee(bytes transaction) view returns (uint256)',
 ])
 
-/** Every view function that the wallet calls. */
+/** The view functions that several parts of the wallet call. */
 const views = [
   ...standardViews,
   ...escrowAbi,
@@ -60,30 +61,32 @@ const views = [
   ...enforcerAbi,
 ] as const
 
-type Views = typeof views
-
 export type { BlockName }
 
-/** Undefined if the contract gives no answer. Throws if the node gives none. */
-export async function view<
-  Name extends ContractFunctionName<Views, 'view'>,
-  const Args extends ContractFunctionArgs<Views, 'view', Name>,
->(
-  node: Node,
-  to: Address,
-  functionName: Name,
-  args: Args,
-  block: BlockName = 'latest',
-): Promise<ContractFunctionReturnType<Views, 'view', Name, Args> | undefined> {
-  const call = { abi: views, functionName, args }
-  const data = encodeFunctionData(call as never)
-  const result = await readState(node, { to, data }, block)
-  try {
-    return decodeFunctionResult({ ...call, data: result ?? '0x' } as never) as never
-  } catch {
-    return undefined
+export function viewsOf<const Views extends Abi>(abi: Views) {
+  /** Undefined if the contract gives no answer. Throws if the node gives none. */
+  return async function view<
+    Name extends ContractFunctionName<Views, 'view'>,
+    const Args extends ContractFunctionArgs<Views, 'view', Name>,
+  >(
+    node: Node,
+    to: Address,
+    functionName: Name,
+    args: Args,
+    block: BlockName = 'latest',
+  ): Promise<ContractFunctionReturnType<Views, 'view', Name, Args> | undefined> {
+    const call = { abi, functionName, args }
+    const data = encodeFunctionData(call as never)
+    const result = await readState(node, { to, data }, block)
+    try {
+      return decodeFunctionResult({ ...call, data: result ?? '0x' } as never) as never
+    } catch {
+      return undefined
+    }
   }
 }
+
+export const view = viewsOf(views)
 
 export async function balanceOf(
   node: Node,

@@ -11,6 +11,7 @@ import type { Obstacle, Outlook, Simulation } from '../review/terms'
 import type { GateDeps } from './deps'
 import { assignNonces } from './nonces'
 import type { Order } from './request'
+import { withFreshDeadline } from './restamp'
 import { chainFor } from './roles'
 
 /** `promised` is what the address's signed transactions have yet to take out of `held`. */
@@ -101,7 +102,7 @@ async function sumsFor(deps: GateDeps, { signer, needsFunding }: Order, needs: r
 /** It throws if the node cannot give a balance. */
 export async function outlookOf(deps: GateDeps, order: Order): Promise<Outlook> {
   const { signer, purpose, steps } = order
-  const simulation = await simulationOf(deps, order)
+  const simulation = await simulationOf(deps, await withFreshDeadline(deps, order))
   const veto = (await deps.vetoes.against(order))?.()
   if (veto)
     return {

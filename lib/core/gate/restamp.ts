@@ -4,6 +4,7 @@
  */
 
 import { fromUnixSeconds, NEVER, SECOND } from '@/lib/base/time/duration'
+import { redated } from '@/lib/chains/evm/uniswap/swap-call'
 import { familyOf } from '@/lib/chains/families'
 import type { GateDeps } from './deps'
 import { type Order, siteOf } from './request'
@@ -24,12 +25,31 @@ export function validityOf(
   return seconds > 0 ? seconds : undefined
 }
 
+/** A swap that the wallet built, with its deadline counted from now. Its minimum stays as it was shown. */
+export async function withFreshDeadline(
+  { chainAt }: Pick<GateDeps, 'chainAt'>,
+  order: Order,
+): Promise<Order> {
+  const step = order.steps.at(-1)
+  if (!order.memo?.isOwnSwap || step?.payload.kind !== 'evm-transaction') return order
+  const { transaction } = step.payload
+  const fresh = redated(transaction.data, await chainAt(order.signer).time())
+  if (!fresh) return order
+  const { data, validUntil } = fresh
+  const payload = { ...step.payload, transaction: { ...transaction, data } }
+  const effects = step.intent.effects.map((effect) =>
+    effect.kind === 'swap' ? { ...effect, validUntil } : effect,
+  )
+  return { ...order, steps: order.steps.with(-1, { payload, intent: { ...step.intent, effects } }) }
+}
+
 /** The order with a deadline `seconds` from now. It is decoded anew, and so is judged anew. */
 export async function restamped(
   { chainAt, clock }: Pick<GateDeps, 'chainAt' | 'clock'>,
   order: Order,
   seconds: number | undefined,
 ): Promise<Order> {
+  if (order.memo?.isOwnSwap) return withFreshDeadline({ chainAt }, order)
   const [step] = order.steps
   if (seconds === undefined || !step) return order
   const deadline = BigInt(inSeconds(clock()) + seconds)

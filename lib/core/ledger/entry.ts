@@ -47,6 +47,8 @@ export type Memo = {
   revokerOf?: string
   /** Whether the caller lets the deadline start at the approval. */
   restamp?: boolean
+  /** The wallet built this swap, so it may move its deadline and take back its approval. */
+  isOwnSwap?: true
   /** When the caller has no more use for this very signature. */
   usableUntil?: number
   /** Whether the caller asks anew by itself once it learns of a late approval. */

@@ -1,5 +1,5 @@
 /** An agent's payments, as they are read from the ledger and the queue. */
-import type { Receipt } from '@/lib/api/provider/payments'
+import type { Leg, Receipt } from '@/lib/api/provider/payments'
 import type { Asset } from '@/lib/base/asset/asset'
 import type { Effect } from '@/lib/chains/effects/effect'
 import { isFunding } from '@/lib/chains/effects/kinds/deals'
@@ -10,6 +10,7 @@ import type { Ledger } from '@/lib/core/ledger/ledger'
 import { segmentOf } from '@/lib/core/ledger/segments'
 import { isProposal, isSigning, type Review, wholeIntent } from '@/lib/core/review/review'
 import { idsOf } from '@/lib/features/policies/proposal-ids'
+import { swappedIn } from '../legs'
 import { paidNothing, statusOf } from '../receipt'
 import { isInScope, requestIdIn } from '../request-key'
 
@@ -27,6 +28,8 @@ export type Row = Position &
     status: Receipt['status']
     payment?: Payment
     summary?: string
+    sold?: Leg | undefined
+    bought?: Leg | undefined
     /** The ENS name by which the agent gave the payee. */
     ens?: string | undefined
     hash?: string | undefined
@@ -61,12 +64,15 @@ function rowsIn(entry: Entry): Row[] {
     const payment = paymentIn(effect)
     if (!payment && effect.kind === 'redemption')
       return { at, id, index, chainId, status, summary: sentenceFor([effect]), hash: hashOf(entry) }
-    if (!payment) return []
+    if (!payment && effect.kind !== 'swap') return []
     // An authorization may be used for less than its amount.
-    if (effect.kind === 'authorization' && status === 'confirmed')
+    if (payment && effect.kind === 'authorization' && status === 'confirmed')
       payment.amount = holds.find(({ of }) => of === index)?.spent ?? payment.amount
     return {
-      ...{ at, id, index, chainId, status, payment, hash: hashOf(entry) },
+      ...{ at, id, index, chainId, status, hash: hashOf(entry) },
+      ...(payment
+        ? { payment }
+        : (swappedIn(entry, effect)[0] ?? { summary: sentenceFor([effect]) })),
       ...labelsOf(key, accountId, memo),
       ...(entry.status === 'refused' && { refusal: failure?.reason }),
       ...(entry.status === 'replaced' && { replacedUnder: key }),
@@ -105,7 +111,7 @@ export function waitingRows(review: Review): Row[] {
 /** A payment that the owner sped up is one row, with the outcome of the speed-up. */
 async function afterSpeedUp(ledger: Ledger, row: Row, key: string): Promise<Row> {
   const speedUps = (await ledger.byKey(key)).filter(({ purpose }) => purpose === 'speed-up')
-  const { status, hash } =
+  const { status, hash, summary, sold, bought } =
     speedUps
       .flatMap(rowsIn)
       .find(
@@ -114,7 +120,7 @@ async function afterSpeedUp(ledger: Ledger, row: Row, key: string): Promise<Row>
           payment?.to === row.payment?.to &&
           payment?.amount === row.payment?.amount,
       ) ?? row
-  return { ...row, status, hash }
+  return { ...row, status, hash, ...(sold && summary && { summary, sold, bought }) }
 }
 
 /** The rows of these entries, a segment at a time, so that payments can go on in between. */

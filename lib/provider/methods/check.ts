@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { fields, paySchema, submitSchema, type Verdict } from '@/lib/api/provider/payments'
 import { checkReadinessSchema, type Readiness } from '@/lib/api/provider/readiness'
+import { callSchema } from '@/lib/api/provider/swaps'
 import { parse } from '@/lib/base/errors/parse'
 import { invalidParams, WalletError } from '@/lib/base/errors/wallet-error'
 import { sentenceFor } from '@/lib/chains/effects/sentence'
@@ -26,6 +27,7 @@ import { duplicateNotice } from '../repeats'
 import { solanaReaders } from '../solana/readers'
 import { readBatch } from './batches'
 import { readSignPsbt } from './bitcoin'
+import { readContractCall } from './calls'
 import { readPayment, readSubmission, usualAsset } from './payment'
 import { scopeOf } from './requests'
 import { type Reading, signingReaders } from './signing'
@@ -36,6 +38,10 @@ const readers = new Map<string, Method<Uses, Reading | Promise<Reading>>>([
   ...Object.entries(signingReaders),
   ['wallet_sendCalls', readBatch],
   ['aesp_signPsbt', readSignPsbt],
+  [
+    'aesp_call',
+    method(sole(callSchema), (invocation, [asked]) => readContractCall(invocation, asked)),
+  ],
   ['aesp_pay', method(sole(paySchema), (invocation, [asked]) => readPayment(invocation, asked))],
   [
     'aesp_submit',

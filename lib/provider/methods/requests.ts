@@ -13,12 +13,14 @@ import { identifyAddress } from '@/lib/base/asset/any-address'
 import { createKeyedMutex } from '@/lib/base/concurrency/mutex'
 import { waitAtMost } from '@/lib/base/concurrency/wait'
 import { fromFailure, WalletError } from '@/lib/base/errors/wallet-error'
+import { SECOND } from '@/lib/base/time/duration'
 import { familyOf } from '@/lib/chains/families'
 import type { Ask } from '@/lib/chains/request'
 import { OWNER } from '@/lib/core/agents/agent'
 import type { Tracked } from '@/lib/core/gate/idempotency'
 import { fromCaller } from '@/lib/core/gate/request'
 import type { Memo } from '@/lib/core/ledger/entry'
+import { untilSettled } from '@/lib/core/ledger/waiting'
 import { attestPayment } from '@/lib/features/identity/attest-payment'
 import { isProposalId } from '@/lib/features/policies/proposal-ids'
 import { Duplicate, findEarlier, fingerprintAsked, withFingerprintLock } from '../duplicates'
@@ -84,10 +86,30 @@ async function afterWaiting(
   found: Tracked,
   seconds = 0,
 ): Promise<Tracked> {
-  if (seconds === 0 || !('review' in found)) return found
+  if (seconds === 0) return found
+  if (!('review' in found)) return onceMined(invocation, requestId, found, seconds)
   const { queue } = invocation.wallet
+  const end = performance.now() + seconds * SECOND
   if (queue.all().some(({ id }) => id === found.review.id))
     await waitAtMost(seconds, queue.outcome(found.review))
+  const answered = await lookUp(invocation, requestId)
+  return onceMined(invocation, requestId, answered, (end - performance.now()) / SECOND)
+}
+
+/** What a swap bought is known only from its receipt, so its caller waits for that too. */
+async function onceMined(
+  invocation: Invocation<Uses>,
+  requestId: string,
+  found: Tracked,
+  seconds: number,
+): Promise<Tracked> {
+  const isOpen = (latest: Tracked) =>
+    'entry' in latest && latest.entry.memo?.isOwnSwap && latest.entry.status === 'pending'
+  if (!('entry' in found) || !isOpen(found)) return found
+  const end = performance.now() + seconds * SECOND
+  const isOver = async () =>
+    performance.now() >= end || !isOpen(await lookUp(invocation, requestId))
+  await waitAtMost(seconds, untilSettled(invocation.wallet.tracker, [found.entry], isOver))
   return lookUp(invocation, requestId)
 }
 
@@ -186,18 +208,25 @@ export async function trackPlan(
   return answer(invocation, await startPlan(invocation, asked, plan), asked)
 }
 
+export function termsOfPlan({ method }: Invocation, asked: Options): string {
+  const { reason: _, idempotencyKey: __, waitSeconds: ___, ...written } = asked
+  return hashOf(method, written)
+}
+
 export async function startPlan(
   invocation: Invocation<Uses>,
   asked: Options,
   plan: (requestId: string) => Promise<Reading>,
+  marks: Pick<Memo, 'isOwnSwap'> = {},
 ): Promise<Started> {
   const { gate } = invocation.wallet
   const scope = scopeOf(invocation)
   const requestId = requestIdOf(invocation, scope, asked)
   const key = keyOf(scope, requestId)
-  const { reason, idempotencyKey, waitSeconds: _, ...written } = asked
+  const { reason, idempotencyKey } = asked
   const memo = {
-    terms: hashOf(invocation.method, written),
+    terms: termsOfPlan(invocation, asked),
+    ...marks,
     ...(reason && { reason }),
     ...(idempotencyKey && { idempotencyKey }),
   }
