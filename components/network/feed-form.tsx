@@ -91,7 +91,11 @@ export function FeedForm({ changing, onSaved }: Props) {
         <Form
           submit="Save feed"
           onSubmit={() => call('feed.set', reading.proposal).then(onSaved)}
-          secondary={<Button onClick={() => setReading(undefined)}>Back</Button>}
+          secondary={
+            <Button autoFocus onClick={() => setReading(undefined)}>
+              Back
+            </Button>
+          }
         >
           <Answer {...reading} priced={chosen} />
         </Form>

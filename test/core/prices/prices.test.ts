@@ -120,7 +120,7 @@ describe('a request', () => {
     expect((await lastEntry(rig)).intent.prices[ETH].usd).toBe(usd(2000))
   })
 
-  test('that waits for its price is stopped by a freeze, not held up by the node', async () => {
+  test('that waits for its price is stopped by a freeze', async () => {
     const rig = await createMarketRig(inDollars())
     const [asked, released] = [Promise.withResolvers(), Promise.withResolvers()]
     onTestFinished(() => released.resolve())
