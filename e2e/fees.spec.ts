@@ -90,7 +90,7 @@ test('on the rough network an agent with only USDC pays, through the owner’s a
   await test.step('a facilitator pays, and its key is not shown', async () => {
     await dashboard.bringToFront()
     await openPage(dashboard, 'Settings', 'Networks')
-    const row = dashboard.getByRole('listitem').filter({ hasText: 'Sandbox' })
+    const row = dashboard.getByRole('listitem').filter({ hasText: 'Chain 31337 ·' })
     await button(row, 'Fees').click()
     await chooseFacilitator(dashboard, facilitator.url)
     await audit(dashboard, 'fees facilitator form')
