@@ -124,8 +124,8 @@ export const gateGuards = [
     ['may sign, at the charge', '«assertMaySign(deps, order)» const veto', 'undefined', lateFreeze],
     [
       'deciding and charging are one step',
-      'order.steps), «atomically»)',
-      'async (judge) => { const early = judge(); await deps.ledger.get(0); return atomically(() => early) }',
+      'order.steps), «atomically», prices)',
+      'async (judge, quotes) => { const early = judge(); await deps.ledger.get(0); return atomically(() => early, quotes) }',
       parallel,
     ],
     ['the amount is charged', '«holdsFor(intent)»', '[]', parallel],
