@@ -125,3 +125,33 @@ test('deals with no arbitrator are allowed in words', { tag: '@extended' }, asyn
     .poll(async () => (await wallet.owner.view()).agents[0].policies[0].extensions)
     .toMatchObject({ allowDealsWithoutArbitrator: true })
 })
+
+test('the owner makes a Trader, with one budget in dollars', async ({ wallet, agent, popup }) => {
+  const page = await wallet.context.newPage()
+  await page.goto(`chrome-extension://${wallet.extensionId}/dashboard.html#/agents/${agent.id}`)
+  const field = (label) => page.getByLabel(label, { exact: true })
+  const preview = page.getByRole('region', { name: 'Preview' })
+  await button(page, 'New policy').click()
+  await page.getByRole('radio', { name: /^Trader/ }).check()
+  await expect(field('Minimum balance')).toBeHidden()
+  await field('Limit per payment').fill('20')
+  await field('Limit per day').fill('$50')
+  await field('USDC').check()
+  await page.getByRole('checkbox', { name: /^ETH/ }).check()
+  await field('Maximum slippage').fill('75')
+  await expect(preview).toContainText('cannot be read yet')
+  await field('Maximum slippage').fill('0,5')
+  await expect(preview).toContainText(
+    'it can pay nobody. It can swap, losing at most 0.5% a swap, and what it sells counts as spent. Worst case in a day: 50 dollars',
+  )
+  await button(page, 'Save policy').click()
+  await confirm(page)
+  await expect
+    .poll(async () => (await wallet.owner.view()).agents[0].policies[1])
+    .toMatchObject({
+      conditions: { maxAmountPerDay: '50', allowListMethods: ['swap'] },
+      extensions: { asset: 'USD', assets: ['USDC', 'ETH'], maxSlippage: 0.5 },
+    })
+  await expect(page.getByText('$50.00 left of $50.00')).toBeVisible()
+  await expect(popup.getByText('$50.00 left of $50.00')).toBeVisible()
+})

@@ -92,6 +92,12 @@ export async function setScene(teardown: Teardown) {
     { conditions: { maxAmountPerDay: 10 }, extensions: { name: 'Small things' } },
     { conditions: { maxAmountPerDay: 5, allowListAddresses: [STRANGER] } },
   ])
+  const trader = await addAgent(full, 'Trader', [
+    {
+      conditions: { maxAmountPerTx: 100, maxAmountPerDay: 500, allowListMethods: ['swap'] },
+      extensions: { asset: 'USD', assets: ['USDC', 'ETH'], maxSlippage: 0.5 },
+    },
+  ])
   const child = await addAgent(
     full,
     'Groceries',
@@ -136,7 +142,7 @@ export async function setScene(teardown: Teardown) {
 
   return {
     wallets: { empty, full },
-    ...{ chain, solana, bitcoin, shopper, buyer, seller, outsider, purposes, child },
+    ...{ chain, solana, bitcoin, shopper, buyer, seller, outsider, purposes, trader, child },
     owner: { ...owner, ask: await full.connect('https://exchange.example', owner.id) },
     token,
     ...{ send, agree, addressOn },

@@ -210,6 +210,8 @@ export const budgetSchema = z.object({
       budget: z.string().optional(),
       limitedBy: z.string().optional(),
       asset: z.string(),
+      /** Where `asset` is USD, those that it covers. Absent, it covers all that have a price. */
+      assets: z.array(z.string()).optional(),
       decimals: z.number(),
       perTransaction: z.string().optional(),
       windows: z.array(

@@ -90,7 +90,9 @@ export function statementsOf(
     ])
     const hasMore = unit === DOLLARS && hasSingleAssets(groups, first)
     const summary = [
-      payees(subject),
+      hasMore
+        ? `Under its policies in dollars, it can ${payees(subject)}`
+        : `It can ${payees(subject)}`,
       swapping(subject),
       worstCase(subject, worst, usual),
       hasMore && 'Its policies for single assets can add to that.',
@@ -216,9 +218,10 @@ function swapping({ levels }: Subject): string | undefined {
   return `It can swap, losing at most ${most}% a swap, and what it sells counts as spent.`
 }
 
+/** The rest of a sentence that begins "It can". */
 function payees({ lineage, levels: spending }: Subject): string {
   const levels = spending.map((level) => level.filter(canPayOthers))
-  if (levels.some((level) => level.length === 0)) return 'It can pay nobody else.'
+  if (levels.some((level) => level.length === 0)) return 'pay nobody.'
   const listsIn = (level: PolicyTerms[]) =>
     level.map(({ conditions }) => listsOf(conditions).addresses)
   const confining = levels.map(listsIn).filter((lists) => lists.every(({ size }) => size > 0))
@@ -230,9 +233,9 @@ function payees({ lineage, levels: spending }: Subject): string {
         !blocked.has(address) &&
         confining.every((lists) => lists.some((list) => list.has(address))),
     )
-    return `It can pay only ${length === 1 ? 'one address' : `${length} addresses`}.`
+    return `pay only ${length === 1 ? 'one address' : `${length} addresses`}.`
   }
-  const anyone = `It can pay any address${blocked.size > 0 ? ' that is not blocked' : ''}`
+  const anyone = `pay any address${blocked.size > 0 ? ' that is not blocked' : ''}`
   const [own = []] = levels
   const open = own.filter(({ conditions }) => listsOf(conditions).addresses.size === 0)
   if (open.length === own.length) return `${anyone}.`

@@ -8,6 +8,7 @@ import type { Core } from '@/lib/core/core'
 import type { Threshold } from '@/lib/core/passkey/enrolled'
 import { thresholdName } from '@/lib/core/passkey/threshold'
 import { isAboutFee } from '@/lib/core/policy/decision'
+import { isInDollars } from '@/lib/core/policy/unit'
 import { lowered } from '@/lib/core/review/preapprovals'
 import {
   type Proposal,
@@ -47,6 +48,10 @@ function weighPayment({ steps, findings }: SigningSubject, amount: string | unde
 /** A policy counts as what it lets the agent spend in a day, or it would be a way around the limit. */
 function weighPolicy({ registry }: LimitsDeps, { proposed, widenings }: Proposal): Weight {
   if (widenings.length === 0) return { sums: [] }
+  if (isInDollars(proposed))
+    return {
+      bar: 'A policy in dollars spends several assets, and this phone’s limits are for one each.',
+    }
   const { maxAmountPerDay, maxAmountPerWeek, maxAmountPerMonth } = proposed.conditions
   const { money } = proposed.extensions
   const asset = registry.named(proposed.extensions.asset, money)

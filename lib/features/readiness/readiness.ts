@@ -9,9 +9,12 @@ import { familyOf } from '@/lib/chains/families'
 import type { Network } from '@/lib/chains/network'
 import { paymentAsk } from '@/lib/chains/payee'
 import type { Ask } from '@/lib/chains/request'
+import type { Agent } from '@/lib/core/agents/agent'
 import { privacyOf } from '@/lib/core/agents/privacy'
 import type { Core } from '@/lib/core/core'
 import type { Checked } from '@/lib/core/gate/check'
+import { canPayOthers } from '@/lib/core/policy/overlap'
+import { maySwap } from '@/lib/core/policy/slippage'
 import type { Site } from '@/lib/core/sites/site'
 import { feeLink, unpaidFee } from './fee'
 import { broken, PAYMENT_LINKS, type PaymentLink, works } from './link'
@@ -50,6 +53,10 @@ async function lacksFundingFees(
   return (await deps.holdings(site.accountId, network.chainId, fee.asset)) < 3n * fee.amount
 }
 
+/** Such an agent is as its owner meant it, so there is nothing to mend. */
+const onlyTrades = ([agent]: readonly Agent[]) =>
+  agent?.policies.some(maySwap) && !agent.policies.some(canPayOthers)
+
 /** A later word on a link replaces an earlier one. */
 async function* examine(deps: Deps, subject: Subject): AsyncGenerator<PaymentLink | undefined> {
   const { site, network, asset } = subject
@@ -72,7 +79,9 @@ async function* examine(deps: Deps, subject: Subject): AsyncGenerator<PaymentLin
     yield (await lacksFundingFees(deps, subject, checked))
       ? unpaidFee(lineage, network, asset)
       : await feeLink(network, checked)
-    yield policyLink(checked.decision)
+    yield onlyTrades(lineage)
+      ? { link: 'policy', state: 'skipped', detail: 'allows swaps, and no payments' }
+      : policyLink(checked.decision)
   } catch (error) {
     if (hasReason(error, 'INSUFFICIENT_FUNDS')) yield unpaidFee(lineage, network, asset)
     else if (hasReason(error, 'WOULD_REVERT'))

@@ -28,7 +28,7 @@ import { solanaReaders } from '../solana/readers'
 import { readBatch } from './batches'
 import { readSignPsbt } from './bitcoin'
 import { readContractCall } from './calls'
-import { readPayment, readSubmission, usualAsset } from './payment'
+import { readPayment, readSubmission, trialAsset } from './payment'
 import { scopeOf } from './requests'
 import { type Reading, signingReaders } from './signing'
 
@@ -130,7 +130,7 @@ export const checkMethods: Methods<
       const site = siteOf(invocation)
       if (site.accountId === OWNER)
         throw new WalletError('UNSUPPORTED_METHOD', 'This site has no agent to check.')
-      const name = written ?? usualAsset(wallet, site, chain)
+      const name = written ?? trialAsset(wallet, site, chain)
       const network = networkFor(wallet.registry, { chain, asset: name }, site.chainId)
       const hasNoUsdc = written === undefined && name === 'USDC' && !network.usdc
       const asset = await findAsset(wallet.registry, network, hasNoUsdc ? 'native' : name)

@@ -16,22 +16,34 @@ import { type Reading, signingReaders } from './signing'
 
 const readers = new Map(Object.entries(signingReaders))
 
+type Reader = WalletWith<'accounts' | 'registry'>
+
 /** Only policies in the network's kind of money count, so a default never turns play into real. */
-export function usualAsset(
-  { accounts, registry }: WalletWith<'accounts' | 'registry'>,
+function soleAsset(
+  { accounts, registry }: Reader,
   site: Site,
-  chain?: string | number,
+  chain: string | number | undefined,
+  inDollars: (assets?: string[]) => string,
 ): string {
   const { money } = findNetwork(registry, chain ?? site.chainId)
   const terms = (accounts.lineage(site.accountId)[0]?.policies ?? []).map((each) => each.extensions)
-  // Under a budget in dollars, a bare "5" must never be read as 5 ETH.
   const [only, other] = new Set(
     terms
       .filter((each) => each.money === money)
-      .map(({ asset }) => (asset === DOLLARS ? 'USDC' : asset)),
+      .map(({ asset, assets }) => (asset === DOLLARS ? inDollars(assets) : asset)),
   )
   return only && !other ? only : 'USDC'
 }
+
+/** Under a budget in dollars, a bare "5" must never be read as 5 ETH. */
+export const usualAsset = (wallet: Reader, site: Site, chain?: string | number) =>
+  soleAsset(wallet, site, chain, () => 'USDC')
+
+/** A trial has no amount to misread, so it takes an asset that the policy lists. */
+export const trialAsset = (wallet: Reader, site: Site, chain?: string | number) =>
+  soleAsset(wallet, site, chain, (assets = []) =>
+    assets.includes('USDC') ? 'USDC' : (assets[0] ?? 'USDC'),
+  )
 
 /** `earlier` is the payee of the request whose key this one repeats. */
 export async function readPayment(

@@ -232,6 +232,7 @@ describe('in dollars', () => {
     const [inUsdc, inEther, inDollars] = statements(both).map(({ summary }) => summary)
     expect(inUsdc).toContain('any address, under “Policy 3”')
     expect(inEther).toContain('it can also spend ETH under a policy in dollars')
+    expect(inDollars).toMatch(/^Under its policies in dollars, it can pay any address/)
     expect(inDollars).toContain('Its policies for single assets can add to that.')
   })
 
@@ -306,7 +307,7 @@ describe('an agent that swaps', () => {
     expect(
       summaryOf(agent([swapper(undefined, { allowListAddresses: [A] })], { blockList: [A] })),
     ).toBe(
-      'It can pay nobody else. It can swap, losing at most 1% a swap, and what it sells counts as spent. Worst case in a day: 50 USDC, plus network fees.',
+      'It can pay nobody. It can swap, losing at most 1% a swap, and what it sells counts as spent. Worst case in a day: 50 USDC, plus network fees.',
     )
   })
 

@@ -49,7 +49,7 @@ export async function screenStories(
   scene: Scene,
   reviews: ReviewView[],
 ): Promise<Record<string, Story>> {
-  const { wallets, shopper, purposes, child, chain } = scene
+  const { wallets, shopper, purposes, trader, child, chain } = scene
   const view = await wallets.full.view()
   const empty = await wallets.empty.view()
   const { rows: deals } = await wallets.full.call('deal.list', { limit: 1 })
@@ -230,6 +230,7 @@ export async function screenStories(
     'unknown grants',
   )
   show('An agent with several budgets', `agents/${purposes.id}`, 'full')
+  show('An agent that trades in dollars', `agents/${trader.id}`, 'full')
   show('A child agent', `agents/${child.id}`, 'full')
   show('One deal', `deals/${deals[0]?.id}`, 'full', 'loading', 'error')
   return stories
