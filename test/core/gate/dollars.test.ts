@@ -263,6 +263,16 @@ describe('a live permission', () => {
     expect(Object.keys(rig.wallet.ledger.totals.pools(page.agentId)).join()).not.toContain('live ')
   })
 
+  test('keeps a peak that was seen only for a moment', async () => {
+    const { rig, page } = await withAllowance()
+    const { registry, prices } = rig.wallet
+    for (const dollars of [4000, 1000]) {
+      await setPrice(rig.chain, dollars)
+      await prices.read([coinOf(registry.network(rig.chain.chainId))])
+    }
+    await expect.poll(() => page.used()).toBe('80')
+  })
+
   test('is valued anew for a transaction in USDC', async () => {
     const { rig, page } = await withAllowance()
     await setPrice(rig.chain, 4000)

@@ -187,8 +187,10 @@ async function play(agent, steps, seen) {
     touch(charge)
     seen.add(act)
     if (isOrphaned) {
-      market.ETH = 13 - price
+      Object.assign(market, { ETH: 13 - price, BTC: 13 - price })
       world.now += MINUTE
+      // As the tracker's next look does, before it finds that the block is gone.
+      await ledger.update(charge.id, (entry) => entry)
       await ledger.update(charge.id, ({ watch, ...entry }) => ({ ...entry, ...watch.undo }))
       return touch(charge)
     }

@@ -98,7 +98,7 @@ export const dollarGuards = [
       'dollars: a rise is kept',
       '«revalued(entry, entry, priceOf) !== entry»',
       'false',
-      wallet('valued anew and never lower'),
+      wallet('keeps a peak'),
     ],
     [
       'dollars: what is live has its price read',

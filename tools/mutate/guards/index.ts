@@ -1,4 +1,5 @@
 import { confirmationGuards } from './confirmations'
+import { dollarGuards } from './dollars'
 import { fetchGuards } from './fetches'
 import { gateGuards } from './gate'
 import { grantGuards } from './grants'
@@ -28,6 +29,7 @@ export const guards = [
   ...phoneGuards,
   ...confirmationGuards,
   ...policyGuards,
+  ...dollarGuards,
   ...wideningGuards,
   ...ledgerGuards,
   ...grantGuards,
