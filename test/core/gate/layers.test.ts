@@ -115,7 +115,7 @@ describe('before the charge', () => {
 
   test('a freeze just before the decision leaves nothing charged', async () => {
     const rig = await create()
-    before(rig.wallet.ledger.totals, 'usage', () => rig.owner('freeze'))
+    before(rig.wallet.ledger.totals, 'reading', () => rig.owner('freeze'))
     expect(await fateOf(rig, rig.page.authorize(A, 5))).toBe('AGENT_FROZEN')
     expect(await rig.wallet.ledger.after(0, 9)).toMatchObject([{ status: 'refused', holds: [] }])
   })
