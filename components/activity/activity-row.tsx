@@ -1,4 +1,6 @@
+import { useState } from 'react'
 import type { ActivityView, AgentView } from '@/lib/api/owner/views'
+import type { Quotes } from '@/lib/base/asset/dollars'
 import { callerInWords } from '@/lib/base/text/caller'
 import { forOwner } from '@/lib/base/text/for-owner'
 import { inline } from '@/lib/base/text/visible'
@@ -7,12 +9,14 @@ import { nameOf } from '@/lib/core/policy/policy'
 import { AgentFacts } from '../review/agent-words'
 import { EnsName } from '../review/payee-facts'
 import { ActionButton } from '../ui/button'
+import { PricesContext } from '../ui/dollars'
 import { FeeAmount } from '../ui/fee'
 import { Fact, Facts } from '../ui/layout'
 import { Badge } from '../ui/notice'
 import { count, Foreign, FullAddress, Sentence } from '../ui/text'
 import { Moment } from '../ui/time'
 import { useUnlocked, useWallet } from '../wallet/context'
+import { Amounts, RowWorth } from './amounts'
 import { approverOf } from './approval'
 import { statusOf } from './statuses'
 import { TransactionLink } from './transaction-link'
@@ -49,11 +53,15 @@ export function ActivityRow({ entry, onReview }: Props) {
   const { call } = useWallet()
   const { agents } = useUnlocked()
   const { power } = statusOf(entry)
+  const [prices, setPrices] = useState<Quotes>()
+  // If this fails, the prices that the entry recorded stay on screen.
+  const lookUpPrices = () =>
+    void call('activity.prices', { entryId: entry.id }).then(setPrices, () => {})
   const replace = (command: 'activity.speedUp' | 'activity.cancel') => async () =>
     onReview((await call(command, { entryId: entry.id })).reviewId)
   return (
     <li className="stack tight">
-      <ActivityDetails {...{ entry, agents }} />
+      <ActivityDetails {...{ entry, agents }} prices={prices} onOpen={lookUpPrices} />
       {(entry.refusal === 'INSUFFICIENT_FUNDS' || entry.refusal === 'WOULD_REVERT') && (
         <p className="note">
           <Foreign text={entry.reason} />
@@ -90,11 +98,19 @@ export function ActivityRow({ entry, onReview }: Props) {
 /** Without `agents`, it names no policy. */
 type DetailsProps = { entry: ActivityView; agents?: readonly AgentView[] | undefined }
 
-export function ActivityDetails({ entry, agents }: DetailsProps) {
+export function ActivityDetails({
+  entry,
+  agents,
+  prices = entry.prices,
+  onOpen,
+}: DetailsProps & { prices?: Quotes | undefined; onOpen?(): void }) {
   const { label, tone } = statusOf(entry)
   const approver = approverOf(entry)
   return (
-    <details className="activity">
+    <details
+      className="activity"
+      onToggle={({ currentTarget }) => currentTarget.open && onOpen?.()}
+    >
       <summary>
         <span className="activity-sentence">
           <Sentence text={entry.sentence} />
@@ -106,13 +122,16 @@ export function ActivityDetails({ entry, agents }: DetailsProps) {
           </span>
         )}
         <span className="note">
+          <RowWorth entry={entry} />
           <Foreign text={entry.account.label} /> · <Moment at={entry.at} /> ·{' '}
           <Foreign text={ruleInWords(entry, agents ?? [])} />
           {approver && <Foreign text={` · approved by ${approver}`} />}
         </span>
         <Badge tone={tone}>{label}</Badge>
       </summary>
-      <Particulars {...{ entry, agents }} />
+      <PricesContext value={prices}>
+        <Particulars {...{ entry, agents }} />
+      </PricesContext>
     </details>
   )
 }
@@ -142,6 +161,7 @@ function Particulars({ entry, agents }: DetailsProps) {
           <FullAddress address={address} />
         </Fact>
       ))}
+      <Amounts entry={entry} />
       <Fact label="Network" wide>
         <Foreign text={network.name} />
       </Fact>

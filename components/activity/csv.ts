@@ -1,6 +1,8 @@
 import type { ActivityView } from '@/lib/api/owner/views'
 import { toDecimal } from '@/lib/base/asset/amount'
-import type { Asset } from '@/lib/base/asset/asset'
+import type { Asset, Money } from '@/lib/base/asset/asset'
+import { DOLLAR_DECIMALS } from '@/lib/base/asset/dollars'
+import { worthOf } from '@/lib/base/asset/worth'
 import { type Cell, headerOf, lineOf } from '@/lib/base/text/csv'
 import { type Effect, payeesOf } from '@/lib/chains/effects/effect'
 import { approverOf } from './approval'
@@ -14,6 +16,15 @@ const figure = (amount: bigint, { decimals = 0 }: Asset): Cell => ({
 const sumOf = ({ effect }: Line) => (effect && 'amount' in effect ? effect : undefined)
 const partyOf = ({ effect }: Line) => effect && ('to' in effect ? effect.to : payeesOf(effect)[0])
 const feeOf = ({ row, index }: Line) => (index === 0 ? row.fee : undefined)
+
+/** Of its amount, at the price that the request recorded. */
+function valueIn(money: Money, line: Line): Cell {
+  const sum = sumOf(line)
+  if (!sum || line.row.money !== money || (sum.kind === 'allowance' && sum.unlimited))
+    return undefined
+  const dollars = worthOf(sum, line.row.prices)
+  return dollars === undefined ? 'no price' : { figure: toDecimal(dollars, DOLLAR_DECIMALS) }
+}
 
 const columns: Record<string, (line: Line) => Cell> = {
   Entry: ({ row }) => ({ figure: String(row.id) }),
@@ -54,6 +65,8 @@ const columns: Record<string, (line: Line) => Cell> = {
   Transaction: ({ row }) => row.hash,
   Resource: ({ row }) => row.said?.resource,
   'Agent’s reason (unverified)': ({ row }) => row.said?.reason,
+  'Value in USD': (line) => valueIn('real', line),
+  'Value in play USD': (line) => valueIn('play', line),
 }
 
 export const csvHeader = headerOf(Object.keys(columns))

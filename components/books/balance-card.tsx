@@ -1,26 +1,13 @@
 import type { AssetBalance, Standing } from '@/lib/api/owner/commands/books'
-import { type MovementKind, movementKinds } from '@/lib/features/books/posting'
+import { movementKinds } from '@/lib/features/books/posting'
 import { MoneyBadge } from '../network/money-badge'
 import { Badge, type Tone } from '../ui/notice'
 import { Foreign } from '../ui/text'
 import { Moment } from '../ui/time'
 import { Figure } from './figure'
+import { kinds } from './kinds'
 import { knownIn } from './known'
 import './books.css'
-
-const kinds: Record<MovementKind, string> = {
-  payment: 'Payments',
-  draw: 'Drawn by payees',
-  fee: 'Network fees',
-  income: 'Income',
-  refund: 'Refunds',
-  swap: 'Swaps',
-  vault: 'To and from vaults',
-  escrow: 'To and from escrow',
-  internal: 'Between your accounts',
-  opening: 'Brought forward',
-  unexplained: 'Unexplained',
-}
 
 const standings: Record<Standing, { label: string; tone: Tone; note?: string }> = {
   matches: { label: 'Matches the chain', tone: 'good' },

@@ -1,5 +1,6 @@
 import { useState } from 'react'
 import type { Period } from '@/lib/api/owner/commands/books'
+import type { ProgressReport } from '@/lib/api/provider/books'
 import { MINUTE, SECOND } from '@/lib/base/time/duration'
 import { useWallet } from '../wallet/context'
 import { useLoad, useQuery } from '../wallet/use-query'
@@ -8,20 +9,20 @@ import { useLoad, useQuery } from '../wallet/use-query'
 export function useStatement(period: Period) {
   const { call } = useWallet()
   const { accountId, chainId } = period
-  const [progress, setProgress] = useState<string>()
+  const [progress, setProgress] = useState<ProgressReport>()
 
   async function sync(signal: AbortSignal) {
     const notBefore = Date.now() - 5 * SECOND
     try {
       for (;;) {
         signal.throwIfAborted()
-        const { done, message, problems } = await call('books.sync', {
+        const step = await call('books.sync', {
           accountId,
           chainId,
           notBefore,
         })
-        if (done) return { problems, notBefore }
-        setProgress(message)
+        if (step.done) return { problems: step.problems, notBefore }
+        setProgress(step)
       }
     } finally {
       setProgress(undefined)
@@ -29,14 +30,14 @@ export function useStatement(period: Period) {
   }
 
   const synced = useLoad(['books.sync', accountId, chainId], sync, { pause: MINUTE })
-  const dependsOn = synced.data?.notBefore
+  const dependsOn = [synced.data?.notBefore, progress?.onlyPricesLeft]
   const statement = useQuery('books.statement', period, { pause: MINUTE, dependsOn })
   const isSyncing = progress !== undefined || (!synced.data && !synced.problem)
   return {
     statement,
     synced,
     /** The first reading is taking several steps, and until it ends any total would be partial. */
-    isPartial: progress !== undefined && !synced.data,
-    progress: isSyncing ? (progress ?? 'Checking against the chains.') : undefined,
+    isPartial: progress !== undefined && !progress.onlyPricesLeft && !synced.data,
+    progress: isSyncing ? (progress?.message ?? 'Checking against the chains.') : undefined,
   }
 }

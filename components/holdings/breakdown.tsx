@@ -2,7 +2,7 @@ import type { HoldingsView, Position } from '@/lib/api/owner/commands/holdings'
 import { MoneyBadge } from '../network/money-badge'
 import { Fact, Facts } from '../ui/layout'
 import { Foreign } from '../ui/text'
-import { Exposed, Sums } from './figures'
+import { Exposed, Sums, SumsWorth } from './figures'
 import { sumsOf } from './sums'
 import './holdings.css'
 
@@ -44,7 +44,8 @@ export function Breakdown({
         {notes[state] && <p className="note">{notes[state]}</p>}
         <Facts>
           {places.map(([kind, label]) => {
-            const sums = sumsOf(positions.filter((each) => each.kind === kind))
+            const parts = positions.filter((each) => each.kind === kind)
+            const sums = sumsOf(parts)
             return (
               sums.length > 0 && (
                 <Fact
@@ -52,6 +53,7 @@ export function Breakdown({
                   label={isOneAccount && kind === 'account' ? 'In the account' : label}
                 >
                   <Sums sums={sums} />
+                  <SumsWorth parts={parts} prices={holdings.prices} />
                 </Fact>
               )
             )
@@ -63,7 +65,7 @@ export function Breakdown({
           )}
           {exposures.length > 0 && (
             <Fact label="Others can take">
-              <Exposed exposures={exposures} />
+              <Exposed exposures={exposures} prices={holdings.prices} />
             </Fact>
           )}
         </Facts>

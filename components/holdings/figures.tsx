@@ -1,9 +1,11 @@
 import { Fragment } from 'react'
-import type { Exposure, HoldingsView } from '@/lib/api/owner/commands/holdings'
-import { shortAddress } from '@/lib/base/text/visible'
+import type { Exposure, HoldingsView, Position } from '@/lib/api/owner/commands/holdings'
+import type { Quotes } from '@/lib/base/asset/dollars'
+import { shortAddress, visible } from '@/lib/base/text/visible'
 import { ShortAmount } from '../funds/balances'
+import { Dollars } from '../ui/dollars'
 import { Foreign } from '../ui/text'
-import { isWhole, type Sum, sumsOf } from './sums'
+import { isWhole, type Sum, sumsOf, valuationOf } from './sums'
 
 export function Sums({ sums }: { sums: readonly Sum[] }) {
   return sums.map(({ asset, amount }, at) => (
@@ -16,6 +18,27 @@ export function Sums({ sums }: { sums: readonly Sum[] }) {
       {asset.contract && !asset.name && ` (${shortAddress(asset.contract)})`}
     </Fragment>
   ))
+}
+
+type WorthProps = { parts: readonly Pick<Position, 'asset' | 'amount'>[]; prices: Quotes }
+
+/** Goes after `Sums`: what they are worth together, and what that leaves out. */
+export function SumsWorth({ parts, prices }: WorthProps) {
+  const valuation = valuationOf(parts, prices)
+  if (!valuation) return null
+  const { money, dollars, unpriced } = valuation
+  const symbols = [...new Set(unpriced.map(({ asset }) => asset.symbol))].join(', ')
+  const isPartial = dollars !== undefined && unpriced.length > 0
+  return (
+    <span
+      className="worth holdings-worth"
+      title={visible(unpriced.map(({ problem }) => problem).join(' ')) || undefined}
+    >
+      {' '}
+      {dollars === undefined ? 'No price' : <Dollars dollars={dollars} money={money} />}
+      {isPartial && <Foreign text={`, and no price for ${symbols}`} />}
+    </span>
+  )
 }
 
 /** What to say in place of a total that has nothing in it. */
@@ -32,11 +55,12 @@ export function Total({ holdings }: { holdings: HoldingsView }) {
     <>
       {!isWhole(holdings) && 'At least '}
       <Sums sums={sums} />
+      <SumsWorth parts={holdings.positions} prices={holdings.prices} />
     </>
   )
 }
 
-export function Exposed({ exposures }: { exposures: readonly Exposure[] }) {
+export function Exposed({ exposures, prices }: { exposures: readonly Exposure[]; prices: Quotes }) {
   const unlimited = new Set(
     exposures.flatMap((each) => (each.isUnlimited ? each.asset.symbol : [])),
   )
@@ -49,6 +73,7 @@ export function Exposed({ exposures }: { exposures: readonly Exposure[] }) {
       <Sums sums={sums} />
       {unlimited.size + sums.length === 0 && 'Nothing now'}
       {renews && ', and more each period'}
+      {unlimited.size === 0 && <SumsWorth parts={exposures} prices={prices} />}
     </>
   )
 }

@@ -1,5 +1,7 @@
 import type { HoldingsView, Position } from '@/lib/api/owner/commands/holdings'
 import type { Asset, Money } from '@/lib/base/asset/asset'
+import type { Quotes } from '@/lib/base/asset/dollars'
+import { isAtPar, worthOf } from '@/lib/base/asset/worth'
 import type { ChainId } from '@/lib/chains/network'
 import { poolOf } from '@/lib/core/policy/budget'
 
@@ -20,6 +22,37 @@ export function sumsOf(parts: readonly Pick<Position, 'asset' | 'amount'>[]): Su
     if (amount) sums.set(pool, { asset, amount: (sums.get(pool)?.amount ?? 0n) + amount })
   }
   return [...sums.values()].sort((a, b) => rankOf(a) - rankOf(b))
+}
+
+/** `unpriced` are left out of `dollars`, which is absent if that leaves nothing. */
+export type Valuation = {
+  money: Money
+  dollars: bigint | undefined
+  unpriced: { asset: Asset; problem: string; hasNoFeed?: true }[]
+}
+
+/**
+ * What parts in one kind of money are worth. Undefined while a price is awaited, and for USDC
+ * alone, which says it already.
+ */
+export function valuationOf(
+  parts: readonly Pick<Position, 'asset' | 'amount'>[],
+  prices: Quotes,
+): Valuation | undefined {
+  const held = parts.flatMap(({ asset, amount }) => (amount ? { asset, amount } : []))
+  const floating = held.filter(({ asset }) => !isAtPar(asset))
+  const [first] = floating
+  if (!first || floating.some(({ asset }) => !prices[asset.id])) return undefined
+  const worths = held.flatMap((sum) => worthOf(sum, prices, 'down') ?? [])
+  const unpriced = floating.flatMap(({ asset }) => {
+    const quote = prices[asset.id]
+    return quote && 'problem' in quote ? [[asset.id, { asset, ...quote }] as const] : []
+  })
+  return {
+    money: first.asset.money,
+    dollars: worths.length > 0 ? worths.reduce((sum, each) => sum + each) : undefined,
+    unpriced: [...new Map(unpriced).values()],
+  }
 }
 
 /** The network with the most in it: real money before play, then USDC before anything else. */
@@ -49,6 +82,7 @@ export function only(
     positions: holdings.positions.filter(isWanted),
     exposures: holdings.exposures.filter(isWanted),
     spent: holdings.spent.filter(isWanted),
+    prices: holdings.prices,
     deals: holdings.deals.filter(({ agent }) => has(agent.id)),
   }
 }

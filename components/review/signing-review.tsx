@@ -3,6 +3,7 @@ import type { SigningView } from '@/lib/api/owner/views'
 import { inline } from '@/lib/base/text/visible'
 import { nameOf } from '@/lib/core/policy/policy'
 import { BudgetBars } from '../agent/budget-bars'
+import { PricesContext } from '../ui/dollars'
 import { Facts } from '../ui/layout'
 import { Notice } from '../ui/notice'
 import { Amount, Foreign, Quotation } from '../ui/text'
@@ -20,7 +21,7 @@ type Props = { review: SigningView }
 export function SigningReview({ review }: Props) {
   const { AllowPayee, Deal, Refresh } = useReviewHost()
   return (
-    <>
+    <PricesContext value={review.prices}>
       <div className="review-body">
         {review.earlier && <EarlierPayment earlier={review.earlier} />}
         {review.isEverything && (
@@ -72,7 +73,7 @@ export function SigningReview({ review }: Props) {
         <RawData review={review} />
       </div>
       <Decision review={review} />
-    </>
+    </PricesContext>
   )
 }
 

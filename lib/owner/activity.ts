@@ -7,6 +7,7 @@ import type { ChainId } from '@/lib/chains/network'
 import type { Place } from '@/lib/chains/place'
 import { isNonceless, relayerOf } from '@/lib/chains/request'
 import { type Entry, hashOf, type Memo, type Purpose } from '@/lib/core/ledger/entry'
+import { swapsIn } from '@/lib/core/ledger/swaps'
 import { accountsUnder } from '@/lib/features/books/holders'
 import { spentBy } from '@/lib/features/holdings/kept'
 import { retiredSignerOf } from '@/lib/features/networks/play-keys'
@@ -121,6 +122,8 @@ export function activityView(
     fee: relayerOf(entry.payload)
       ? undefined
       : intent.fee && { asset: intent.fee.asset, amount: feePaid },
+    prices: intent.prices ?? {},
+    swaps: swapsIn(entry).map(({ sold, bought }) => ({ sold, bought })),
     feePayer: relayerOf(entry.payload) ?? (intent.fee?.sponsor && 'owner'),
     rule: ruleOf(entry),
     reason: reasonFor(entry),

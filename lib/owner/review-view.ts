@@ -9,6 +9,7 @@ import type { Budget } from '@/lib/core/policy/budget'
 import { drawsOn } from '@/lib/core/policy/coverage'
 import { lowerable } from '@/lib/core/review/preapprovals'
 import { likenessOf, type Review, type SigningSubject, wholeIntent } from '@/lib/core/review/review'
+import { quotesFor } from '@/lib/features/holdings/quotes'
 import type { WalletWith } from '@/lib/wallet'
 import { accountView, sentenceOf, wordsOf } from './activity'
 import { warningsShown } from './nothing-returns'
@@ -24,7 +25,7 @@ function groupOf(review: Review): string {
 
 /** The queue as the owner sees it, with repeats grouped under the first of them. */
 export function reviewViews(
-  wallet: WalletWith<'accounts' | 'registry' | 'queue' | 'addressAt'>,
+  wallet: WalletWith<'accounts' | 'registry' | 'queue' | 'addressAt' | 'prices'>,
   budgetsOf: (accountId: string | undefined) => Budget[],
 ): ReviewView[] {
   return [...Map.groupBy(wallet.queue.all(), groupOf).values()].flatMap((group) => {
@@ -87,7 +88,7 @@ export function reviewViews(
 }
 
 function signingView(
-  { accounts }: WalletWith<'accounts'>,
+  { accounts, prices }: WalletWith<'accounts' | 'prices'>,
   subject: SigningSubject,
   budgets: Budget[],
 ) {
@@ -114,6 +115,7 @@ function signingView(
     sentence: sentenceOf(intent, purpose, accounts.nameOf),
     effects: intent.effects,
     fee: intent.fee,
+    prices: quotesFor(prices, intent),
     isFacilitated: steps.some(({ payload }) => relayerOf(payload) === 'facilitator'),
     hasFeePayer: onTempo.some(({ feeToken }) => !feeToken),
     findings: findings.map((each) => ({ ...each, message: forOwner(each.message) })),

@@ -3,6 +3,7 @@ import { useState } from 'react'
 import type { StatementView } from '@/lib/api/owner/commands/books'
 import { forOwner } from '@/lib/base/text/for-owner'
 import { BalanceCard } from '../../books/balance-card'
+import { DollarsCard } from '../../books/dollars-card'
 import { ExportMovements } from '../../books/export-button'
 import { PayeeTable } from '../../books/payee-table'
 import { monthOf, readPeriod, type Typed } from '../../books/period'
@@ -70,6 +71,7 @@ export function StatementPage() {
 
 function Figures({
   balances,
+  dollars,
   payees,
   from,
   isSyncing,
@@ -86,6 +88,13 @@ function Figures({
     )
   return (
     <>
+      {dollars.length > 0 && (
+        <Section title="In dollars">
+          {dollars.map((totals) => (
+            <DollarsCard key={totals.money} totals={totals} />
+          ))}
+        </Section>
+      )}
       <Section title="Balances">
         {balances.map((balance) => (
           <BalanceCard key={balance.asset.id} balance={balance} from={from} />

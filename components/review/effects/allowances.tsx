@@ -1,6 +1,7 @@
 import { ArrowDownLeft, KeyRound, Landmark, Repeat } from 'lucide-react'
 import { everyPeriod } from '@/lib/base/time/duration'
 import type { EffectOf } from '@/lib/chains/effects/effect'
+import { Priced } from '../../ui/dollars'
 import { Fact } from '../../ui/layout'
 import { Amount } from '../../ui/text'
 import { EffectCard, Lasts, Party, TokenContract } from './parts'
@@ -10,7 +11,7 @@ export function PayeeAllowance({ amount, asset, to, period, endsAt }: EffectOf<'
     <EffectCard
       icon={period ? Repeat : KeyRound}
       title={period ? `Can be drawn ${everyPeriod(period)}` : 'Can be drawn in all'}
-      value={<Amount {...{ amount, asset }} />}
+      value={<Priced {...{ amount, asset }} />}
     >
       <Party label="Payee" address={to} />
       <TokenContract asset={asset} />
@@ -29,7 +30,7 @@ export function Draw({ amount, asset, payer }: EffectOf<'draw'>) {
     <EffectCard
       icon={ArrowDownLeft}
       title="Drawn from an allowance"
-      value={<Amount {...{ amount, asset }} />}
+      value={<Priced {...{ amount, asset }} />}
     >
       <Party label="From" address={payer} />
       <TokenContract asset={asset} />
@@ -42,7 +43,7 @@ export function VaultMove(effect: EffectOf<'deposit' | 'redeem'>) {
   const value = (
     <>
       {shares && 'About '}
-      <Amount {...{ amount, asset }} />
+      <Priced {...{ amount, asset }} />
     </>
   )
   const label = kind === 'deposit' ? 'Shares go to' : 'Paid to'

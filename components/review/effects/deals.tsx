@@ -2,8 +2,9 @@ import { Handshake, Landmark } from 'lucide-react'
 import { NEVER } from '@/lib/base/time/duration'
 import type { EffectOf } from '@/lib/chains/effects/effect'
 import type { Parties } from '@/lib/chains/effects/kinds/deals'
+import { Priced } from '../../ui/dollars'
 import { Fact } from '../../ui/layout'
-import { Amount, Quotation } from '../../ui/text'
+import { Quotation } from '../../ui/text'
 import { Moment } from '../../ui/time'
 import { EffectCard, Party, TokenContract } from './parts'
 
@@ -15,7 +16,7 @@ const commitmentTitles: Record<EffectOf<'commitment'>['role'], string> = {
 
 export function Commitment(effect: EffectOf<'commitment'>) {
   const { role, item, amount, asset, validUntil, escrowRequired, arbitrator } = effect
-  const value = <Amount {...{ amount, asset }} />
+  const value = <Priced {...{ amount, asset }} />
   return (
     <EffectCard icon={Handshake} title={commitmentTitles[role]} value={value}>
       <Fact label="For" wide>
@@ -56,10 +57,10 @@ const stepTitles: Record<EffectOf<'escrow'>['step'], string> = {
 export function Escrow(effect: EffectOf<'escrow'>) {
   const { step, amount, asset, toSeller } = effect
   return (
-    <EffectCard icon={Landmark} title={stepTitles[step]} value={<Amount {...{ amount, asset }} />}>
+    <EffectCard icon={Landmark} title={stepTitles[step]} value={<Priced {...{ amount, asset }} />}>
       {toSeller !== undefined && (
         <Fact label="The seller gets">
-          <Amount amount={toSeller} asset={asset} />
+          <Priced amount={toSeller} asset={asset} />
         </Fact>
       )}
       {(step === 'fund' || step === 'pay') && (

@@ -3,15 +3,15 @@ import { DAY, everyPeriod } from '@/lib/base/time/duration'
 import type { EffectOf } from '@/lib/chains/effects/effect'
 import { scheduleOf } from '@/lib/chains/effects/kinds/grants'
 import { timesWithin } from '@/lib/chains/effects/schedule'
+import { Priced } from '../../ui/dollars'
 import { FeeAmount } from '../../ui/fee'
 import { Fact } from '../../ui/layout'
-import { Amount } from '../../ui/text'
 import { Moment } from '../../ui/time'
 import { EffectCard, Lasts, Party, TokenContract } from './parts'
 
 export function Grant(effect: EffectOf<'grant'>) {
   const { asset, amount, period, to, payees, redeemers, startsAt, validUntil, setup } = effect
-  const times = (count: bigint) => <Amount amount={amount * count} asset={asset} />
+  const times = (count: bigint) => <Priced amount={amount * count} asset={asset} />
   const [inDay = 1n, inAll = 1n] = [DAY, validUntil - startsAt].map((span) =>
     timesWithin(scheduleOf(effect), span),
   )
@@ -67,7 +67,7 @@ export function Redemption({ amount, asset, to, redeemer }: EffectOf<'redemption
     <EffectCard
       icon={ArrowUpRight}
       title="Paid under a grant"
-      value={<Amount {...{ amount, asset }} />}
+      value={<Priced {...{ amount, asset }} />}
     >
       {to && <Party label="To" address={to} />}
       <Party label="Sent by" address={redeemer} />

@@ -1,7 +1,7 @@
 import { TriangleAlert } from 'lucide-react'
 import type { EffectOf } from '@/lib/chains/effects/effect'
+import { Priced } from '../../ui/dollars'
 import { Fact } from '../../ui/layout'
-import { Amount } from '../../ui/text'
 import { EffectCard, Party } from './parts'
 
 type Props = EffectOf<'hazard'>
@@ -21,7 +21,7 @@ const labels: Record<Props['act'], { title: string; subject: string; to?: string
 export function Hazard({ act, subject, to, loss, sighashes }: Props) {
   const label = labels[act]
   return (
-    <EffectCard icon={TriangleAlert} title={label.title} value={loss && <Amount {...loss} />}>
+    <EffectCard icon={TriangleAlert} title={label.title} value={loss && <Priced {...loss} />}>
       <Party label={label.subject} address={subject} />
       {to && label.to && <Party label={label.to} address={to} />}
       {sighashes && (

@@ -2,8 +2,9 @@ import { Braces, FileCode, Globe } from 'lucide-react'
 import { isAddress } from 'viem'
 import type { Description } from '@/lib/chains/effects/description'
 import type { EffectOf } from '@/lib/chains/effects/effect'
+import { Priced } from '../../ui/dollars'
 import { Fact } from '../../ui/layout'
-import { Amount, Foreign, FullAddress } from '../../ui/text'
+import { Foreign, FullAddress } from '../../ui/text'
 import { EffectCard, Party } from './parts'
 
 const sources: Record<Description['source'], string> = {
@@ -12,7 +13,7 @@ const sources: Record<Description['source'], string> = {
 }
 
 export function Call({ to, selector, amount, asset, movesTokens, description }: EffectOf<'call'>) {
-  const value = amount > 0n && <Amount {...{ amount, asset }} />
+  const value = amount > 0n && <Priced {...{ amount, asset }} />
   const title = description ? 'Calls a contract' : 'A call that Reins cannot read'
   return (
     <EffectCard icon={FileCode} title={title} value={value}>
@@ -56,7 +57,7 @@ function Described({ source, name, purpose, fields }: Description) {
 }
 
 export function Deploy({ amount, asset }: EffectOf<'deploy'>) {
-  const value = amount > 0n && <Amount {...{ amount, asset }} />
+  const value = amount > 0n && <Priced {...{ amount, asset }} />
   return <EffectCard icon={FileCode} title="Creates a contract" value={value} />
 }
 

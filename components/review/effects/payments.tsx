@@ -1,8 +1,9 @@
 import { ArrowUpRight, Fuel, Image, Signature } from 'lucide-react'
 import { formatDuration, SECOND } from '@/lib/base/time/duration'
 import type { EffectOf } from '@/lib/chains/effects/effect'
+import { Priced } from '../../ui/dollars'
 import { Fact } from '../../ui/layout'
-import { Amount, count } from '../../ui/text'
+import { count } from '../../ui/text'
 import { EffectCard, Lasts, Party, TokenContract } from './parts'
 
 type TransferProps = EffectOf<'transfer'> & { isSignOnly: boolean }
@@ -10,12 +11,12 @@ type TransferProps = EffectOf<'transfer'> & { isSignOnly: boolean }
 export function Transfer({ amount, asset, to, withheld, isSignOnly }: TransferProps) {
   const title = isSignOnly ? 'Leaves when sent' : 'Leaves now'
   return (
-    <EffectCard icon={ArrowUpRight} title={title} value={<Amount {...{ amount, asset }} />}>
+    <EffectCard icon={ArrowUpRight} title={title} value={<Priced {...{ amount, asset }} />}>
       <Party label="To" address={to} />
       <TokenContract asset={asset} />
       {withheld !== undefined && (
         <Fact label="Issuer keeps">
-          Up to <Amount amount={withheld} asset={asset} />
+          Up to <Priced amount={withheld} asset={asset} />
         </Fact>
       )}
     </EffectCard>
@@ -29,7 +30,7 @@ export function Authorization({ amount, asset, to, validUntil, validFor }: Autho
     <EffectCard
       icon={Signature}
       title="Can be taken once"
-      value={<Amount {...{ amount, asset }} />}
+      value={<Priced {...{ amount, asset }} />}
     >
       <Party label="To" address={to} />
       <TokenContract asset={asset} />
@@ -44,7 +45,7 @@ export function Authorization({ amount, asset, to, validUntil, validFor }: Autho
 
 export function Relay({ amount, asset, from, to }: EffectOf<'relay'>) {
   return (
-    <EffectCard icon={Fuel} title="Only the fee is paid" value={<Amount {...{ amount, asset }} />}>
+    <EffectCard icon={Fuel} title="Only the fee is paid" value={<Priced {...{ amount, asset }} />}>
       <Party label="Signed and paid by" address={from} />
       <Party label="To" address={to} />
       <TokenContract asset={asset} />

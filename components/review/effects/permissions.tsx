@@ -2,8 +2,9 @@ import { KeyRound, Undo2 } from 'lucide-react'
 import { NEVER } from '@/lib/base/time/duration'
 import type { EffectOf } from '@/lib/chains/effects/effect'
 import { outlivesDeadline } from '@/lib/chains/effects/permission'
+import { Priced } from '../../ui/dollars'
 import { Fact } from '../../ui/layout'
-import { Amount, Foreign } from '../../ui/text'
+import { Foreign } from '../../ui/text'
 import { Moment } from '../../ui/time'
 import { EffectCard, Lasts, Party, TokenContract } from './parts'
 
@@ -15,7 +16,7 @@ export function Allowance(effect: EffectOf<'allowance'>) {
       Unlimited <Foreign text={asset.symbol} />
     </span>
   ) : (
-    <Amount {...{ amount, asset }} />
+    <Priced {...{ amount, asset }} />
   )
   const title = effect.mode === 'increase' ? 'Allowance grows by' : 'Allowance'
   return (

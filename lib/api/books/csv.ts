@@ -1,6 +1,12 @@
 /** Movements as CSV, for the dashboard and `reins history` alike. */
+import type { Money } from '@/lib/base/asset/asset'
 import { type Cell, headerOf, lineOf } from '@/lib/base/text/csv'
 import type { MovementReport } from '../provider/books'
+
+function valueIn(kind: Money, { money, usd }: MovementReport): Cell {
+  if (money !== kind) return undefined
+  return usd === undefined ? 'no price' : { figure: usd }
+}
 
 const columns: Record<string, (movement: MovementReport) => Cell> = {
   'Time (UTC)': ({ time }) => ({ figure: time }),
@@ -21,6 +27,9 @@ const columns: Record<string, (movement: MovementReport) => Cell> = {
   'Request ID': ({ requestId }) => requestId,
   Resource: ({ resource }) => resource,
   'Agent’s reason (unverified)': ({ reason }) => reason,
+  // A column each, so that no sum adds play money to real.
+  'Value in USD': (movement) => valueIn('real', movement),
+  'Value in play USD': (movement) => valueIn('play', movement),
 }
 
 export const movementsHeader = headerOf(Object.keys(columns))

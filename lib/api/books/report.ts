@@ -2,6 +2,7 @@
 import { z } from 'zod'
 import { toDecimal } from '@/lib/base/asset/amount'
 import type { Asset } from '@/lib/base/asset/asset'
+import { DOLLAR_DECIMALS } from '@/lib/base/asset/dollars'
 import { invalidParams } from '@/lib/base/errors/wallet-error'
 import { jsonIn } from '@/lib/base/text/json'
 import { chainName } from '@/lib/chains/network'
@@ -23,6 +24,11 @@ export function signedDecimal(amount: bigint, { decimals = 0 }: Pick<Asset, 'dec
   return amount < 0n ? `-${toDecimal(-amount, decimals)}` : toDecimal(amount, decimals)
 }
 
+const inDollars = { decimals: DOLLAR_DECIMALS }
+
+const signedEach = (sums: AssetBalance['byKind'], unit: Pick<Asset, 'decimals'>) =>
+  Object.fromEntries(Object.entries(sums).map(([kind, sum]) => [kind, signedDecimal(sum, unit)]))
+
 function inAsset({ network, asset }: Pick<AssetBalance, 'network' | 'asset'>) {
   const { id, money, symbol } = asset
   return { network: network.name, chain: chainName(network.chainId), money, symbol, asset: id }
@@ -30,6 +36,10 @@ function inAsset({ network, asset }: Pick<AssetBalance, 'network' | 'asset'>) {
 
 export function progressReport(progress: Progress): ProgressReport {
   if (progress.stage === 'done') return { done: true, problems: progress.problems }
+  if (progress.stage === 'prices') {
+    const message = `Looking up past prices of ${progress.symbol}.`
+    return { done: false, message, onlyPricesLeft: true, problems: [] }
+  }
   const message =
     progress.stage === 'ledger'
       ? `Entering past requests: ${progress.entriesLeft.toLocaleString('en')} to go.`
@@ -49,7 +59,7 @@ export function positionIn(cursor: string | undefined): Position | undefined {
 export function historyReport({ movements, next }: HistoryPage, naming: Naming): HistoryReport {
   return {
     movements: movements.map((movement) => {
-      const { at, holder, kind, amount, asset, other, hash, cause } = movement
+      const { at, holder, kind, amount, asset, other, hash, cause, dollars } = movement
       return {
         time: timeOf(at),
         agentId: holder.accountId,
@@ -59,6 +69,7 @@ export function historyReport({ movements, next }: HistoryPage, naming: Naming):
         ...inAsset(movement),
         amount: signedDecimal(amount, asset),
         units: String(amount),
+        usd: dollars === undefined ? undefined : signedDecimal(dollars, inDollars),
         other,
         otherName: other && naming.address(other),
         hash,
@@ -72,20 +83,25 @@ export function historyReport({ movements, next }: HistoryPage, naming: Naming):
   }
 }
 
-export function statementReport({ balances, payees }: Statement, naming: Naming): StatementReport {
+export function statementReport(
+  { balances, dollars, payees }: Statement,
+  naming: Naming,
+): StatementReport {
   return {
     balances: balances.map((balance) => {
       const { asset, opening, byKind, closing, standing, checkedAt } = balance
-      const kinds = Object.entries(byKind).map(([kind, sum]) => [kind, signedDecimal(sum, asset)])
       return {
         ...inAsset(balance),
         opening: signedDecimal(opening, asset),
-        byKind: Object.fromEntries(kinds),
+        byKind: signedEach(byKind, asset),
+        usdByKind: signedEach(balance.dollars, inDollars),
+        unpriced: balance.unpriced,
         closing: signedDecimal(closing, asset),
         standing,
         checkedAt: checkedAt === undefined ? undefined : timeOf(checkedAt),
       }
     }),
+    usd: dollars.map((each) => ({ ...each, byKind: signedEach(each.byKind, inDollars) })),
     payees: payees.map((payee) => ({
       ...inAsset(payee),
       address: payee.address,

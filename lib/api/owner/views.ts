@@ -1,9 +1,10 @@
 /** What the owner's screens are told. They mirror it and decide nothing. */
 
 import type { Asset, Money } from '@/lib/base/asset/asset'
+import type { Quotes } from '@/lib/base/asset/dollars'
 import type { Reason } from '@/lib/base/errors/wallet-error'
 import type { Effect, Fee } from '@/lib/chains/effects/effect'
-import type { Warning } from '@/lib/chains/effects/row'
+import type { Sum, Warning } from '@/lib/chains/effects/row'
 import type { ChainId, Network, Token } from '@/lib/chains/network'
 import type { NodeHealth } from '@/lib/chains/nodes/endpoint'
 import type { Addresses } from '@/lib/chains/place'
@@ -148,6 +149,8 @@ export type ReviewView = {
       /** The agent's budgets in the assets that this request spends. */
       budgets: Budget[]
       fee?: Fee | undefined
+      /** Those that it was decided at, and recent ones for the rest. */
+      prices: Quotes
       /** Whether a facilitator sends its USDC, and pays the fee for that. */
       isFacilitated: boolean
       /** Whoever is handed the transaction pays its fee. */
@@ -200,6 +203,10 @@ export type ActivityView = {
   spent: bigint[]
   /** What the network has charged: zero until it is mined. */
   fee?: { asset: Asset; amount: bigint } | undefined
+  /** The prices that it was decided at. */
+  prices: Quotes
+  /** What its swaps really sold and bought, once they are mined. */
+  swaps: { sold: Sum; bought: Sum }[]
   /** Who pays its fee, if not the account itself. */
   feePayer?: 'owner' | 'facilitator' | undefined
   status: Status

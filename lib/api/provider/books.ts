@@ -24,6 +24,8 @@ export const progressSchema = z.object({
   done: z.boolean(),
   /** What is under way, in words. */
   message: z.string().optional(),
+  /** The amounts are complete, and only past prices are still looked up. */
+  onlyPricesLeft: z.boolean().optional(),
   problems: z.array(z.object({ network: z.string(), message: z.string() })),
 })
 
@@ -47,6 +49,8 @@ export const movementSchema = z.object({
   amount: z.string(),
   /** The same in the asset's smallest unit. */
   units: z.string(),
+  /** In dollars at its own time. Absent where there was no price. */
+  usd: z.string().optional(),
   other: z.string().optional(),
   otherName: z.string().optional(),
   hash: z.string().optional(),
@@ -61,15 +65,28 @@ export const historySchema = z.object({
   next: z.string().optional(),
 })
 
+const byKind = z.partialRecord(z.enum(movementKinds), z.string())
+
 export const statementSchema = z.object({
   balances: z.array(
     z.object({
       ...inAsset,
       opening: z.string(),
-      byKind: z.partialRecord(z.enum(movementKinds), z.string()),
+      byKind,
+      usdByKind: byKind,
+      /** How many movements had no price, and are not in `usdByKind`. */
+      unpriced: z.int(),
       closing: z.string(),
       standing: z.enum(['matches', 'estimated', 'unexplained', 'unchecked', 'unlisted']),
       checkedAt: z.string().optional(),
+    }),
+  ),
+  /** All assets together, once for each kind of money. */
+  usd: z.array(
+    z.object({
+      money: inAsset.money,
+      byKind,
+      leftOut: z.array(z.object({ symbol: z.string(), network: z.string(), count: z.int() })),
     }),
   ),
   payees: z.array(

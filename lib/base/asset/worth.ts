@@ -1,9 +1,8 @@
 /** Dollar figures for people to read. They inform, and decide nothing. */
 import type { Asset, Money } from './asset'
-import { DOLLAR_DECIMALS, dollarsOf, PRICE_DECIMALS, priceIn, type Quotes } from './dollars'
+import { DOLLAR_DECIMALS, dollarsOf, priceIn, type Quotes } from './dollars'
 
 const CENT = 10n ** BigInt(DOLLAR_DECIMALS - 2)
-const PAR = { usd: 10n ** BigInt(PRICE_DECIMALS) }
 
 /** USDC is what dollars are counted in, so it needs no price. */
 export const isAtPar = ({ name }: Pick<Asset, 'name'>) => name === 'USDC'
@@ -14,10 +13,13 @@ export function worthOf(
   quotes: Quotes | undefined,
   rounding?: 'up' | 'down',
 ): bigint | undefined {
-  const price = priceIn(quotes, asset) ?? (isAtPar(asset) ? PAR : undefined)
+  const price = priceIn(quotes, asset)
   if (!price || asset.decimals === undefined) return undefined
   return dollarsOf(amount, asset.decimals, price, rounding)
 }
+
+/** The worth of a sum of USDC, of either sign. Undefined for any other asset. */
+export const atPar = (sum: Parameters<typeof worthOf>[0]) => worthOf(sum, undefined, 'down')
 
 /** To the nearest cent, and never to nothing. Play money always says that it is. */
 export function formatWorth(dollars: bigint, money: Money): string {

@@ -17,6 +17,7 @@ import { adopt, type Seen, savedAfter } from './saved'
 import { type Scope, statementOf } from './statement'
 import { createStore, type Position } from './store'
 import { type BookChain, readingInterval } from './trail'
+import { valueSome } from './valuing'
 
 /** The background posts this long after a payment, once none has come for `QUIET` or it has waited an hour. */
 const POSTING_DELAY = MINUTE
@@ -26,7 +27,7 @@ const WRITES_PER_STEP = 5
 type BooksDeps = HolderDeps &
   Pick<
     Core,
-    'journal' | 'ledger' | 'registry' | 'profile' | 'keyring' | 'clock' | 'createTimer'
+    'journal' | 'ledger' | 'registry' | 'profile' | 'keyring' | 'clock' | 'createTimer' | 'prices'
   > & {
     balances: Balances
     scanner: Scanner
@@ -36,6 +37,7 @@ type BooksDeps = HolderDeps &
 export type Progress =
   | { stage: 'ledger'; entriesLeft: number }
   | { stage: 'chain'; network: string; block: bigint }
+  | { stage: 'prices'; symbol: string }
   | { stage: 'done'; problems: { network: string; message: string }[] }
 
 export type Books = ReturnType<typeof createBooks>
@@ -135,6 +137,11 @@ export function createBooks(deps: BooksDeps) {
             problems.push({ network, message: toFailure(error).message })
           }
         }
+        const assets = (await followed())
+          .filter(({ chainId }) => (scope.chainId ?? chainId) === chainId)
+          .flatMap((chain) => Object.values(chain.assets))
+        const valued = await valueSome({ ...deps, store, drafts }, assets)
+        if (valued) return { stage: 'prices', symbol: valued.symbol }
         await plan()
         return { stage: 'done', problems }
       }),

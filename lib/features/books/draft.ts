@@ -3,11 +3,20 @@
  * in one write, so a stop at any line leaves either all of a change or none.
  */
 import type { Asset } from '@/lib/base/asset/asset'
+import { isAtPar } from '@/lib/base/asset/worth'
 import { createKeyedMutex } from '@/lib/base/concurrency/mutex'
 import type { StoreName } from '@/lib/base/storage/database'
 import type { ChainId } from '@/lib/chains/network'
 import type { Core } from '@/lib/core/core'
-import { type Holder, holderKey, movementsIn, type Posting, plus, type Sums } from './posting'
+import {
+  type Holder,
+  holderKey,
+  movementsIn,
+  type Posting,
+  plus,
+  type Sums,
+  valuedIn,
+} from './posting'
 import { dayOf, during, indexed, refs, type Store } from './store'
 import { type Totals, tally } from './totals'
 import { type BookChain, emptyTrail, readingInterval, type Trail } from './trail'
@@ -84,7 +93,7 @@ function createDraft({ journal, registry, clock, store }: DraftDeps) {
 
   async function count(counted: Posting, sign: bigint): Promise<void> {
     const { holder, at } = counted
-    const movements = movementsIn(counted)
+    const movements = valuedIn(counted)
     const key = dayKey(counted)
     write('bookDays', key, plus((await read<Sums>('bookDays', key)) ?? {}, movements, sign))
     write('bookTotals', key, tally((await read<Totals>('bookTotals', key)) ?? {}, movements, sign))
@@ -94,10 +103,19 @@ function createDraft({ journal, registry, clock, store }: DraftDeps) {
     }))
   }
 
+  /** A gap has no time of its own, and so no price. */
+  async function unvaluedIn(posting: Posting): Promise<string[]> {
+    if (posting.gap) return []
+    const { assets = {} } =
+      (await read<BookChain>('bookChains', String(posting.holder.chainId))) ?? {}
+    const ids = new Set(movementsIn(posting).map(({ assetId }) => assetId))
+    return [...ids].filter((id) => posting.rates?.[id] === undefined && !isAtPar(assets[id] ?? {}))
+  }
+
   async function replace(before: Posting | undefined, next: Posting): Promise<void> {
     if (before) await count(before, -1n)
     if (!isEmpty(next)) await count(next, 1n)
-    write('postings', next.id, isEmpty(next) ? undefined : indexed(next))
+    write('postings', next.id, isEmpty(next) ? undefined : indexed(next, await unvaluedIn(next)))
   }
 
   /** News of the past explains some of the gap that it fell in, and changes no later balance. */

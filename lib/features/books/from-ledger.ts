@@ -5,7 +5,9 @@
 
 import type { Asset } from '@/lib/base/asset/asset'
 import { max } from '@/lib/base/asset/bounds'
-import { DAY } from '@/lib/base/time/duration'
+import { priceIn } from '@/lib/base/asset/dollars'
+import { isAtPar } from '@/lib/base/asset/worth'
+import { DAY, HOUR } from '@/lib/base/time/duration'
 import { OWNER } from '@/lib/core/agents/agent'
 import type { Core } from '@/lib/core/core'
 import { type Entry, hashOf } from '@/lib/core/ledger/entry'
@@ -30,6 +32,7 @@ import {
   holderKey,
   type Movement,
   postingId,
+  rateOf,
 } from './posting'
 import { shortKey } from './short-key'
 import { refs } from './store'
@@ -60,6 +63,15 @@ const noteKeys = {
   entries: IDBKeyRange.bound(['entry'], ['entry', []]),
 }
 const CURSOR = 'cursor'
+
+/** The prices that a request recorded, unless it moved these assets long afterwards. */
+function ratesOf({ at: decidedAt, intent }: Entry, assets: readonly Asset[], at: number) {
+  const rates = assets.flatMap((asset) => {
+    const price = isAtPar(asset) ? undefined : priceIn(intent.prices, asset)
+    return price && at - decidedAt <= HOUR ? [[asset.id, rateOf(asset, price)] as const] : []
+  })
+  return rates.length > 0 ? Object.fromEntries(rates) : undefined
+}
 
 export function createFromLedger(deps: FromLedgerDeps, onNews: () => void) {
   const { journal, ledger, balances, derivedAddresses, drafts } = deps
@@ -117,6 +129,7 @@ export function createFromLedger(deps: FromLedgerDeps, onNews: () => void) {
     if (assets.length + grants.length === 0 && !sent && !isUntold) return
     const block = entry.mined?.block ?? entry.watch?.checkpoint.block
     await draft.noteAssets(entry.chainId, assets)
+    const rates = ratesOf(entry, assets, at)
 
     for (const { holder, claims } of shares) {
       const { readAt } = await draft.trail(holder)
@@ -131,6 +144,7 @@ export function createFromLedger(deps: FromLedgerDeps, onNews: () => void) {
           hash,
           claims: [...before.claims, ...claims],
           sent: before.sent ?? sent,
+          ...(rates && { rates: { ...before.rates, ...rates } }),
         })
       }
       await draft.changeTrail(holder, ({ due, grants: earlier }) => ({

@@ -1,11 +1,12 @@
 /** A period's movements, a page at a time, oldest first. */
 import type { Asset } from '@/lib/base/asset/asset'
+import { atPar } from '@/lib/base/asset/worth'
 import type { ChainId } from '@/lib/chains/network'
-import { type Holder, type Movement, movementsIn, type Posting } from './posting'
+import { type Holder, type Posting, type Valued, valuedIn } from './posting'
 import type { Scope } from './statement'
 import type { Position, Store } from './store'
 
-export type DatedMovement = Movement & {
+export type DatedMovement = Valued & {
   at: number
   holder: Holder
   hash: string | undefined
@@ -36,9 +37,11 @@ export async function historyOf(
     const chain = chains.get(holder.chainId)
     if (!chain || (chainId ?? chain.chainId) !== chain.chainId) return []
     const network = { chainId: chain.chainId, name: chain.name }
-    return movementsIn(posting).flatMap((movement) => {
+    return valuedIn(posting).flatMap((movement) => {
       const asset = chain.assets[movement.assetId]
-      return asset ? { ...movement, at, holder, hash, network, asset } : []
+      if (!asset) return []
+      const dollars = movement.dollars ?? atPar({ amount: movement.amount, asset })
+      return { ...movement, dollars, at, holder, hash, network, asset }
     })
   })
   return { movements, next: end && [end.at, end.id] }

@@ -3,6 +3,8 @@
  * what really moved. A posting keeps what each says of one transaction at one address, and its
  * movements follow from the two, so neither the order in which they speak nor a repeat matters.
  */
+import type { Asset } from '@/lib/base/asset/asset'
+import { dollarsOf, type Price } from '@/lib/base/asset/dollars'
 import type { ChainId } from '@/lib/chains/network'
 import type { AddressPath } from '@/lib/chains/place'
 import { shortKey } from './short-key'
@@ -59,6 +61,9 @@ export type Sighting = Movement & { name: string }
 /** The wallet's own transaction, and the kinds of what it moved beyond its claims. */
 export type Sent = { cause: Cause; in?: MovementKind; out?: MovementKind }
 
+/** The dollars that a whole unit was worth, as in a `Price`. */
+export type Rate = { usd: bigint; decimals: number }
+
 export type Posting = {
   id: string
   holder: Holder
@@ -71,6 +76,8 @@ export type Posting = {
   /** What the chain says. */
   sightings: Sighting[]
   sent?: Sent | undefined
+  /** By asset id, at its time. Null where the feed had no price then. USDC needs none. */
+  rates?: Record<string, Rate | null> | undefined
   /** Set where the one claim is a difference from the chain's balance, which arose between these times. */
   gap?: { since: number; until: number } | undefined
 }
@@ -127,6 +134,24 @@ export function movementsIn({ claims: all, sightings, sent }: Posting): Movement
   return [...assetIds].flatMap((id) => {
     const inAsset = ({ assetId }: Movement) => assetId === id
     return reconciled(claims.filter(inAsset), sightings.filter(inAsset), sent)
+  })
+}
+
+/** The books count a stablecoin at what its feed said, even below one dollar. */
+export const rateOf = ({ decimals = 0 }: Asset, { usd, depegged = usd }: Price): Rate => ({
+  usd: depegged,
+  decimals,
+})
+
+/** `dollars` has the sign of `amount`, and is absent where the posting has no rate. */
+export type Valued = Movement & { dollars?: bigint | undefined }
+
+export function valuedIn(posting: Posting): Valued[] {
+  return movementsIn(posting).map((movement) => {
+    const rate = posting.rates?.[movement.assetId]
+    if (!rate) return movement
+    // Both ends of a move are cut alike, so that they add up to zero.
+    return { ...movement, dollars: dollarsOf(movement.amount, rate.decimals, rate, 'down') }
   })
 }
 

@@ -18,13 +18,14 @@ export async function savedAfter(store: Store, id: string) {
   const seen = page
     .filter((posting) => movementsIn(posting).length > posting.claims.length)
     .map(
-      ({ id, holder, hash, at, block, sightings }): Seen => ({
+      ({ id, holder, hash, at, block, sightings, rates }): Seen => ({
         id,
         holder,
         hash,
         at,
         block,
         sightings,
+        ...(rates && { rates }),
       }),
     )
   return { seen, last: page[POSTINGS_PER_PART - 1]?.id }
@@ -45,7 +46,12 @@ export async function adopt(
         const before = await draft.posting(seen.id)
         if (!network || before?.sightings.length) continue
         await draft.noteAssets(network.chainId, registry.assets(network))
-        await draft.put({ claims: [], ...before, ...seen })
+        await draft.put({
+          claims: [],
+          ...before,
+          ...seen,
+          ...(before?.rates && { rates: { ...seen.rates, ...before.rates } }),
+        })
       }
     })
 }

@@ -1,8 +1,10 @@
 /** A period's balances and totals, from daily totals. Only its first and last day's postings are read. */
 import { type Asset, isCoin } from '@/lib/base/asset/asset'
+import { atPar } from '@/lib/base/asset/worth'
 import { type Clock, DAY, MINUTE } from '@/lib/base/time/duration'
 import type { ChainId } from '@/lib/chains/network'
-import { type MovementKind, movementKinds, movementsIn, type Posting } from './posting'
+import { type DollarTotals, dollarTotals } from './dollar-totals'
+import { type MovementKind, movementKinds, movementsIn, type Posting, valuedIn } from './posting'
 import { dayOf, during, type Position, refs, type Store } from './store'
 import { type Total, type Totals, tally } from './totals'
 import type { BookChain } from './trail'
@@ -33,6 +35,10 @@ export type AssetBalance = {
   opening: bigint
   /** What each kind of movement added or, below zero, took. */
   byKind: Partial<Record<MovementKind, bigint>>
+  /** The same in dollars, each movement at the price of its own time. */
+  dollars: Partial<Record<MovementKind, bigint>>
+  /** How many movements had no price, and are not in `dollars`. */
+  unpriced: number
   closing: bigint
   standing: Standing
   /** When the books were first held against this network, and when last. */
@@ -50,7 +56,12 @@ export type PayeeTotal = {
 }
 
 /** The payees come by asset, the best paid first. */
-export type Statement = { balances: AssetBalance[]; payees: PayeeTotal[]; count: number }
+export type Statement = {
+  balances: AssetBalance[]
+  dollars: DollarTotals[]
+  payees: PayeeTotal[]
+  count: number
+}
 
 type StatementDeps = { store: Store; clock: Clock }
 
@@ -73,12 +84,22 @@ function blankBalances(chain: BookChain, { accountIds, until }: Scope, now: numb
       asset,
       opening: 0n,
       byKind: {},
+      dollars: {},
+      unpriced: 0,
       closing: 0n,
       standing: asset.listed ? checked : 'unlisted',
       followedSince,
       checkedAt: earliest || undefined,
     }),
   )
+}
+
+function addDollars(balance: AssetBalance, kind: MovementKind, total: Total): void {
+  const [, paid, received, times, dollars = 0n, valued = 0] = total
+  const par = atPar({ amount: received - paid, asset: balance.asset })
+  if (par === undefined) balance.unpriced += times - valued
+  if (par !== undefined || valued > 0)
+    balance.dollars[kind] = (balance.dollars[kind] ?? 0n) + (par ?? dollars)
 }
 
 export async function statementOf(
@@ -120,6 +141,7 @@ export async function statementOf(
           count += times
           balance.byKind[kind] = (balance.byKind[kind] ?? 0n) + received - paid
           balance.closing += received - paid
+          addDollars(balance, kind, total)
           if (kind === 'unexplained') balance.standing = 'unexplained'
           if (key) addPayee(balance, key, total)
         }
@@ -147,7 +169,7 @@ export async function statementOf(
         Math.min((day + 1) * DAY, until),
       ))
         for (const posting of page)
-          if (posting.at >= from) tally(ends, movementsIn(posting))
+          if (posting.at >= from) tally(ends, valuedIn(posting))
           else for (const { assetId, amount } of movementsIn(posting)) bringForward(assetId, amount)
     add(ends)
     for (const gap of await store.byRef(during(refs.gap(accountId), from))) doubt(gap)
@@ -161,6 +183,7 @@ export async function statementOf(
     Number(b.received - a.received)
   return {
     balances: [...balances.values()].filter(isShown),
+    dollars: dollarTotals([...balances.values()]),
     payees: [...payees.values()].sort(inOrder),
     count,
   }

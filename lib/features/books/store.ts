@@ -32,6 +32,7 @@ export const refs = {
   hashless: (holder: Holder, { assetId, amount, other = '' }: Movement) => [
     shortKey(`hashless ${holderKey(holder)} ${assetId} ${amount} ${addressKey(other)}`),
   ],
+  unvalued: (assetId: string) => [shortKey(`unvalued ${assetId}`)],
   gap: (accountId: string) => [`gap ${accountId}`],
 }
 
@@ -39,7 +40,8 @@ export const refs = {
 export const during = (ref: IDBValidKey[], from = -Infinity, to = Infinity) =>
   IDBKeyRange.bound([...ref, from], [...ref, to])
 
-export function indexed(posting: Posting) {
+/** `unvalued` are the ids of the assets whose rate is still to be looked up. */
+export function indexed(posting: Posting, unvalued: readonly string[]) {
   const { id, holder, hash, at, block, claims, sightings, sent, gap } = posting
   const causes = [...claims.map(({ cause }) => cause), sent?.cause]
   const payments = movementsIn(posting).filter(({ kind }) =>
@@ -55,6 +57,7 @@ export function indexed(posting: Posting) {
       ...causes.flatMap((cause) => (cause ? [refs.entry(cause.entryId)] : [])),
       ...payments.map((each) => [...refs.paid(holder, each), at]),
       ...hashless.map((each) => [...refs.hashless(holder, each), at]),
+      ...unvalued.map((assetId) => [...refs.unvalued(assetId), at]),
       ...(gap ? [[...refs.gap(holder.accountId), gap.until]] : []),
     ],
   }

@@ -1,14 +1,16 @@
-/** What a budget is charged for, though it stays the owner's: a vault deposit, or a payment to another of the wallet's accounts. */
+/** What a budget is charged for, though it stays the owner's: a vault deposit, a swap, or a payment to another of the wallet's accounts. */
 
 import { sameAddress } from '@/lib/base/asset/address'
 import type { Asset } from '@/lib/base/asset/asset'
 import { WEEK } from '@/lib/base/time/duration'
-import type { Effect, EffectOf } from '@/lib/chains/effects/effect'
+import { type Effect, pullOf } from '@/lib/chains/effects/effect'
+import type { Pull } from '@/lib/chains/effects/row'
 import { isAt } from '@/lib/core/agents/accounts'
 import type { Core } from '@/lib/core/core'
 import type { Entry } from '@/lib/core/ledger/entry'
 import type { GrantHold } from '@/lib/core/ledger/redemptions'
 import { vaultPool } from '@/lib/core/ledger/shares'
+import { swapsIn } from '@/lib/core/ledger/swaps'
 
 type KeptDeps = Pick<Core, 'accounts' | 'ledger' | 'journal'>
 
@@ -17,6 +19,7 @@ export type Kept = { payers: readonly string[]; asset: Asset; amount: bigint; at
 
 function isKept({ accounts }: Pick<Core, 'accounts'>, effect: Effect): boolean {
   if (effect.kind === 'deposit') return !effect.receiver
+  if (effect.kind === 'swap') return !effect.recipient
   const isPayment = effect.kind === 'transfer' || effect.kind === 'authorization'
   return isPayment && accounts.all().some((account) => isAt(account, effect.to))
 }
@@ -25,9 +28,18 @@ const dateOf = ({ spentAt, at }: Entry) => spentAt ?? at
 const takenBy = ({ holds }: Entry, index: number) =>
   holds.find(({ of }) => of === index)?.spent ?? 0n
 
+const soldIn = (entry: Entry, swap: Effect) =>
+  swapsIn(entry).find(({ effect }) => effect === swap)?.sold.amount ?? 0n
+
+/** A batch stays live while something is left of its approval, though its swap is done. */
+const isDone = (entry: Entry) => entry.status === 'confirmed' || swapsIn(entry).length > 0
+
 /** What a grant has paid shows under its redemptions, as far as those have entries. */
 function shownUnder(entry: Entry, effect: Effect, index: number): bigint {
   if (effect.kind === 'redemption') return entry.status === 'confirmed' ? effect.amount : 0n
+  if (effect.kind === 'swap') return soldIn(entry, effect)
+  // A router draws only for a swap, under which that shows.
+  if (effect.kind === 'allowance' && effect.isRouter) return 0n
   const hold: GrantHold | undefined = entry.holds.find(({ of }) => of === index)
   return takenBy(entry, index) - (hold?.listed?.total ?? 0n)
 }
@@ -47,22 +59,24 @@ export function spentBy(deps: Pick<Core, 'accounts' | 'ledger'>, entry: Entry): 
 
 /** Notes which entries these are, so that they are found without reading the others. */
 export function noteKept(deps: KeptDeps): void {
-  deps.ledger.onStatus(({ id, at, status, intent, payers }) => {
-    if (status !== 'confirmed' || intent.move || payers.length === 0) return
+  deps.ledger.onStatus((entry) => {
+    const { id, at, intent, payers } = entry
+    if (!isDone(entry) || intent.move || payers.length === 0) return
     if (intent.effects.some((effect) => isKept(deps, effect)))
       deps.journal.stage({ store: 'keptEntries', key: [at, id], value: id })
   })
 }
 
-/** An approval pays for a deposit, and the ledger may learn of that draw some minutes later. */
-async function isDrawn({ ledger }: KeptDeps, entry: Entry, deposit: EffectOf<'deposit'>) {
+/** An approval pays for a deposit or a swap, and the ledger may learn of that draw some minutes later. */
+async function isDrawn({ ledger }: KeptDeps, entry: Entry, pull: Pull) {
   const isUnaware = (approval: Entry) =>
-    approval.id < entry.id &&
+    approval.id <= entry.id &&
     approval.intent.effects.some(
       (effect, index) =>
         effect.kind === 'allowance' &&
-        sameAddress(effect.to, deposit.vault) &&
-        (takenBy(approval, index) < deposit.amount || dateOf(approval) < dateOf(entry)),
+        effect.asset.id === pull.asset.id &&
+        sameAddress(effect.to, pull.spender) &&
+        (takenBy(approval, index) < pull.amount || dateOf(approval) < dateOf(entry)),
     )
   return !(await ledger.openAt('allowance', entry)).some(isUnaware)
 }
@@ -72,9 +86,10 @@ async function keptIn(deps: KeptDeps, entry: Entry): Promise<Kept[]> {
   const kept: Kept[] = []
   for (const [index, effect] of intent.effects.entries()) {
     if (!isKept(deps, effect) || !('asset' in effect)) continue
-    const isPrepaid = effect.kind === 'deposit' && effect.prepaid
-    if (isPrepaid && !(await isDrawn(deps, entry, effect))) continue
-    const amount = isPrepaid ? effect.amount : takenBy(entry, index)
+    const pull = 'prepaid' in effect && effect.prepaid ? pullOf(effect) : undefined
+    const drawn = effect.kind === 'swap' ? soldIn(entry, effect) : pull?.amount
+    const amount = (pull && drawn) ?? takenBy(entry, index)
+    if (pull && !(await isDrawn(deps, entry, { ...pull, amount }))) continue
     kept.push({ payers, asset: effect.asset, amount, at: dateOf(entry) })
   }
   return kept
@@ -84,6 +99,6 @@ async function keptIn(deps: KeptDeps, entry: Entry): Promise<Kept[]> {
 export async function keptAround(deps: KeptDeps, from: number): Promise<Kept[]> {
   const range = IDBKeyRange.lowerBound([from - WEEK])
   const ids: number[] = await (await deps.journal.read()).getAll('keptEntries', range)
-  const entries = (await deps.ledger.getMany(ids)).filter(({ status }) => status === 'confirmed')
+  const entries = (await deps.ledger.getMany(ids)).filter(isDone)
   return (await Promise.all(entries.map((entry) => keptIn(deps, entry)))).flat()
 }

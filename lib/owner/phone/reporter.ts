@@ -128,7 +128,8 @@ export function startReporting(
   journal.onChange((stores) => {
     const isProgress = stores.has('entries') && phones.all().some(isFollowing)
     const isNews = (['reviews', 'freezes', 'revocations'] as const).some((name) => stores.has(name))
-    if (isProgress || isNews) runIfPaired()
+    const isPriced = stores.has('prices') && wallet.queue.all().length > 0
+    if (isProgress || isNews || isPriced) runIfPaired()
   })
   runIfPaired()
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import type { Quotes } from '@/lib/base/asset/dollars'
 import { isStatus, type Status } from '@/lib/core/ledger/status'
 import type { Span, Spending } from '@/lib/features/books/spending'
 import type { ActivityView } from '../views'
@@ -29,6 +30,8 @@ export const activityCommands = {
   'activity.list': query(z.strictObject({ accountId: id.optional(), ...page })),
   /** Looks at one short stretch of the ledger, so it may find nothing and still have a `next`. */
   'activity.search': query(z.strictObject({ filter: filterSchema, ...page })),
+  /** An entry's prices at its own time. It may ask a node for those that were not recorded. */
+  'activity.prices': query(z.strictObject({ entryId: z.int() })),
   'agent.spending': query(
     z.strictObject({ agentId: id, span: z.enum(['daily', 'day', 'week', 'month']) }),
   ),
@@ -47,5 +50,6 @@ export type { Span, Spending }
 export type ActivityOutputs = {
   'activity.list': ActivityView[]
   'activity.search': Stretch
+  'activity.prices': Quotes
   'agent.spending': Spending[]
 }

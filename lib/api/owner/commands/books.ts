@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { NEVER } from '@/lib/base/time/duration'
+import type { DollarTotals } from '@/lib/features/books/dollar-totals'
 import type { AssetBalance, PayeeTotal, Standing } from '@/lib/features/books/statement'
 import {
   type HistoryReport,
@@ -36,12 +37,13 @@ export type Period = z.input<typeof periodSchema>
 
 export type StatementView = {
   balances: AssetBalance[]
+  dollars: DollarTotals[]
   payees: (PayeeTotal & { name: string | undefined })[]
   /** The number of movements. */
   count: number
 }
 
-export type { AssetBalance, Standing }
+export type { AssetBalance, DollarTotals, Standing }
 
 export type BooksOutputs = {
   'books.sync': ProgressReport

@@ -1,4 +1,5 @@
 import type { Money } from '@/lib/base/asset/asset'
+import type { Quotes } from '@/lib/base/asset/dollars'
 import type { ChainId } from '@/lib/chains/network'
 import type { Exposure } from '@/lib/features/holdings/exposure'
 import type { NetworkState } from '@/lib/features/holdings/portfolio'
@@ -28,6 +29,8 @@ export type HoldingsView = {
   positions: Position[]
   exposures: Exposure[]
   spent: Spent[]
+  /** An asset has none while its feed is being read. */
+  prices: Quotes
   /** Those whose money is in an escrow. */
   deals: Pick<DealView, 'id' | 'agent' | 'role' | 'stage' | 'commitment' | 'due' | 'overdue'>[]
 }
