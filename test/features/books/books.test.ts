@@ -340,7 +340,7 @@ test('in the CSV amounts are exact, and a reason stays text', async () => {
   const line = movementLine(movements.find(({ kind }) => kind === 'payment'))
   expect(line).toContain(',"payment",-0.000001,"USDC",')
   expect(line).toContain(`,"'-1","'${A}",`)
-  expect(line).toContain(`,"'=SUM(A1);'+1 ""x"""\r\n`)
+  expect(line).toContain(`,"'=SUM(A1);'+1 ""x""",,-0.000001\r\n`)
 })
 
 test('a web page cannot read the books, and a bad cursor is named', async () => {
