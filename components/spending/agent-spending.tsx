@@ -2,6 +2,7 @@ import { useState } from 'react'
 import type { Span } from '@/lib/api/owner/commands/activity'
 import type { AgentView } from '@/lib/api/owner/views'
 import { MINUTE, SECOND } from '@/lib/base/time/duration'
+import { readDollarPool } from '@/lib/core/policy/unit'
 import { Section } from '../ui/layout'
 import { Loaded } from '../ui/states'
 import { useQuery } from '../wallet/use-query'
@@ -49,7 +50,17 @@ export function AgentSpending({ agent, span }: Props) {
             A chart appears here once the agent has a policy, or has spent something.
           </p>
         ) : (
-          series.map((each) => <SpendingChart key={each.pool} spending={each} span={span} />)
+          series.map((each) => (
+            <SpendingChart
+              key={each.pool}
+              spending={each}
+              span={span}
+              isPart={series.some(
+                ({ pool, hasPolicy }) =>
+                  hasPolicy && readDollarPool(pool)?.money === each.asset.money,
+              )}
+            />
+          ))
         )
       }
     </Loaded>

@@ -35,6 +35,7 @@ export function Plot({ columns, limit, summary, describe }: Props) {
       </pattern>
       {columns.map((column, index) => {
         const [spent, held] = [heightOf(column.counted), heightOf(column.held)]
+        const fees = heightOf(column.fees)
         const bar = { x: `${(index + 0.5) * slot - width / 2}%`, width: `${width}%` }
         return (
           <g key={index}>
@@ -48,6 +49,7 @@ export function Plot({ columns, limit, summary, describe }: Props) {
               y={HEIGHT - spent - held}
               height={held}
             />
+            <rect className="plot-fees" {...bar} y={HEIGHT - spent - held - fees} height={fees} />
           </g>
         )
       })}

@@ -1,7 +1,7 @@
 /** What an entry adds to each total. A total is nothing but the sum of these over all entries. */
 
 import type { Asset } from '@/lib/base/asset/asset'
-import { chargeOf, rowOf } from '@/lib/chains/effects/effect'
+import { chargeOf, returnOf, rowOf } from '@/lib/chains/effects/effect'
 import { OWNER } from '@/lib/core/agents/agent'
 import { feePoolOf, poolOf, sponsorPoolOf } from '@/lib/core/policy/budget'
 import { dollarShares, lotShares } from './dollar-pools'
@@ -21,6 +21,9 @@ export const paymentsPool = (policyId: string) => `payments:${policyId}`
 
 /** A count of the account's deposits in one vault, by which a recall finds its shares. */
 export const vaultPool = (chain: string, vault = '') => `vault ${chain} ${vault}`
+
+/** Likewise of its swaps for one token that was not listed, which nothing else would look for. */
+export const boughtPool = (chain: string, token = '') => `bought ${chain} ${token}`
 
 /** Where the payer at `height` keeps what the effect at `index` takes from `pool`. */
 function partOf(entry: Entry, pool: string, height: number, index: number): string {
@@ -75,6 +78,13 @@ export function sharesOf(entry: Entry): Share[] {
   for (const effect of intent.effects) {
     const vault = rowOf(effect).sharesIn?.(effect)
     if (vault && !cameToNothing(entry.status)) count(accountId, vaultPool(intent.chain, vault))
+    const bought = returnOf(effect)?.asset
+    if (
+      bought?.contract &&
+      !bought.listed &&
+      (entry.mined?.swapped || !cameToNothing(entry.status))
+    )
+      count(accountId, boughtPool(intent.chain, bought.contract))
   }
 
   if (intent.move || intent.sponsors) return shares

@@ -19,6 +19,7 @@ import {
 } from '@/lib/core/policy/budget'
 import { inForce } from '@/lib/core/policy/overlap'
 import { hasOwnBudget, type Policy } from '@/lib/core/policy/policy'
+import { dollarPool, dollars } from '@/lib/core/policy/unit'
 import { measureOf } from './budgets'
 
 type SpendingDeps = Pick<Core, 'registry' | 'ledger' | 'profile' | 'clock'>
@@ -59,7 +60,15 @@ export async function spendingOf(
     const { symbol = '', money, decimals } = assetIn(deps, pool) ?? {}
     return money && decimals !== undefined ? { pool, asset: { symbol, money, decimals } } : []
   })
-  const measures = [...policies.flatMap((policy) => measureOf(deps, policy) ?? []), ...spent]
+  // All that was spent is also given in dollars, unless it is only USDC.
+  const inDollars = spent
+    .filter(({ pool, asset: { money } }) => pool !== `${money}:USDC`)
+    .map(({ asset: { money } }) => ({ pool: dollarPool(money), asset: dollars(money) }))
+  const measures = [
+    ...inDollars,
+    ...policies.flatMap((policy) => measureOf(deps, policy) ?? []),
+    ...spent,
+  ]
 
   const series: Spending[] = []
   for (const [pool, asset] of new Map(measures.map((each) => [each.pool, each.asset]))) {

@@ -12,6 +12,7 @@ import type { Core } from '@/lib/core/core'
 import { vaultPool } from '@/lib/core/ledger/shares'
 import { derivedOn } from '@/lib/features/privacy/balances'
 import { type ReadingDeps, readAddresses } from '@/lib/features/privacy/reading'
+import { unlistedBought } from './bought'
 import type { Position } from './position'
 
 export type OnChainDeps = ReadingDeps & Pick<Core, 'ledger' | 'addressAt'>
@@ -90,13 +91,28 @@ async function inVault(deps: OnChainDeps, network: Network, accountId: string, a
   return { shares, position: { accountId, chainId, kind: 'vault', ...worth } satisfies Position }
 }
 
+async function boughtBy(deps: OnChainDeps, { chainId }: Network, accountId: string) {
+  const holder = deps.addressAt({ accountId, chainId }) as Address
+  const tokens = await unlistedBought(deps, { accountId, chainId })
+  const positions = tokens.map(async (asset): Promise<Position> => {
+    const amount = await view(deps.registry.node(chainId), asset.contract as Address, 'balanceOf', [
+      holder,
+    ])
+    return { accountId, chainId, kind: 'account', asset, amount }
+  })
+  return Promise.all(positions)
+}
+
 /** Throws if the node does not answer. Balances of 0 are left out. */
 export async function positionsOn(
   deps: OnChainDeps,
   network: Network,
   accountIds: readonly string[],
 ): Promise<Position[]> {
-  const own = await inAccounts(deps, network, accountIds)
+  const own = [
+    ...(await inAccounts(deps, network, accountIds)),
+    ...(await Promise.all(accountIds.map((id) => boughtBy(deps, network, id)))).flat(),
+  ]
   const derived = await atDerived(deps, network, accountIds)
   const vaults = await Promise.all(
     accountIds.flatMap((accountId) =>

@@ -16,6 +16,7 @@ import { type Entry, isAgents, openKinds, rivalsAmong } from '@/lib/core/ledger/
 import { type LivePermission, standingIn } from '@/lib/core/ledger/standing'
 import { approvalNeeded } from '@/lib/features/allowances/allowances'
 import type { Committed } from '@/lib/features/deals/commitment/lifecycle'
+import { unlistedBought } from '@/lib/features/holdings/bought'
 import { dealsInEscrow } from '@/lib/features/holdings/escrow'
 import { vaultSharesOf } from '@/lib/features/holdings/vaults'
 import { holdsAny } from '@/lib/features/privacy/balances'
@@ -268,7 +269,11 @@ function createPlanner(deps: RecallDeps, { accountId, chainId, pocket }: Place) 
     const standing = [...live.flat(), ...waiting].flatMap(standingIn)
     if (standing.length > MAX_PERMISSIONS) obstacles.push(TOO_MANY)
     const exposed = standing.flatMap(({ effect }) => ('asset' in effect ? effect.asset : []))
-    const assets = [...exposed, ...(await deps.derivedAddresses.assetsAt(place))]
+    const assets = [
+      ...exposed,
+      ...(await unlistedBought(deps, place)),
+      ...(await deps.derivedAddresses.assetsAt(place)),
+    ]
     const tokens = new Map(assets.filter(({ id }) => id !== coin.id).map((each) => [each.id, each]))
 
     const vaults = await vaultSharesOf(deps, place)

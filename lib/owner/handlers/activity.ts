@@ -1,4 +1,5 @@
 import type { activityCommands } from '@/lib/api/owner/commands/activity'
+import { withFees } from '@/lib/features/books/dollar-chart'
 import { spendingOf } from '@/lib/features/books/spending'
 import { quotesOf } from '@/lib/features/holdings/quotes'
 import { listActivity } from '../activity'
@@ -15,5 +16,5 @@ export const activityHandlers: HandlersOf<typeof activityCommands, Uses> = {
     return entry ? quotesOf(wallet, entry) : {}
   },
   'agent.spending': async ({ wallet }, { agentId, span }) =>
-    spendingOf(wallet, wallet.accounts.agent(agentId), span),
+    withFees(wallet, agentId, await spendingOf(wallet, wallet.accounts.agent(agentId), span)),
 }

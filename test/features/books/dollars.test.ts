@@ -35,6 +35,7 @@ test.each([
 test('payments, fees and income keep the price of their own time, not today’s', async () => {
   const rig = await start()
   const { chain, page } = rig
+  await sync(rig)
   await payEth(rig, '0.5')
   await page.pay(A, 3)
   await rig.browser.advance(20_000)
@@ -52,6 +53,14 @@ test('payments, fees and income keep the price of their own time, not today’s'
   const fees = await inEth(rig, 'fee')
   const prices = fees.map(({ usd, amount }) => Math.round(usd / amount / 100) * 100)
   expect(prices).toEqual([2000, 2000, 3000])
+
+  const [chart] = await rig.owner('agent.spending', { agentId: page.agentId, span: 'day' })
+  expect(chart).toMatchObject({ pool: 'dollars play', unpriced: [] })
+  expect(chart.fees.steps.filter(Boolean)).toHaveLength(2)
+  expect(chart.steps.map(({ spent }) => spent).filter(Boolean)).toEqual([
+    1_003_000_000n,
+    1_500_000_000n,
+  ])
 
   const { dollars } = await rig.owner('books.statement', {})
   const fee = fees.reduce((sum, { usd }) => sum + BigInt(Math.round(usd * 1e6)), 0n)

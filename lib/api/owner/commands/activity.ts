@@ -1,7 +1,8 @@
 import { z } from 'zod'
 import type { Quotes } from '@/lib/base/asset/dollars'
 import { isStatus, type Status } from '@/lib/core/ledger/status'
-import type { Span, Spending } from '@/lib/features/books/spending'
+import type { Chart as Spending } from '@/lib/features/books/dollar-chart'
+import type { Span } from '@/lib/features/books/spending'
 import type { ActivityView } from '../views'
 import { id, query } from './fields'
 
