@@ -27,14 +27,14 @@ export type Fees = {
 /** `unpriced` are the symbols of what a chart in dollars leaves out. */
 export type Chart = Spending & { fees?: Fees; unpriced?: string[] }
 
-/** The ledger adds fees up in their coin, so a step's count at the price at its end. */
+/** The ledger adds fees up in their coin, so a step’s count at the price of the full hour that ends it. */
 async function priceAt(deps: ChartDeps, coin: Asset, end: number | undefined) {
   const { prices, clock } = deps
   let quote: Quote | undefined
   const asked =
     end === undefined || end > clock() - HOUR
       ? prices.recent([coin]).then((quotes) => quotes[coin.id])
-      : pastPrice(deps, coin, end - (end % HOUR))
+      : pastPrice(deps, coin, Math.ceil(end / HOUR) * HOUR)
   await waitAtMost(
     PATIENCE_SECONDS,
     asked.then((found) => {

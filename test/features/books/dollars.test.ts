@@ -35,6 +35,7 @@ test.each([
 test('payments, fees and income keep the price of their own time, not today’s', async () => {
   const rig = await start()
   const { chain, page } = rig
+  await nameFeed(rig, { heartbeatSeconds: 86_400 })
   await sync(rig)
   await payEth(rig, '0.5')
   await page.pay(A, 3)
