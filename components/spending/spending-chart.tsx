@@ -37,7 +37,7 @@ export function SpendingChart({ spending, span, isPart }: Props & { isPart: bool
   const total = columns.reduce((sum, { spent }) => sum + spent, 0n)
   const say = (amount: bigint) => textOf(amount, spending)
   const noPolicy = isInDollars(spending)
-    ? 'All assets, each at the price of its time'
+    ? 'All assets, at each charge’s recorded price or else the latest'
     : isPart
       ? 'No policy of its own'
       : 'No policy in force'

@@ -4,14 +4,15 @@ import type { Quote } from '@/lib/base/asset/dollars'
 import { worthOf } from '@/lib/base/asset/worth'
 import { waitAtMost } from '@/lib/base/concurrency/wait'
 import { HOUR } from '@/lib/base/time/duration'
+import type { Agent } from '@/lib/core/agents/agent'
 import type { Core } from '@/lib/core/core'
 import { outflowPool } from '@/lib/core/ledger/shares'
 import { feePoolOf, sponsorPoolOf } from '@/lib/core/policy/budget'
 import { dollarPool } from '@/lib/core/policy/unit'
 import { pastPrice } from '@/lib/features/holdings/quotes'
-import type { Spending } from './spending'
+import { type Span, type Spending, spendingOf } from './spending'
 
-type ChartDeps = Pick<Core, 'registry' | 'ledger' | 'prices' | 'clock'>
+type ChartDeps = Pick<Core, 'registry' | 'ledger' | 'prices' | 'profile' | 'clock'>
 
 /** A slower node's prices come with a later answer. */
 const PATIENCE_SECONDS = 2
@@ -82,11 +83,15 @@ async function feesOf(deps: ChartDeps, agentId: string, money: Money, starts: re
 }
 
 /** The chart of all assets in dollars gains the fees or, where there is none, USDC's does. */
-export async function withFees(
-  deps: ChartDeps,
-  agentId: string,
-  series: readonly Spending[],
-): Promise<Chart[]> {
+export async function chartsOf(deps: ChartDeps, agent: Agent, span: Span): Promise<Chart[]> {
+  const { id: agentId } = agent
+  // A charge that recorded no price counts at the latest known one, and there may be none yet.
+  const pools = (['real', 'play'] as const).map((money) => ({ pool: dollarPool(money), start: 0 }))
+  const ever = await deps.ledger.totals.reading(agentId, pools)
+  const lacking = pools.flatMap(({ pool, start }) => ever.unvalued(pool, start))
+  await waitAtMost(PATIENCE_SECONDS, deps.prices.recent(lacking))
+
+  const series = await spendingOf(deps, agent, span)
   const charts = series.map(async (each): Promise<Chart> => {
     const { money } = each.asset
     const pool = dollarPool(money)

@@ -1,6 +1,5 @@
 import type { activityCommands } from '@/lib/api/owner/commands/activity'
-import { withFees } from '@/lib/features/books/dollar-chart'
-import { spendingOf } from '@/lib/features/books/spending'
+import { chartsOf } from '@/lib/features/books/dollar-chart'
 import { quotesOf } from '@/lib/features/holdings/quotes'
 import { listActivity } from '../activity'
 import { searchActivity } from '../activity-search'
@@ -16,5 +15,5 @@ export const activityHandlers: HandlersOf<typeof activityCommands, Uses> = {
     return entry ? quotesOf(wallet, entry) : {}
   },
   'agent.spending': async ({ wallet }, { agentId, span }) =>
-    withFees(wallet, agentId, await spendingOf(wallet, wallet.accounts.agent(agentId), span)),
+    chartsOf(wallet, wallet.accounts.agent(agentId), span),
 }

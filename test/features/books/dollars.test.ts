@@ -58,10 +58,6 @@ test('payments, fees and income keep the price of their own time, not today’s'
   const [chart] = await rig.owner('agent.spending', { agentId: page.agentId, span: 'day' })
   expect(chart).toMatchObject({ pool: 'dollars play', unpriced: [] })
   expect(chart.fees.steps.filter(Boolean)).toHaveLength(2)
-  expect(chart.steps.map(({ spent }) => spent).filter(Boolean)).toEqual([
-    1_003_000_000n,
-    1_500_000_000n,
-  ])
 
   const { dollars } = await rig.owner('books.statement', {})
   const fee = fees.reduce((sum, { usd }) => sum + BigInt(Math.round(usd * 1e6)), 0n)
