@@ -88,7 +88,7 @@ export function reviewViews(
 }
 
 function signingView(
-  { accounts, prices }: WalletWith<'accounts' | 'prices'>,
+  { accounts, prices, registry }: WalletWith<'accounts' | 'prices' | 'registry'>,
   subject: SigningSubject,
   budgets: Budget[],
 ) {
@@ -115,7 +115,7 @@ function signingView(
     sentence: sentenceOf(intent, purpose, accounts.nameOf),
     effects: intent.effects,
     fee: intent.fee,
-    prices: quotesFor(prices, intent),
+    prices: quotesFor({ prices, registry }, intent),
     isFacilitated: steps.some(({ payload }) => relayerOf(payload) === 'facilitator'),
     hasFeePayer: onTempo.some(({ feeToken }) => !feeToken),
     findings: findings.map((each) => ({ ...each, message: forOwner(each.message) })),

@@ -9,7 +9,7 @@ import type { Core } from '@/lib/core/core'
 import { outflowPool } from '@/lib/core/ledger/shares'
 import { feePoolOf, sponsorPoolOf } from '@/lib/core/policy/budget'
 import { dollarPool } from '@/lib/core/policy/unit'
-import { pastPrice } from '@/lib/features/holdings/quotes'
+import { pastPrice, recentQuotes } from '@/lib/features/holdings/quotes'
 import { type Span, type Spending, spendingOf } from './spending'
 
 type ChartDeps = Pick<Core, 'registry' | 'ledger' | 'prices' | 'profile' | 'clock'>
@@ -30,11 +30,11 @@ export type Chart = Spending & { fees?: Fees; unpriced?: string[] }
 
 /** The ledger adds fees up in their coin, so a step’s count at the price of the full hour that ends it. */
 async function priceAt(deps: ChartDeps, coin: Asset, end: number | undefined) {
-  const { prices, clock } = deps
+  const { clock } = deps
   let quote: Quote | undefined
   const asked =
     end === undefined || end > clock() - HOUR
-      ? prices.recent([coin]).then((quotes) => quotes[coin.id])
+      ? recentQuotes(deps, [coin]).then((quotes) => quotes[coin.id])
       : pastPrice(deps, coin, Math.ceil(end / HOUR) * HOUR)
   await waitAtMost(
     PATIENCE_SECONDS,
@@ -89,7 +89,7 @@ export async function chartsOf(deps: ChartDeps, agent: Agent, span: Span): Promi
   const pools = (['real', 'play'] as const).map((money) => ({ pool: dollarPool(money), start: 0 }))
   const ever = await deps.ledger.totals.reading(agentId, pools)
   const lacking = pools.flatMap(({ pool, start }) => ever.unvalued(pool, start))
-  await waitAtMost(PATIENCE_SECONDS, deps.prices.recent(lacking))
+  await waitAtMost(PATIENCE_SECONDS, recentQuotes(deps, lacking))
 
   const series = await spendingOf(deps, agent, span)
   const charts = series.map(async (each): Promise<Chart> => {

@@ -6,7 +6,7 @@ import type { Asset } from '@/lib/base/asset/asset'
 import type { Quote } from '@/lib/base/asset/dollars'
 import { HOUR } from '@/lib/base/time/duration'
 import type { Core } from '@/lib/core/core'
-import { isSilence } from '@/lib/features/holdings/quotes'
+import { isSilence, reticenceOn } from '@/lib/features/holdings/quotes'
 import type { Drafts } from './draft'
 import { rateOf } from './posting'
 import { during, refs, type Store } from './store'
@@ -54,6 +54,7 @@ async function valueIn(deps: ValuingDeps, asset: Asset): Promise<boolean> {
 /** Does one write's worth, and gives the asset that it was in. Undefined once nothing can be done. */
 export async function valueSome(deps: ValuingDeps, assets: readonly Asset[]) {
   for (const asset of assets)
-    if (deps.prices.isPriced(asset) && (await valueIn(deps, asset))) return asset
+    if (deps.prices.isPriced(asset) && !reticenceOn(deps, asset) && (await valueIn(deps, asset)))
+      return asset
   return undefined
 }

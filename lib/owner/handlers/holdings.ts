@@ -28,7 +28,7 @@ export const holdingsHandlers: HandlersOf<typeof holdingsCommands, Uses> = {
         return { ...each, name, money }
       }),
       spent,
-      prices: await quotesAtHand(wallet.prices, assets),
+      prices: await quotesAtHand(wallet, assets),
       deals: deals.map((deal) => {
         const { id, agent, role, stage, commitment, due, overdue } = dealView(wallet, deal)
         return { id, agent, role, stage, commitment, due, overdue }
