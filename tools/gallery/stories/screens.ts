@@ -7,6 +7,7 @@ import type { ActivityView, ReviewView, UnlockedView } from '@/lib/api/owner/vie
 import { DAY } from '@/lib/base/time/duration'
 import type { Scene } from '../scene'
 import type { Story } from '../story'
+import { priced } from './dollars'
 import { withFeeds } from './feeds'
 import { grantRows } from './grants'
 import { phoneStates } from './phones'
@@ -128,6 +129,8 @@ export async function screenStories(
       },
     },
     'node down': { ...node('silent'), answers: { 'holdings.get': unread } },
+    'in dollars': { ...full(), answers: { 'holdings.get': priced() } },
+    'stale price': { ...full(), answers: { 'holdings.get': priced('ETH') } },
     'needs attention': {
       ...full({
         stuck: 1,
@@ -210,7 +213,7 @@ export async function screenStories(
     if (hasQueries) show(`Page ${page}`, page, 'loading', 'error')
   }
   show('Page agents', 'agents', 'one agent frozen', 'all frozen', 'stuck payment', 'node down')
-  show('Page agents', 'agents', 'needs attention', 'agents held')
+  show('Page agents', 'agents', 'needs attention', 'agents held', 'in dollars', 'stale price')
   show('Page phone', 'phone', ...pairings, 'relay down', 'relay’s limit used up', 'agents held')
   show('Page reviews', 'reviews', 'reviews waiting')
   show('Page activity', 'activity', 'stuck payment')
