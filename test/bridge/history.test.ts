@@ -35,7 +35,7 @@ test('reins history gives the caller’s own movements, as CSV or JSON', async (
   )
   const { stdout } = await reins.run('history')
   expect(stdout.split('\r\n')).toHaveLength(json.movements.length + 2)
-  expect(stdout).toContain(`"${requestId}",,"'=1+1"\r\n`)
+  expect(stdout).toContain(`"${requestId}",,"'=1+1",,-5\r\n`)
 
   expect((await reins.json('history', '--to', '2001-01-01')).movements).toEqual([])
   expect((await reins.json('history', '--agent', other.agentId)).error.reason).toBe('NOT_CONNECTED')
