@@ -17,6 +17,7 @@ import {
   totalsOf,
   windows,
 } from '@/lib/core/policy/budget'
+import { covers } from '@/lib/core/policy/demand'
 import { inForce } from '@/lib/core/policy/overlap'
 import { hasOwnBudget, type Policy } from '@/lib/core/policy/policy'
 import { dollarPool, dollars } from '@/lib/core/policy/unit'
@@ -86,14 +87,14 @@ export async function spendingOf(
     const length = spanOf(span === 'daily' ? 'day' : span)
     const reserved = used(pool, current, undefined, length) - used(pool, current)
     const outside = used(outsidePool(pool), first)
-    const hasPolicy = covering.length > 0
-    if (!hasPolicy && used(pool, first) + outside + reserved === 0n) continue
+    const isNamed = covering.length > 0
+    if (!isNamed && used(pool, first) + outside + reserved === 0n) continue
 
     const steps = starts.map((start, index) => ({
       start,
       spent: used(pool, start) - used(pool, starts[index + 1] ?? Infinity),
     }))
-    const limit = hasPolicy
+    const limit = isNamed
       ? jointLimit(covering, totalsOf(agent.guards).filter(isOfPool), span, asset.decimals)
       : undefined
     series.push({
@@ -105,10 +106,16 @@ export async function spendingOf(
       held: held + reserved,
       ...(reserved > 0n && { reserved }),
       outside,
-      hasPolicy,
+      hasPolicy: isNamed || isCoveredInDollars(deps, policies, pool),
     })
   }
   return series
+}
+
+function isCoveredInDollars(deps: SpendingDeps, policies: readonly Policy[], pool: string) {
+  const asset = assetIn(deps, pool)
+  const prices = asset && deps.ledger.market.quotes([asset])
+  return policies.some((policy) => asset && covers(policy, asset, prices))
 }
 
 /** The way back from `poolOf`. */
