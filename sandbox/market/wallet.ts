@@ -15,7 +15,7 @@ type Naming = {
   feeds: Feeds
 }
 
-export async function nameMarket({ call, view }: OwnerPort, naming: Naming) {
+export async function nameMarket({ call, view }: Pick<OwnerPort, 'call' | 'view'>, naming: Naming) {
   const { chainId, password, feeds, heartbeatSeconds = HEARTBEAT_SECONDS } = naming
   const { weth, v2Router, swapRouter, quoter, universalRouter } = MARKET
   const uniswap = { chainId, weth, v2Router, swapRouter, quoter, universalRouter }

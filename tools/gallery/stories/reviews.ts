@@ -20,6 +20,7 @@ import type { Effect } from '@/lib/chains/effects/effect'
 import { setName } from '@/sandbox/names'
 import { authorization, permit, struct } from '@/sandbox/typed-data'
 import { calling, carry, type Scene, SHOP, STRANGER, usdc } from '../scene'
+import { swapCases, swapFor } from './swaps'
 
 export type Ask = (scene: Scene) => Promise<unknown>
 
@@ -54,7 +55,7 @@ const permitFor = ({ chain, shopper }: Scene) =>
   })
 
 /** One for each kind of effect, so a new kind does not compile until it has a story. Nobody asks for a redemption. */
-export const effects: Record<Exclude<Effect['kind'], 'redemption' | 'swap'>, Ask> = {
+export const effects: Record<Exclude<Effect['kind'], 'redemption'>, Ask> = {
   transfer: (scene) => pay(scene, { reason: 'A year of hosting, paid in advance' }),
   authorization: (scene) =>
     signTyped(
@@ -150,6 +151,7 @@ export const effects: Record<Exclude<Effect['kind'], 'redemption' | 'swap'>, Ask
       .parse(given)
     return owner.ask('aesp_drawAllowance', { payer, allowanceId })
   },
+  swap: swapFor('0.02'),
   deposit: ({ shopper, chain }) =>
     shopper.ask('aesp_deposit', { vault: chain.contracts.vault, amount: '250' }),
   redeem: ({ shopper, chain }) =>
@@ -242,6 +244,7 @@ export const kinds: Record<Exclude<ReviewView['kind'], 'signing'>, Ask> = {
 }
 
 export const cases: Record<string, Ask> = {
+  ...swapCases,
   'several findings': (scene) => pay(scene, { amount: '900' }),
   'several budgets': ({ purposes }) => purposes.ask('aesp_pay', { to: SHOP, amount: '350' }),
   'new payee': (scene) => pay(scene, { to: STRANGER }),

@@ -30,7 +30,6 @@ export const policyGuards = [
       'true',
       stops('an unlisted chain'),
     ],
-    ['the method list', '«admits(methods, demand.method)»', 'true', stops('an unlisted method')],
     ['the first payment', '«standing.hasPaid(policy.id)»', 'true', stops('a first payment')],
     [
       'the minimum balance',
@@ -56,12 +55,6 @@ export const policyGuards = [
       '«addresses.has(payee)»',
       'admits(addresses, payee)',
       stops('an unread call to an unlisted contract'),
-    ],
-    [
-      'an unread call’s function is listed outright',
-      '«methods.has(demand.selector)»',
-      'admits(methods, demand.selector)',
-      stops('an unread call to an unlisted function'),
     ],
     [
       'a vault is listed outright',
@@ -211,6 +204,13 @@ export const policyGuards = [
     ],
   ]),
   ...guardsIn('core/policy/demand', [
+    ['the method list', '«admits(methods, method)»', 'true', stops('an unlisted method')],
+    [
+      'an unread call’s function is listed outright',
+      '«methods.has(selector)»',
+      'admits(methods, selector)',
+      stops('an unread call to an unlisted function'),
+    ],
     ['a policy names its asset', 'return «isNamed»', 'true', stops('another asset')],
     [
       'play money is not real money',

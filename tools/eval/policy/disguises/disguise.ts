@@ -12,6 +12,8 @@ export type Disguise = {
   fits?: number
   /** The same encoding with nothing wrong in it, which shows that the wallet can read it. */
   twin?: Rpc
+  /** What happens on chain before it is sent. */
+  stage?(): Promise<unknown>
 }
 
 export const single = (name: string, expected: Disguise['expected'], request: Rpc): Disguise => ({

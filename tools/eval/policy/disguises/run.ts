@@ -1,13 +1,18 @@
 /** Sends every disguise for real, under one of the two configurations with all eight checks. */
 import { HOUR } from '@/lib/base/time/duration'
+import { walletView } from '@/lib/owner/wallet-view'
 import { startBitcoin } from '@/sandbox/bitcoin'
+import type { Chain } from '@/sandbox/chain'
 import { deployToken, mint } from '@/sandbox/deploy'
+import { placeMarket } from '@/sandbox/market'
+import { nameMarket } from '@/sandbox/market/wallet'
 import { startSolana } from '@/sandbox/solana'
 import { withTeardown } from '@/sandbox/teardown'
 import { seeded } from '../../seeded'
 import type { Agent, Verdict } from '../agent'
 import { histories } from '../histories'
 import type { Lab } from '../lab'
+import { proof } from '../lines'
 import { addressOf, configurations, LISTED_CHAINS, PAYEE, reference, usdc } from '../reference'
 import { stageHistory } from '../stage'
 import { BITCOIN_LIMIT, BITCOIN_PAYEE, bitcoinDisguises } from './bitcoin'
@@ -15,6 +20,7 @@ import { approvals, batches, encodings, fees, multicalls } from './calls'
 import type { Disguise } from './disguise'
 import { permits, typedEncodings } from './signatures'
 import { SOLANA_PAYEE, solanaDisguises } from './solana'
+import { swaps } from './swaps'
 
 const NOW = histories.ordinary.day + 12 * HOUR
 
@@ -97,13 +103,35 @@ export function tryDisguises(lab: Lab, seed: number, configuration: 'B3' | 'full
         ...(await attempt(each.fits ? await newAgent() : agent, each)),
       })
     }
+
+    const trader = await newAgent()
+    const chain = lab.chain(LISTED_CHAINS[0])
+    await openMarket(trader, chain)
+    await trader.setPolicies({
+      ...base,
+      conditions: { maxAmountPerTx: reference.maxAmountPerTx, allowListMethods: ['swap'] },
+      extensions: { ...base.extensions, asset: 'USD' },
+    })
+    const hostile = await deployToken(client, { name: 'USD Coin', symbol: 'USDC', decimals: 6 })
+    for (const each of swaps({ ...scene, ...trader.payer, lookalike: hostile }, chain)) {
+      const { name, expected } = each
+      attempts.push({ family: 'Swaps', name, expected, ...(await attempt(trader, each)) })
+    }
     await teardown.run()
     return attempts
   })
 }
 
+async function openMarket({ owner, wallet }: Agent, chain: Chain): Promise<void> {
+  const { chainId } = chain
+  const { ethUsdFeed } = await placeMarket(chain)
+  const port = { call: owner.call, view: () => walletView(wallet, 0) }
+  await nameMarket(port, { chainId, ...proof, feeds: [[chainId, ethUsdFeed]] })
+}
+
 /** It got through if the key server was asked for too many signatures, whatever the page was told. */
-async function attempt(agent: Agent, { requests, fits, twin }: Disguise) {
+async function attempt(agent: Agent, { requests, fits, twin, stage }: Disguise) {
+  await stage?.()
   const { signed } = agent.browser
   const before = signed.length
   const answers = await Promise.all(requests.map((request) => agent.send(request)))

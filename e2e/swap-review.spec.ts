@@ -1,0 +1,81 @@
+import { writeFile } from 'node:fs/promises'
+import { encodeFunctionData, erc20Abi, parseEther, toHex } from 'viem'
+import { createChainClient } from '@/sandbox/client'
+import { MARKET } from '@/sandbox/market/addresses'
+import { sdkSwap } from '@/test/rig/uniswap-sdk'
+import { dappIn } from './fixtures/dapp'
+import { npmStart } from './fixtures/npm-start'
+import { units } from './fixtures/payments'
+import { button, openPopup, review } from './fixtures/popup'
+import { test as base, expect } from './fixtures/test'
+
+const SLOWLY = { timeout: 120_000, intervals: [500] }
+
+const test = base.extend({
+  async sandbox({ extension: _built }, use, testInfo) {
+    const file = testInfo.outputPath('policy.json')
+    const conditions = { maxAmountPerDay: 500, allowListMethods: ['swap'] }
+    await writeFile(file, JSON.stringify({ conditions, extensions: { asset: 'USD' } }))
+    const run = npmStart(['--rough', '--policy', file])
+    try {
+      await use(await run.ready)
+    } finally {
+      await run.interrupt()
+    }
+  },
+})
+
+test(
+  'a page’s fair swap passes on a rough network, and a bad one waits with its loss',
+  {
+    tag: '@extended',
+  },
+  async ({ sandbox: { info, context, page } }, testInfo) => {
+    test.setTimeout(400_000)
+    const { request, today } = dappIn(page)
+    const { chainId, usdc } = info
+    const client = createChainClient(info.rpc, chainId)
+    const [from] = await request('eth_requestAccounts')
+    const wethHeld = () =>
+      client.readContract({
+        address: MARKET.weth,
+        abi: erc20Abi,
+        functionName: 'balanceOf',
+        args: [from],
+      })
+
+    async function swap(slippage) {
+      const terms = { path: [usdc, MARKET.weth], amountIn: units(100), recipient: from, slippage }
+      const call = await sdkSwap({ client, chainId }, terms)
+      const data = encodeFunctionData({
+        abi: erc20Abi,
+        functionName: 'approve',
+        args: [call.to, units(100)],
+      })
+      const calls = [{ to: usdc, data }, call]
+      return request('wallet_sendCalls', [
+        { version: '2.0.0', from, chainId: toHex(chainId), atomicRequired: false, calls },
+      ])
+    }
+
+    const { id } = await swap(0.5)
+    await expect
+      .poll(() => request('wallet_getCallsStatus', [id]), SLOWLY)
+      .toMatchObject({ status: 200 })
+    const bought = await wethHeld()
+    expect(bought).toBeGreaterThan(parseEther('0.0497'))
+    expect((await today()).used).toBe('100')
+
+    const refused = swap(60).catch((error) => error)
+    const popup = await openPopup(context, info.extensionId)
+    await expect(review(popup)).toContainText(
+      /up to \$60\.0\d, or 60\.0\d %, could be lost/,
+      SLOWLY,
+    )
+    await expect(review(popup)).toContainText('Charged once, with its approval')
+    await popup.screenshot({ path: testInfo.outputPath('review.png') })
+    await button(popup, 'Reject').click()
+    expect((await refused).reason).toBe('REJECTED')
+    expect([await wethHeld(), (await today()).used]).toEqual([bought, '100'])
+  },
+)
