@@ -1,12 +1,22 @@
 /** Tells a wallet of the market, by the commands that its Networks page sends. */
 import type { Address } from 'viem'
+import type { CommandInput } from '@/lib/api/owner/commands'
+import type { WalletView } from '@/lib/api/owner/views'
 import { type ChainId, coinOf } from '@/lib/chains/network'
-import type { OwnerPort } from '../owner-port'
 import { MARKET } from './addresses'
 import { HEARTBEAT_SECONDS } from './heartbeat'
 
 /** Each feed, after the network whose coin it prices. */
 export type Feeds = [coinOn: ChainId, feed: Address][]
+
+type Owner = {
+  call<Name extends 'network.setUniswap' | 'feed.set'>(
+    command: Name,
+    input: CommandInput<Name>,
+    proof: { password: string },
+  ): Promise<unknown>
+  view(): Promise<WalletView>
+}
 
 type Naming = {
   chainId: number
@@ -15,7 +25,7 @@ type Naming = {
   feeds: Feeds
 }
 
-export async function nameMarket({ call, view }: Pick<OwnerPort, 'call' | 'view'>, naming: Naming) {
+export async function nameMarket({ call, view }: Owner, naming: Naming) {
   const { chainId, password, feeds, heartbeatSeconds = HEARTBEAT_SECONDS } = naming
   const { weth, v2Router, swapRouter, quoter, universalRouter } = MARKET
   const uniswap = { chainId, weth, v2Router, swapRouter, quoter, universalRouter }
