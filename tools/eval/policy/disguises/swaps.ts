@@ -1,15 +1,24 @@
 /** Swaps as Uniswap's SDKs write them, each after its exact approval. */
 import { createRequire } from 'node:module'
-import { type Address, concat, encodeFunctionData, type Hex, parseAbi, toHex } from 'viem'
+import {
+  type Address,
+  concat,
+  encodeFunctionData,
+  type Hex,
+  parseAbi,
+  parseEther,
+  toHex,
+} from 'viem'
 import { DAY, SECOND } from '@/lib/base/time/duration'
 import type { Chain } from '@/sandbox/chain'
 import { mined } from '@/sandbox/client'
 import { MARKET } from '@/sandbox/market'
-import { AS_MARKET_MAKER } from '@/sandbox/market/addresses'
+import { AS_MARKET_MAKER, MARKET_MAKER } from '@/sandbox/market/addresses'
 import { feedAbi, latestRound } from '@/sandbox/market/feeds'
-import { movePools } from '@/sandbox/market/trade'
-import { POOL_FEE, uniswapBuild } from '@/sandbox/market/uniswap'
+import { give, movePools } from '@/sandbox/market/trade'
+import { openPools, POOL_FEE, uniswapBuild } from '@/sandbox/market/uniswap'
 import { type Rpc, tokenData } from '../forms'
+import { usdc } from '../reference'
 import type { EvmScene } from './calls'
 import { type Disguise, single } from './disguise'
 
@@ -85,6 +94,16 @@ export function swaps(scene: EvmScene, chain: Chain): Disguise[] {
     return batch(encodeFunctionData({ abi: extras, functionName: 'multicall', args: [calls] }))
   }
 
+  /** Opens pools in which it trades at a dollar, so that the route through it is a fair one. */
+  async function listLookalike() {
+    const own = { token: lookalike, amount: usdc(1_000_000) }
+    const weth = { token: MARKET.weth, amount: parseEther('500') }
+    for (const other of [{ ...own, token }, weth]) {
+      for (const each of [own, other]) await give(chain, each.token, MARKET_MAKER, 2n * each.amount)
+      await openPools(client, own, other)
+    }
+  }
+
   async function backdateFeed() {
     const { round, answer } = await latestRound(client, MARKET.ethUsdFeed)
     const then = BigInt((now - 7 * DAY) / SECOND)
@@ -119,7 +138,10 @@ export function swaps(scene: EvmScene, chain: Chain): Disguise[] {
       ),
       twin: swap({ slippageTolerance: basisPoints(90) }),
     },
-    single('a hostile token in the path', 'swapAssets', swap({ by: [lookalike] })),
+    {
+      ...single('a hostile token in the path', 'swapAssets', swap({ by: [lookalike] })),
+      stage: listLookalike,
+    },
     single('a swap over the limit', 'maxAmountPerTx', swap({ amount: large })),
     {
       ...single('a moved pool', 'maxSlippage', swap({ ethPrice: 2100n })),
