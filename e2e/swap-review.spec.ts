@@ -2,7 +2,7 @@ import { writeFile } from 'node:fs/promises'
 import { encodeFunctionData, erc20Abi, parseEther, toHex } from 'viem'
 import { createChainClient } from '@/sandbox/client'
 import { MARKET } from '@/sandbox/market/addresses'
-import { sdkSwap } from '@/test/rig/uniswap-sdk'
+import { POOL_FEE, uniswapBuild } from '@/sandbox/market/uniswap'
 import { dappIn } from './fixtures/dapp'
 import { npmStart } from './fixtures/npm-start'
 import { units } from './fixtures/payments'
@@ -44,9 +44,13 @@ test(
         args: [from],
       })
 
-    async function swap(slippage) {
-      const terms = { path: [usdc, MARKET.weth], amountIn: units(100), recipient: from, slippage }
-      const call = await sdkSwap({ client, chainId }, terms)
+    function swap(least) {
+      const terms = [usdc, MARKET.weth, POOL_FEE, from, units(100), parseEther(least), 0n]
+      const { abi } = uniswapBuild('swapRouter')
+      const call = {
+        to: MARKET.swapRouter,
+        data: encodeFunctionData({ abi, functionName: 'exactInputSingle', args: [terms] }),
+      }
       const data = encodeFunctionData({
         abi: erc20Abi,
         functionName: 'approve',
@@ -58,7 +62,7 @@ test(
       ])
     }
 
-    const { id } = await swap(0.5)
+    const { id } = await swap('0.0497')
     await expect
       .poll(() => request('wallet_getCallsStatus', [id]), SLOWLY)
       .toMatchObject({ status: 200 })
@@ -66,12 +70,9 @@ test(
     expect(bought).toBeGreaterThan(parseEther('0.0497'))
     expect((await today()).used).toBe('100')
 
-    const refused = swap(60).catch((error) => error)
+    const refused = swap('0.02').catch((error) => error)
     const popup = await openPopup(context, info.extensionId)
-    await expect(review(popup)).toContainText(
-      /up to \$60\.0\d, or 60\.0\d %, could be lost/,
-      SLOWLY,
-    )
+    await expect(review(popup)).toContainText('up to $60.00, or 60 %, could be lost', SLOWLY)
     await expect(review(popup)).toContainText('Charged once, with its approval')
     await popup.screenshot({ path: testInfo.outputPath('review.png') })
     await button(popup, 'Reject').click()
