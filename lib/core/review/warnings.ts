@@ -21,7 +21,8 @@ export async function warningsFor(
   knowledge: Knowledge,
   prices?: Quotes,
 ): Promise<Warning[]> {
-  const payees = new Set(effects.flatMap(payeesOf))
+  const isForRouter = (effect: Effect) => effect.kind === 'allowance' && effect.isRouter
+  const payees = new Set(effects.filter((effect) => !isForRouter(effect)).flatMap(payeesOf))
   const warnings = [
     ...effects.flatMap((effect) => [
       rowOf(effect).warning?.(effect),
