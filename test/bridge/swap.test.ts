@@ -109,6 +109,20 @@ test('a quote close to the policy’s bound still passes it', async () => {
   expect(await swap(buyEth)).toMatchObject({ status: 'confirmed' })
 })
 
+test('a child’s minimum meets its parent’s bound, once that is the tighter', async () => {
+  const { rig } = await createAssistedTrader(trading())
+  const { agentId } = rig.page
+  const child = await rig.addAgent('Child', [trading()], 'https://child.example', {
+    parentId: agentId,
+  })
+  const policies = [trading({}, { maxSlippage: 0.2 })]
+  await rig.owner('agent.setPolicies', { agentId, policies }, proof)
+  expect(await child.request('aesp_swap', [{ ...buyEth, priceOnly: true }])).toMatchObject({
+    decision: 'allow',
+    quote: { minimum: { amount: '0.0499' } },
+  })
+})
+
 test('a key swaps once, and swaps at once do not share an approval', async () => {
   const { rig, chain, address, swap } = await createAssistedTrader(trading())
   const keys = ['a', 'a', 'b', 'c']

@@ -74,7 +74,7 @@ export function createSwaps(deps: Deps) {
     if (!site) return
     gate.assertMayAct({ site, accountId })
     const calls = [approveCall(permission.token, permission.spender, 0n)]
-    await gate.track({ key: `leftover ${entry.id}`, memo: { terms: key } }, async () => ({
+    await gate.track({ key: `leftover ${key}`, memo: { terms: key } }, async () => ({
       ...fromCaller(site),
       ask: { kind: 'evm-calls', chainId, calls },
     }))

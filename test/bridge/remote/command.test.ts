@@ -84,6 +84,8 @@ test('an assistant is shown only the tools that work, and the others say why not
   expect(await chain.balanceOf(A)).toBe(usdc(2))
   expect((await call('yault_check_budget')).summary).toMatch(/You can pay 8 USDC now/)
   expect((await call('reins_list_deals')).error.reason).toBe('UNSUPPORTED_METHOD')
+  const { error } = await call('reins_swap', { sell: 'USDC', buy: 'ETH', amount: '1' })
+  expect(error.message).toMatch(/^A remote agent cannot do this: aesp_swap/)
 })
 
 test('a silent node is this machine’s to replace, and not the owner’s', async () => {

@@ -13,6 +13,7 @@ import { revocationGuards } from './revocations'
 import { sellerGuards } from './sellers'
 import { signingGuards } from './signing'
 import { sponsorGuards } from './sponsor'
+import { swapToolGuards } from './swap-tools'
 import { tempoGuards } from './tempo'
 import { uniswapGuards } from './uniswap'
 import { upgradeGuards } from './upgrade'
@@ -22,6 +23,7 @@ export const guards = [
   ...gateGuards,
   ...signingGuards,
   ...sponsorGuards,
+  ...swapToolGuards,
   ...tempoGuards,
   ...upgradeGuards,
   ...uniswapGuards,
