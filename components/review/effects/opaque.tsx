@@ -35,7 +35,7 @@ function Described({ source, name, purpose, fields }: Description) {
       <Fact label="Function">
         <Foreign text={name} />
       </Fact>
-      {purpose && (
+      {purpose && purpose.toLowerCase() !== name.toLowerCase() && (
         <Fact label="Said to be for">
           <Foreign text={purpose} />
         </Fact>
