@@ -7,12 +7,14 @@ import { ledgerGuards } from './ledger'
 import { payeeGuards } from './payees'
 import { phoneGuards } from './phone'
 import { policyGuards } from './policy'
+import { priceGuards } from './prices'
 import { remoteGuards } from './remote'
 import { reviewGuards } from './review'
 import { revocationGuards } from './revocations'
 import { sellerGuards } from './sellers'
 import { signingGuards } from './signing'
 import { sponsorGuards } from './sponsor'
+import { swapRuleGuards } from './swap-rule'
 import { swapToolGuards } from './swap-tools'
 import { tempoGuards } from './tempo'
 import { uniswapGuards } from './uniswap'
@@ -23,6 +25,8 @@ export const guards = [
   ...gateGuards,
   ...signingGuards,
   ...sponsorGuards,
+  ...priceGuards,
+  ...swapRuleGuards,
   ...swapToolGuards,
   ...tempoGuards,
   ...upgradeGuards,

@@ -1,6 +1,5 @@
 /** The decision. */
 import { guardsIn, type Row } from '../guard'
-import { swapRuleGuards } from './swap-rule'
 import { budget, purposes, rules } from './tests'
 
 const stops = (what: string) => rules(`stops ${what}`)
@@ -8,7 +7,6 @@ const asks = (what: string) => rules(`the owner is asked for ${what}`)
 const joined = rules('all levels must allow')
 
 export const policyGuards = [
-  ...swapRuleGuards,
   ...guardsIn('core/policy/checks', [
     ['the agent’s expiry', '«now >= expiresAt»', 'false', stops('an expired agent')],
     ['the policy’s expiry', '«!hasExpired(policy, now)»', 'true', stops('an expired policy')],
