@@ -1,21 +1,19 @@
 import { once } from 'node:events'
 import { parseArgs } from 'node:util'
 import { withTeardown } from '@/sandbox/teardown'
-import { asMarkdown, reachTable, tasksTable } from './markdown'
-import { measure, measureHistory, type Size } from './measure'
-import { measureReach } from './reach'
-import { asJson, reportOn } from './report'
+import type { Size } from './measurement'
+import { asJson, asMarkdown, type Outcome } from './print'
+import { MEASUREMENTS } from './ratios'
 import { prepareSetting } from './subjects'
-import type { Setting } from './wallet'
 
-const FULL: Size = { rounds: 5, requests: 1000, payments: 100_000, agents: 100 }
-const SHORT: Size = { rounds: 2, requests: 100, payments: 2000, agents: 10 }
-const FULL_REACH = { transfers: 9, minutes: 10, hours: 6 }
-const SHORT_REACH = { transfers: 1, minutes: 1, hours: 1 }
+const FULL: Size = { short: false, rounds: 5, requests: 1000, payments: 100_000, agents: 100 }
+const SHORT: Size = { short: true, rounds: 2, requests: 100, payments: 2000, agents: 10 }
+
+const HISTORY_TASKS = ['searchOverPopup', 'statementOverPopup', 'backupOverPopup']
 
 /**
- * `npm run bench -- [--json] [--short] [--reach | --history] [--payments N]`. Stdout carries the
- * result and nothing else.
+ * `npm run bench -- [--json] [--short] [--only KEY,...] [--reach] [--history] [--payments N]`.
+ * Stdout carries the result and nothing else.
  */
 export async function main(args: string[], signal: AbortSignal): Promise<void> {
   const { values } = parseArgs({
@@ -23,35 +21,52 @@ export async function main(args: string[], signal: AbortSignal): Promise<void> {
     options: {
       json: { type: 'boolean' },
       short: { type: 'boolean' },
+      only: { type: 'string', multiple: true },
       reach: { type: 'boolean' },
       history: { type: 'boolean' },
       payments: { type: 'string' },
     },
   })
-  if (values.reach && values.history) throw new Error('Give --reach or --history, and not both.')
+  const size = { ...(values.short ? SHORT : FULL), ...paymentsIn(values.payments) }
+  const wanted = keysNamed([
+    ...(values.only ?? []).flatMap((list) => list.split(',')),
+    ...(values.reach ? ['reach'] : []),
+    ...(values.history ? HISTORY_TASKS : []),
+  ])
+  const wants = (...keys: string[]) => keys.some((key) => wanted.includes(key))
+
   const start = performance.now()
   const log = (text: string) =>
     console.error(`${((performance.now() - start) / 1000).toFixed(0).padStart(4)} s  ${text}`)
 
-  const size = { ...(values.short ? SHORT : FULL), ...paymentsIn(values.payments) }
-
-  const inBrowser = <Result>(task: (setting: Setting, size: Size) => Promise<Result>) =>
-    withTeardown(async (teardown) => {
-      const setting = await prepareSetting(teardown, { log, signal })
+  const outcomes: Outcome[] = []
+  for (const { keys, measure } of Object.values(MEASUREMENTS)) {
+    if (!wants(...Object.keys(keys))) continue
+    await withTeardown(async (teardown) => {
       signal.throwIfAborted()
+      const prepare = () => prepareSetting(teardown, { log, signal })
       const interrupted = once(signal, 'abort').then(() => Promise.reject(signal.reason))
-      const result = await Promise.race([task(setting, size), interrupted])
+      const measuring = measure({ log, signal, size, wants, prepare })
+      outcomes.push({ keys, ...(await Promise.race([measuring, interrupted])) })
       await teardown.run()
-      return result
     })
-
-  if (values.history) {
-    const tasks = await inBrowser(measureHistory)
-    return console.log(values.json ? asJson(tasks) : tasksTable(tasks))
   }
-  const reach = await measureReach(values.short ? SHORT_REACH : FULL_REACH, { log, signal })
-  if (values.reach) return console.log(values.json ? asJson(reach) : reachTable(reach))
-  console.log((values.json ? asJson : asMarkdown)(reportOn(await inBrowser(measure), reach)))
+  console.log((values.json ? asJson : asMarkdown)(outcomes))
+}
+
+/** A measurement's name stands for all of its keys, and no name for every key. */
+function keysNamed(names: string[]): string[] {
+  const groups = new Map(
+    Object.entries(MEASUREMENTS).map(([name, { keys }]) => [name, Object.keys(keys)]),
+  )
+  const all = [...groups.values()].flat()
+  if (names.length === 0) return all
+  return names.flatMap((name) => {
+    const keys = all.includes(name) ? [name] : groups.get(name)
+    if (keys) return keys
+    const known = [...groups].map(([group, keys]) => `\n  ${group}: ${keys.join(', ')}`)
+    throw new Error(`--only does not know "${name}". It takes these:${known.join('')}`)
+  })
 }
 
 function paymentsIn(typed: string | undefined): Partial<Size> {

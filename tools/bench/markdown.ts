@@ -3,34 +3,12 @@ import { table } from '@/tools/eval/table'
 import type { Tasks } from './history/tasks'
 import { FLOOD } from './moments'
 import { PEER } from './peer'
-import { ADDRESSES, AUTHORIZATIONS, type Reach } from './reach'
+import { figure } from './print'
 import type { Report } from './report'
 import type { Summary } from './summary'
 import { IN_FLIGHT } from './trial'
 
 const H2_LIMIT_MS = 200
-
-const figure = (value: number, digits = 0) =>
-  value.toLocaleString('en-US', { minimumFractionDigits: digits, maximumFractionDigits: digits })
-
-function ratios(report: Report): string {
-  const { overFloor, historyGrowth, parallelGain, overPeer, bridgeOverPage, payments } = report
-  const rows = [
-    ['`overFloor`: the median, over the floor’s', overFloor, '1.5 or less'],
-    [
-      `\`historyGrowth\`: with ${figure(payments)} payments, over none`,
-      historyGrowth,
-      '1.2 or less',
-    ],
-    [`\`parallelGain\`: the rate with ${IN_FLIGHT} in flight, over one`, parallelGain, '2 or more'],
-    [`\`overPeer\`: time each with ${IN_FLIGHT} in flight, over the peer’s`, overPeer, 'near 1'],
-    ['`bridgeOverPage`: the bridge’s median, over a page’s', bridgeOverPage, ''],
-  ] as const
-  return table(
-    ['Ratio', 'Measured', 'Goal'],
-    rows.map(([name, ratio, goal]) => [name, ratio ? figure(ratio, 2) : 'not measured', goal]),
-  )
-}
 
 function requests({ reins, history, bridge, floor }: Report): string {
   const row = (label: string, name: keyof Summary, digits: number) => [
@@ -105,37 +83,15 @@ export function tasksTable(tasks: Tasks): string {
   ].join('\n\n')
 }
 
-export function reachTable(reach: Reach): string {
-  const rows: [keyof Reach, string, string][] = [
-    ['transferCalls', 'a token transfer, from request to `confirmed`', '8 or fewer'],
-    ['transferCallsRealMoney', 'the same, with 5 confirmations', '8 or fewer'],
-    ['transferCallsPlainNode', 'the same, on plain anvil', '8 or fewer'],
-    ['authorizationCallsPerSecond', `with ${AUTHORIZATIONS} open`, '1 or fewer'],
-    ['idleHourCalls', 'with no one-time address', '60 or fewer'],
-    ['idleHourCallsWithAddresses', `with ${ADDRESSES} unpaid`, '60 or fewer'],
-  ]
-  return table(
-    ['Calls to the node', 'Measured', 'Goal'],
-    rows.map(([key, what, goal]) => [
-      `\`${key}\`: ${what}`,
-      figure(reach[key], Number.isInteger(reach[key]) ? 0 : 2),
-      goal,
-    ]),
-  )
-}
-
-export function asMarkdown(report: Report): string {
-  const { machine, reins, peer } = report
+export function requestTables(report: Report): string[] {
+  const { reins, peer } = report
   const h2 = reins.medianMs < H2_LIMIT_MS ? 'holds' : 'fails'
   return [
-    `Chromium ${machine.chromium}, headless, on ${machine.cores} cores of ${machine.cpu}.`,
-    ratios(report),
     requests(report),
     `H2, a median under ${H2_LIMIT_MS} ms end to end, ${h2}.` +
       (peer ? ` The peer, ${PEER}, takes ${figure(peer.medianMs, 2)} ms.` : ''),
     moments(report),
     tasksTable(report),
     components(report),
-    reachTable(report),
-  ].join('\n\n')
+  ]
 }

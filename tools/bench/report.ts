@@ -1,12 +1,9 @@
-import { availableParallelism, cpus } from 'node:os'
-import type { Tasks } from './history/tasks'
 import type { Measured } from './measure'
-import type { Reach } from './reach'
 import { spreadOf, summarize } from './summary'
 
 export type Report = ReturnType<typeof reportOn>
 
-export function reportOn(measured: Measured, reach: Reach) {
+export function reportOn(measured: Measured) {
   const { size, chromium, turns, peerLatencies, moments, tasks, components } = measured
   const reins = summarize(turns.reins.trials)
   const history = summarize(turns.history.trials)
@@ -20,7 +17,6 @@ export function reportOn(measured: Measured, reach: Reach) {
     overPeer: peer && 1000 / reins.parallelPerSecond / peer.medianMs,
     bridgeOverPage: bridge.medianMs / reins.medianMs,
     ...tasks,
-    ...reach,
     trials: size.rounds,
     requests: size.requests,
     agents: size.agents,
@@ -31,12 +27,6 @@ export function reportOn(measured: Measured, reach: Reach) {
     peer,
     ...moments,
     components,
-    machine: { chromium, cpu: cpus()[0]?.model, cores: availableParallelism() },
+    chromium,
   }
-}
-
-export function asJson(report: Report | Reach | Tasks): string {
-  return JSON.stringify(report, (_, value: unknown) =>
-    typeof value === 'number' ? Number(value.toFixed(3)) : value,
-  )
 }
