@@ -1,12 +1,13 @@
 import { randomBytes } from 'node:crypto'
 import { rm } from 'node:fs/promises'
 import type { BrowserContext, Page } from 'playwright-core'
-import { type Address, toHex } from 'viem'
+import { type Address, parseEther, toHex } from 'viem'
 import { requestFromPage, serveAgentPage } from './agent-page'
 import { startBazaar } from './bazaar'
 import { type McpServer, mcpServer, pairClient, registerHost, untilHostRuns } from './bridge'
 import { type Browser, launchBrowser } from './browser'
 import { type Chain, type SandboxContracts, startChain } from './chain'
+import { mined } from './client'
 import { buildExtension } from './extension'
 import { createFacilitator, serveFacilitator } from './facilitator'
 import { scratchFolder } from './files.mjs'
@@ -280,7 +281,9 @@ async function create(
     policies,
     endpoints,
   })
-  await chain.fund(agent.address, { usdc: '10000', eth: '10' })
+  // The agent's ETH comes by a transaction, so that its books can say where it came from.
+  const gift = await chain.client.sendTransaction({ to: agent.address, value: parseEther('10') })
+  await Promise.all([mined(chain.client, gift), chain.fund(agent.address, { usdc: '10000' })])
   await chain.fund(owner, { usdc: '1000000', eth: '1000' })
   return { wallet: { password, owner, agent }, ownerOn }
 }

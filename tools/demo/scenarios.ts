@@ -39,4 +39,11 @@ export const scenarios = new Map<string, Entry>([
       load: () => import('./overnight'),
     },
   ],
+  [
+    'trader',
+    {
+      summary: 'A trader: swaps under one budget in dollars, a bad one that waits, the books.',
+      load: () => import('./trader'),
+    },
+  ],
 ])

@@ -13,13 +13,13 @@ export function thenTearDown<Result>(play: (teardown: Teardown) => Promise<Resul
   })
 }
 
-/** Runs `play` on a new sandbox, whose agent has only the USDC policy. */
+/** Runs `play` on a new sandbox, whose agent has only the USDC policy unless others are given. */
 export function onStage<Result>(
-  show: Show & Pick<SandboxOptions, 'recovery'>,
+  show: Show & Pick<SandboxOptions, 'recovery' | 'policies'>,
   play: (stage: Stage) => Promise<Result>,
 ) {
   return thenTearDown(async (teardown) => {
-    const sandbox = await startSandbox({ ...show, policies: [SAMPLE_POLICY] })
+    const sandbox = await startSandbox({ policies: [SAMPLE_POLICY], ...show })
     teardown.add(sandbox.stop)
     // A scenario waits on the browser, so closing that is what interrupts it.
     const interrupt = () => void sandbox.context.close().catch(() => {})
