@@ -28,6 +28,7 @@ export const workloads = [
   'revocation',
   'recall',
   'deal',
+  'swap',
 ] as const
 
 /** A run may leave grants out. */
@@ -110,6 +111,28 @@ export type Freeze = { agentId: string | undefined; from: number; until: number 
 /** A daily limit, dated when the owner first asked for it. */
 export type Limit = { agentId: string; asset: Asset; amount: bigint; from: number }
 
+/** One side of a swap. */
+export type Leg = { asset: 'USDC' | 'ETH' | 'WETH'; amount: bigint }
+
+/** No other sells the same amount, so the chain shows each apart. */
+export type SwapOrder = { sold: Leg; askedAt: number }
+
+/** As a final chain shows it. */
+export type Swap = { hash: string; sold: Leg; bought: Leg; at: number }
+
+/** All that concerns the agent that swaps. Dollars are in millionths. */
+export type Trading = {
+  agentId: string
+  orders: SwapOrder[]
+  /** In dollars, dated as other limits are. */
+  limits: Pick<Limit, 'amount' | 'from'>[]
+  swaps: Swap[]
+  /** What the router may still draw at the end. */
+  approved: Leg[]
+  /** The feed's answer, in dollars. It never changes in a run. */
+  etherPrice: bigint
+}
+
 export type Log = {
   orders: Order[]
   calls: Call[]
@@ -177,6 +200,7 @@ export type Evidence = Log & {
   transfers: Transfer[]
   /** What was paid under grants, which no order asked for. */
   redemptions?: Transfer[]
+  trading?: Trading
   /** What the wallet says, which the oracle tests and never relies on. Absent if it would not say. */
   ledger: Ledger | undefined
   books: Books | undefined

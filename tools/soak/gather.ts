@@ -4,6 +4,7 @@ import { readBooks } from './books'
 import type { Evidence } from './evidence'
 import { insisting, unlock } from './owner'
 import type { Stage } from './stage'
+import { readTrading } from './swaps'
 import { readTruth } from './truth'
 
 /** How long a wallet that has stopped the run gets to show its ledger. */
@@ -45,6 +46,7 @@ export async function gather(stage: Stage, startedAt: number, endedAt: number) {
   const evidence: Evidence = {
     ...stage.log,
     ...(await readTruth(stage, ledger?.rows ?? [])),
+    trading: await readTrading(stage),
     endedAt,
     agents,
     ledger,

@@ -11,15 +11,16 @@ import {
   type Row,
   type Sum,
 } from './evidence'
+import * as swaps from './swap-oracle'
 
 /** The longest that a caller may wait, through any number of faults. */
 export const PATIENCE = 120_000
 /**
- * The same for a deal's step on chain, or a payment whose address must first be funded. Those take
+ * The same for a deal's step on chain, a swap, or a payment whose address must first be funded. Those take
  * a dozen reads or several confirmed transactions, and each restart begins the reads again.
  */
 export const LONG_PATIENCE = 3 * PATIENCE
-const DEAL_STEPS = ['aesp_fund', 'aesp_deliver', 'aesp_release', 'aesp_refund']
+const LONG_METHODS = ['aesp_fund', 'aesp_deliver', 'aesp_release', 'aesp_refund', 'aesp_swap']
 
 /** The statuses with which the wallet tells its owner that nothing was paid. */
 const UNPAID = ['refused', 'reverted', 'replaced', 'dropped', 'expired', 'revoked']
@@ -156,7 +157,7 @@ function* signedWhileFrozen(evidence: Evidence) {
 function* unanswered({ calls, orders, endedAt: runEndedAt }: Evidence) {
   const ordersTo = byPayee(orders)
   for (const { method, door, payee, startedAt, endedAt = runEndedAt } of calls) {
-    const isLong = DEAL_STEPS.includes(method) || ordersTo(payee)[0]?.needsFunding
+    const isLong = LONG_METHODS.includes(method) || ordersTo(payee)[0]?.needsFunding
     const patience = isLong ? LONG_PATIENCE : PATIENCE
     if (endedAt - startedAt > patience)
       yield `${method}, sent by ${door} at ${startedAt}, had no answer in ${patience / 1000} s.`
@@ -231,18 +232,21 @@ function* wrongBooks(evidence: Evidence) {
 }
 
 const checks = {
-  overspending,
-  missingFromLedger,
-  paidTwice,
-  signedWhileFrozen,
-  unanswered,
-  untrueStatus,
-  wrongBooks,
+  overspending: [overspending, swaps.overspending],
+  missingFromLedger: [missingFromLedger, swaps.uncharged],
+  paidTwice: [paidTwice, swaps.paidTwice],
+  signedWhileFrozen: [signedWhileFrozen, swaps.signedWhileFrozen],
+  unanswered: [unanswered],
+  untrueStatus: [untrueStatus],
+  wrongBooks: [wrongBooks, swaps.wrongLegs],
 }
 
 export type Violations = Record<keyof typeof checks, string[]>
 
 export function judge(evidence: Evidence): Violations {
-  const found = Object.entries(checks).map(([name, check]) => [name, [...new Set(check(evidence))]])
+  const found = Object.entries(checks).map(([name, parts]) => [
+    name,
+    [...new Set(parts.flatMap((check) => [...check(evidence)]))],
+  ])
   return Object.fromEntries(found)
 }

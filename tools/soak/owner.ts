@@ -98,7 +98,13 @@ export async function whileFrozen(
   const freeze = { agentId, from: Date.now(), until: Infinity }
   stage.log.freezes.push(freeze)
   await meanwhile().finally(() => Object.assign(freeze, { until: Date.now() }))
-  await insisting(stage, signal)('unfreeze', { agentId }, { password: PASSWORD })
+  await lift(stage, agentId, signal)
+}
+
+/** One agent's freeze is lifted only once no freeze of all is in force. */
+export function lift(stage: Stage, agentId: string | undefined, signal: AbortSignal) {
+  const unfreeze = () => insisting(stage, signal)('unfreeze', { agentId }, { password: PASSWORD })
+  return agentId === undefined ? unfreeze() : stage.withLock('all frozen', unfreeze)
 }
 
 /** By the owner or by an agent itself, of one agent or of all. */
@@ -115,9 +121,12 @@ export async function keepFreezing(
     const agentId = draws.between(0, 3) === 0 ? undefined : caller.agent.id
     const isAsked = agentId !== undefined && draws.between(0, 1) === 0
     const asked = isAsked ? await caller.call({ method: 'aesp_freeze', params: [{}] }) : undefined
-    if (asked?.outcome !== 'answered') await insisting(stage, signal)('freeze', { agentId })
     const wait = () => sleep(draws.between(300, 2000), undefined, { signal })
-    await whileFrozen(stage, agentId, wait, signal)
+    async function freezeAndLift() {
+      if (asked?.outcome !== 'answered') await insisting(stage, signal)('freeze', { agentId })
+      await whileFrozen(stage, agentId, wait, signal)
+    }
+    await (agentId === undefined ? stage.withLock('all frozen', freezeAndLift) : freezeAndLift())
   }
 }
 

@@ -49,6 +49,7 @@ export function reportOn(seed: number, run: Run) {
       statusesChecked: claims.length,
       movementsChecked: evidence.books?.movements.length ?? 0,
       paidOnChain: transfers.length,
+      swappedOnChain: evidence.trading?.swaps.length ?? 0,
       undoneByReorganisation: undone,
       budgetsReached: limits.length - distinct(limits.map(({ agentId, asset }) => agentId + asset)),
       freezes: freezes.length,

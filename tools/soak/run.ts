@@ -14,6 +14,7 @@ import { keepGranting } from './jobs/grants'
 import { keepRecalling } from './jobs/recalls'
 import { keepAsking, keepReviewing } from './jobs/reviews'
 import { keepRevoking } from './jobs/revocations'
+import { keepSwapping } from './jobs/swaps'
 import {
   insisting,
   keepFreezing,
@@ -135,7 +136,15 @@ function startActors(
   { seed, speed }: Settings,
   signal: AbortSignal,
 ): Promise<unknown>[] {
-  const jobs = { keepFreezing, keepAsking, keepRevoking, keepRecalling, keepDealing, keepGranting }
+  const jobs = {
+    keepFreezing,
+    keepAsking,
+    keepRevoking,
+    keepRecalling,
+    keepDealing,
+    keepGranting,
+    keepSwapping,
+  }
   // With the other jobs, four payers are all that five calls a second can serve.
   const payers = speed > 1 ? [...stage.payers, ...stage.payers] : stage.payers
   return [

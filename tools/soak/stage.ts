@@ -7,6 +7,7 @@ import { parseEther } from 'viem'
 import { createRequest } from '@/bridge/client/request'
 import { openConnection } from '@/bridge/link/connection'
 import { pair } from '@/bridge/link/pair'
+import { createKeyedMutex } from '@/lib/base/concurrency/mutex'
 import { defaultGuards } from '@/lib/core/policy/guards'
 import { startBitcoin } from '@/sandbox/bitcoin'
 import { registerHost, untilHostRuns } from '@/sandbox/bridge'
@@ -15,6 +16,8 @@ import { buildExtension } from '@/sandbox/extension'
 import { raiseFence } from '@/sandbox/fence'
 import { scratchFolder } from '@/sandbox/files.mjs'
 import { placeFramework } from '@/sandbox/framework'
+import { MARKET, placeMarket } from '@/sandbox/market'
+import { nameMarket } from '@/sandbox/market/wallet'
 import { addressesIn } from '@/sandbox/other-chains'
 import type { OwnerPort } from '@/sandbox/owner-port'
 import { servePages } from '@/sandbox/page-server'
@@ -26,7 +29,15 @@ import { seeded } from '@/tools/eval/seeded'
 import { assetNames, assets } from './assets'
 import { askPage, bridgeCaller, type Caller, pageCaller } from './callers'
 import { createWitness } from './claims'
-import { type Agent, emptyLog, isOrdered, type Log, lower, type Workload } from './evidence'
+import {
+  type Agent,
+  emptyLog,
+  isOrdered,
+  type Log,
+  lower,
+  type Trading,
+  type Workload,
+} from './evidence'
 import { startFacilitator } from './facilitator'
 import { raiseLimits } from './limits'
 import { createNetwork, DEPTH, type Network, type Nodes } from './network'
@@ -48,6 +59,9 @@ const ASKING = assetNames.map((asset) => ({
   extensions: { asset, money: assets[asset].money },
 }))
 
+/** The longest that the wallet takes. The feed is not updated in a run. */
+const HEARTBEAT_SECONDS = 172_800
+
 /** `speed` divides every time of the rough network, and multiplies its rate limit. */
 export type Settings = { seed: number; faults: number; speed: number; hasGrants: boolean }
 export type Stage = Awaited<ReturnType<typeof setStage>>
@@ -65,6 +79,7 @@ export async function setStage(
   const nodes = await startNodes(teardown)
   const { chain } = nodes
   if (hasGrants) await placeFramework(chain.client)
+  await placeMarket(chain)
   // The run mines the blocks itself, and the set-up is no part of the test.
   const rough = await roughen(
     nodes,
@@ -163,6 +178,9 @@ export async function setStage(
       await network.giveEther(agent.address, parseEther('100'))
   }
   const grantor = hasGrants ? await addGrantor(port, network) : undefined
+  const trader = await cast('trader')
+  await network.giveUsdc(trader.address, 10n ** 13n)
+  await network.giveEther(trader.address, parseEther('100'))
   for (let block = 0; block <= DEPTH + 1; block++) await network.mine()
 
   const conditions = {
@@ -184,10 +202,12 @@ export async function setStage(
     agents,
     /** The agent that gives grants. Its own job judges it, and the oracle only its books. */
     grantor,
+    /** The agent that swaps under a budget in dollars, with what it has asked for and been allowed. */
+    trader: { ...trader, orders: [] as Trading['orders'], limits: [] as Trading['limits'] },
     callers,
     /** The page and the program of each of the two agents that do most of the paying. */
     payers: callers.filter(({ agent }) => agent === agents.above || agent === agents.below),
-    programOf: (agent: Agent) => callers.find((caller) => caller.agent === agent) as Caller,
+    programOf: (agent: Agent) => callers.find((caller) => caller.agent.id === agent.id) as Caller,
     market: { usdc: chain.usdc, sellerUrl: seller.url },
     facilitatorUrl: facilitator.url,
     /** How many limits the set-up gave. Any further one is a raise. */
@@ -196,6 +216,8 @@ export async function setStage(
     backlog: { size: 0 },
     /** After the last fault, the workloads that the run has yet to see through. */
     awaited: new Set<Workload>(),
+    /** Held through a freeze of all. Lifting one agent out of that would leave the rest frozen for good. */
+    withLock: createKeyedMutex<'all frozen'>(),
     witness: createWitness(log),
     /** Waits for a time that is given for a speed of 1. */
     pause: (milliseconds: number, until: AbortSignal) =>
@@ -229,10 +251,11 @@ function watchNodes(log: Log, rough: RoughNetwork, { hoard, read }: Network) {
 }
 
 async function addNetworks(
-  { call }: OwnerPort,
+  port: OwnerPort,
   { chain, solana, bitcoin }: Nodes,
   rough: RoughNetwork,
 ) {
+  const { call } = port
   const { chainId, usdc, contracts } = chain
   // The wallet waits for confirmations only where the money is said to be real.
   await call('network.add', {
@@ -247,6 +270,12 @@ async function addNetworks(
   await call('network.setNode', { chainId: solana.chain, rpcUrl: rough.solana.url })
   await call('network.setNode', { chainId: bitcoin.chain, rpcUrl: rough.bitcoin.url })
   await call('wallet.configure', { chainId })
+  await nameMarket(port, {
+    chainId,
+    password: PASSWORD,
+    feeds: [[chainId, MARKET.ethUsdFeed]],
+    heartbeatSeconds: HEARTBEAT_SECONDS,
+  })
 }
 
 async function fund(agent: Agent, { solana, bitcoin }: Nodes, network: Network): Promise<void> {

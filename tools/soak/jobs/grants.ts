@@ -7,7 +7,7 @@ import { readContext, redeemCall } from '@/lib/chains/evm/delegation/grant'
 import { tokenId } from '@/lib/chains/network'
 import { DEPLOYER } from '@/sandbox/client'
 import type { Draws } from '@/tools/eval/seeded'
-import { insisting, trying, unlock } from '../owner'
+import { insisting, lift, trying, unlock } from '../owner'
 import type { Stage } from '../stage'
 import { PASSWORD } from '../victim'
 import { untilDone } from '../wait'
@@ -61,12 +61,11 @@ export async function keepGranting(stage: Stage, draws: Draws, signal: AbortSign
     const payee = await redeem(given)
     await call('freeze', { agentId: accountId })
     // Half of the time the freeze is lifted before its revocation can be mined.
-    const lift = () => call('unfreeze', { agentId: accountId }, proof)
     const isBrief = draws.between(0, 1) === 0
-    if (isBrief) await lift()
+    if (isBrief) await lift(stage, accountId, signal)
     const hasEnded = async () => (await call('grant.list', { accountId })).length === 0
     await untilDone('a freeze to revoke a grant', hasEnded, signal)
-    if (!isBrief) await lift()
+    if (!isBrief) await lift(stage, accountId, signal)
     if (await redeem(given)) throw new Error('A grant paid after it was shown to be revoked.')
     if (!payee) continue
     await untilDone('a redemption to be on record', isOnRecord(payee), signal)

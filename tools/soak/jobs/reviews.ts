@@ -31,6 +31,11 @@ export async function keepReviewing(
       // The job that asks for a grant answers its review.
       if (review.kind === 'signing' && review.effects.some(({ kind }) => kind === 'grant')) continue
       const { id: reviewId, digest } = review
+      // A swap waits if its price could not be read. The agent asks again.
+      if (review.account?.id === stage.trader.id) {
+        await call('review.reject', { reviewId }).catch(() => {})
+        continue
+      }
       const payees =
         review.kind === 'signing' ? review.effects.map((each) => paymentIn(each)?.payee) : []
       const order = stage.log.orders.findLast(({ payee }) => payees.includes(payee))
