@@ -25,6 +25,12 @@ export function priceIn(quotes: Quotes | undefined, { id, name }: Pick<Asset, 'i
   return quote && 'usd' in quote ? quote : undefined
 }
 
+const scaleOf = (decimals: number) => 10n ** BigInt(decimals + PRICE_DECIMALS - DOLLAR_DECIMALS)
+
+/** The most units that are worth no more than `dollars`. */
+export const unitsWorth = (dollars: bigint, decimals: number, { usd }: Pick<Price, 'usd'>) =>
+  (dollars * scaleOf(decimals)) / usd
+
 /** What leaves is rounded up, and what returns is rounded down and is worth no more than its feed says. */
 export function dollarsOf(
   amount: bigint,
@@ -32,6 +38,6 @@ export function dollarsOf(
   { usd, depegged = usd }: Pick<Price, 'usd' | 'depegged'>,
   rounding: 'up' | 'down' = 'up',
 ): bigint {
-  const scale = 10n ** BigInt(decimals + PRICE_DECIMALS - DOLLAR_DECIMALS)
+  const scale = scaleOf(decimals)
   return rounding === 'up' ? (amount * usd + scale - 1n) / scale : (amount * depegged) / scale
 }

@@ -4,9 +4,9 @@ import type { Asset, Money } from '@/lib/base/asset/asset'
 import {
   DOLLAR_DECIMALS,
   dollarsOf,
-  PRICE_DECIMALS,
   priceIn,
   type Quotes,
+  unitsWorth,
 } from '@/lib/base/asset/dollars'
 import { isAtPar } from '@/lib/base/asset/worth'
 import type { Sum } from '@/lib/chains/effects/row'
@@ -91,8 +91,8 @@ function inDollars({ extensions }: Limits, asset: Asset, prices: Quotes | undefi
       return `${each.join(' plus ')}${isPlain ? '' : ` (${sayDollars(measure(sums), 'up')})`}`
     },
     inAsset(amount) {
-      const scale = 10n ** BigInt((asset.decimals ?? 0) + PRICE_DECIMALS - DOLLAR_DECIMALS)
-      return priceOf(asset) > 0n ? (amount * scale) / priceOf(asset) : 0n
+      const price = priceIn(prices, asset)
+      return price ? unitsWorth(amount, asset.decimals ?? 0, price) : 0n
     },
   }
 }

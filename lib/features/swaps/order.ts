@@ -3,7 +3,7 @@ import { type Address, maxUint128 } from 'viem'
 import { asText, readAmount } from '@/lib/base/asset/amount'
 import type { Asset } from '@/lib/base/asset/asset'
 import { isDollarToken, isIn, readAmountOf, splitUnit } from '@/lib/base/asset/denomination'
-import { DOLLAR_DECIMALS, PRICE_DECIMALS, priceIn, type Quotes } from '@/lib/base/asset/dollars'
+import { DOLLAR_DECIMALS, priceIn, type Quotes, unitsWorth } from '@/lib/base/asset/dollars'
 import { hasReason, invalidParams, WalletError } from '@/lib/base/errors/wallet-error'
 import type { Sum } from '@/lib/chains/effects/row'
 import { balanceOf } from '@/lib/chains/evm/contract'
@@ -60,15 +60,14 @@ async function naming<Result>(field: string, find: () => Result | Promise<Result
   }
 }
 
-function unitsWorth(dollars: string, asset: Measured, prices: Quotes): bigint {
+function readDollarsOf(dollars: string, asset: Measured, prices: Quotes): bigint {
   const price = priceIn(prices, asset)
   if (!price)
     throw invalidParams(
       'amount',
       `is in dollars, and ${asset.symbol} has no price. Give it in ${asset.symbol}.`,
     )
-  const scale = 10n ** BigInt(asset.decimals + PRICE_DECIMALS - DOLLAR_DECIMALS)
-  return (readAmount(dollars, DOLLAR_DECIMALS) * scale) / price.usd
+  return unitsWorth(readAmount(dollars, DOLLAR_DECIMALS), asset.decimals, price)
 }
 
 async function amountOf(
@@ -97,7 +96,7 @@ async function amountOf(
   if (!isInSold || !unit.isDollars || isDollarToken(sold))
     return { amount: readAmountOf(written, sold) }
   const quotes = await prices.read([sold, bought])
-  return { amount: unitsWorth(unit.figure, sold, quotes), prices: quotes }
+  return { amount: readDollarsOf(unit.figure, sold, quotes), prices: quotes }
 }
 
 export async function readSwapOrder(
