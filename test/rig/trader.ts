@@ -2,6 +2,7 @@
 import { encodeFunctionData, parseAbi } from 'viem'
 import { expect, vi } from 'vitest'
 import { tokenAbi } from '@/sandbox/abi'
+import { mined } from '@/sandbox/client'
 import { createMarketRig, MARKET } from './market'
 import { usdc } from './requests'
 import { policy } from './rig'
@@ -17,6 +18,14 @@ export const approving = (token, spender, units) => ({
   to: token,
   data: encodeFunctionData({ abi: tokenAbi, functionName: 'approve', args: [spender, units] }),
 })
+
+/** An approval that the wallet never saw, as one from before a restore. */
+export async function approveUnseen({ chain: { client, usdc: token }, page }, units) {
+  await client.impersonateAccount({ address: page.address })
+  const call = approving(token, MARKET.swapRouter, units)
+  await mined(client, client.sendTransaction({ account: page.address, ...call }))
+  await client.stopImpersonatingAccount({ address: page.address })
+}
 
 const wethAbi = parseAbi(['function deposit()', 'function withdraw(uint256)'])
 export const wethCall = (functionName, ...args) => ({

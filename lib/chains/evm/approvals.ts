@@ -1,8 +1,10 @@
 /** Sets an ERC-20 approval in the way that its token wants. */
 import { type Address, getAddress, keccak256, maxUint96, slice, stringToHex } from 'viem'
 import { hasReason } from '@/lib/base/errors/wallet-error'
+import { fromUnixSeconds } from '@/lib/base/time/duration'
 import type { Pull } from '../effects/row'
 import type { Call } from '../request'
+import { chainTime } from './blocks'
 import { view } from './contract'
 import { PERMIT2 } from './decode/context'
 import { limitAlone } from './gas'
@@ -54,11 +56,17 @@ async function needsReset(node: Node, approval: Approval): Promise<boolean> {
   return canClear(node, approval)
 }
 
-/** What `owner` has approved for a spender, with the token itself or in Permit2. */
+/** What `owner` has approved for a spender, with the token itself or in Permit2, where it expires. */
 export async function allowanceFor(node: Node, owner: Address, { asset, spender, through }: Pull) {
   const [token, to] = [asset.contract as Address, spender as Address]
   if (through === 'token') return view(node, token, 'allowance', [owner, to])
-  return (await view(node, PERMIT2, 'allowance', [owner, token, to]))?.[0]
+  const [slot, now] = await Promise.all([
+    view(node, PERMIT2, 'allowance', [owner, token, to]),
+    chainTime(node),
+  ])
+  if (!slot) return undefined
+  const [left, expiration] = slot
+  return fromUnixSeconds(BigInt(expiration)) < now ? 0n : left
 }
 
 /** A few tokens, such as BNB on Ethereum, refuse an approval of zero. */

@@ -54,22 +54,29 @@ const isInForce = ({ entry: { status, signed }, hold }: LivePermission) =>
 const heldBy = (approvals: readonly LivePermission[]) =>
   approvals.reduce((sum, each) => sum + (isCharged(each) ? each.hold.held : 0n), 0n)
 
-/** `asked` are the approvals for it that come earlier in its own request. */
-async function isPrepaid(deps: PairingDeps, place: Place, pull: Pull, asked: readonly Approval[]) {
+const sets = ({ mode }: Approval) => mode === 'set'
+const amountOf = (asked: readonly Approval[]) => asked.reduce((sum, { amount }) => sum + amount, 0n)
+
+/** The approvals for it that come earlier: in its own request, and of those, in its own transaction. */
+type Earlier = { asked: readonly Approval[]; atomic: readonly Approval[] }
+
+async function isPrepaid(deps: PairingDeps, place: Place, pull: Pull, { asked, atomic }: Earlier) {
   const standing = await standingFor(deps, place, pull)
-  const isSet = asked.some(({ mode }) => mode === 'set')
-  const isReplaced = isSet || pull.permit !== undefined
+  // Nothing else is sure to end what was approved before. An earlier transaction can be outbid,
+  // and a token can accept a permit and do nothing, as WETH does.
+  const isReplaced = atomic.some(sets) || (pull.through === 'permit2' && pull.permit !== undefined)
   const isLoose = (each: LivePermission) => !isCharged(each) && !(isReplaced && isInForce(each))
   if (!asked.every(chargeOf) || standing.some(isLoose)) return false
 
-  const charged = asked.reduce((sum, { amount }) => sum + amount, heldBy(standing))
+  const charged = amountOf(asked) + heldBy(standing)
   if (charged < pull.amount || charged < (pull.permit ?? 0n)) return false
   if (isReplaced) return true
 
   // The wallet may not know of every approval, as after a restore.
   const reach = await deps.chainAt(place).allowance?.(pull)
   if (reach === undefined) return false
-  const accountsFor = (all: LivePermission[]) => reach <= heldBy(all.filter(isInForce))
+  const coming = amountOf(asked.filter(sets))
+  const accountsFor = (all: LivePermission[]) => reach <= heldBy(all.filter(isInForce)) + coming
   if (accountsFor(standing)) return true
   await deps.tracker.catchUpAt(place)
   return accountsFor(await standingFor(deps, place, pull))
@@ -90,7 +97,10 @@ export async function withPrepaid<Step extends { intent: Intent }>(
     if (isApprovalFor(pull, before) && before.amount === pull.amount && chargeOf(before))
       paired.set(before, { ...before, serves: effect.kind })
     const asked = effects.slice(0, index).filter((each) => isApprovalFor(pull, each))
-    paired.set(effect, { ...effect, prepaid: await isPrepaid(deps, place, pull, asked) })
+    const own = steps.find(({ intent }) => intent.effects.includes(effect))
+    const atomic = asked.filter((each) => own?.intent.effects.includes(each))
+    const prepaid = await isPrepaid(deps, place, pull, { asked, atomic })
+    paired.set(effect, { ...effect, prepaid })
   }
   if (paired.size === 0) return steps
   return steps.map((step) => ({

@@ -26,10 +26,20 @@ export type Window = {
 /** One pool that a reading adds up. With `valued`, it is counted by its worth. */
 export type Source = { pool: string; valued?: { money: Money; assets: readonly Asset[] } }
 
+/** What was spent of WETH while it was a token like any other lies under its id, and is ETH's too. */
+function formerPoolsOf(pool: string, pools: Pools, market: Market): string[] {
+  const money = (['real', 'play'] as const).find((each) => pool === `${each}:ETH`)
+  const byId = money ? assetPoolsIn(pools).filter((each) => each.includes('/')) : []
+  if (!money || byId.length === 0) return []
+  const listed = market.assets(money)
+  return byId.filter((each) => listed.get(each)?.some((asset) => poolOf(asset) === pool))
+}
+
 /** Prepares to give the pools that `pool` stands for: itself or, in dollars, each that it covers. */
 export function sourcesOf(pool: string, market: Market): (pools: Pools) => Source[] {
   const inDollars = readDollarPool(withinOutside(pool))
-  if (!inDollars) return () => [{ pool }]
+  if (!inDollars)
+    return (pools) => [pool, ...formerPoolsOf(pool, pools, market)].map((each) => ({ pool: each }))
   const { money, assets: names } = inDollars
   const atPar = poolOf({ id: '', name: 'USDC', money })
   const place = (each: string) => (isOutsidePool(pool) ? outsidePool(each) : each)

@@ -12,7 +12,7 @@ import type { AgentStanding } from './standing'
 
 export function blockedPayees({ effects }: Intent, { guards }: AgentStanding): Finding[] {
   return effects
-    .flatMap(payeesOf)
+    .flatMap((effect) => [...payeesOf(effect), ...(effect.kind === 'swap' ? [effect.router] : [])])
     .filter((payee) => guards.blockList.some((blocked) => sameAddress(blocked, payee)))
     .map((payee) => ({ rule: 'blockList', message: `${payee} is on the block list.` }))
 }

@@ -44,7 +44,10 @@ function unknownAsset(asset: Asset, { swap, prices }: SwapCase): Finding | undef
 function boughtAsset({ swap, policy, policies, prices, now }: SwapCase): Finding | undefined {
   const { asset } = swap.returns
   const asked = isInDollars(policy) ? [policy] : policies.filter((each) => !hasExpired(each, now))
-  if (!asset.listed || asked.some((each) => covers(each, asset, prices))) return undefined
+  // Holding a wrapped coin is holding the coin, even for a policy that could not spend it.
+  const forms = [asset, { ...asset, ...asset.wraps }]
+  const isAllowed = (each: Policy) => forms.some((form) => covers(each, form, prices))
+  if (!asset.listed || asked.some(isAllowed)) return undefined
   const who = isInDollars(policy) ? 'The policy does not cover' : 'No policy of this agent covers'
   return { rule: 'swapAssets', message: `${who} ${asset.symbol}, which the swap buys.` }
 }

@@ -88,7 +88,15 @@ test.each([
 })
 
 test('a permit inside a swap prepays it only as far as that permit was charged', async () => {
-  const scene = { standing: [unsubmitted(permit(5n))], onChain: 100n }
-  expect(await isPrepaid({ ...swap, permit: 5n }, scene)).toBe(true)
-  expect(await isPrepaid({ ...swap, permit: 6n }, scene)).toBe(false)
+  const signed = approval(5n, { standard: 'permit2-permit' })
+  const scene = { standing: [unsubmitted(signed)], onChain: 100n }
+  const carrying = (permit) => ({ ...swap, drawsThrough: 'permit2', permit })
+  expect(await isPrepaid(carrying(5n), scene)).toBe(true)
+  expect(await isPrepaid(carrying(6n), scene)).toBe(false)
+})
+
+test('a token’s own permit prepays a swap only if nothing uncharged is approved', async () => {
+  const standing = [unsubmitted(permit(5n))]
+  expect(await isPrepaid({ ...swap, permit: 5n }, { standing, onChain: 0n })).toBe(true)
+  expect(await isPrepaid({ ...swap, permit: 5n }, { standing, onChain: 100n })).toBe(false)
 })

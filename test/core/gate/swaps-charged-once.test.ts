@@ -7,7 +7,7 @@ import { PERMIT2 } from '@/sandbox/deploy'
 import { give, MARKET, movePools } from '@/test/rig/market'
 import { usdc } from '@/test/rig/requests'
 import { A, policy, refusal, useChain } from '@/test/rig/rig'
-import { approving, createTrader, trading, wethCall } from '@/test/rig/trader'
+import { approveUnseen, approving, createTrader, trading, wethCall } from '@/test/rig/trader'
 import { sdkPermit } from '@/test/rig/uniswap-sdk'
 
 useChain({ market: true })
@@ -15,14 +15,6 @@ useChain({ market: true })
 const blocking = { escalation: 'block' }
 /** With a gas limit the wallet does not try the call first. */
 const gas = toHex(400_000)
-
-/** An approval that the wallet never saw, as one from before a restore. */
-async function approveUnseen({ chain: { client, usdc: token }, page }, units) {
-  await client.impersonateAccount({ address: page.address })
-  const call = approving(token, MARKET.swapRouter, units)
-  await mined(client, client.sendTransaction({ account: page.address, ...call }))
-  await client.stopImpersonatingAccount({ address: page.address })
-}
 
 test.each(['v2Router', 'swapRouter'])(
   'an approval and its swap are charged once, apart or in a batch: %s',

@@ -5,6 +5,7 @@ const rule = testsIn('core/policy/swaps')
 const prepaid = testsIn('core/gate/prepaid')
 const swaps = testsIn('core/gate/swaps')
 const once = testsIn('core/gate/swaps-charged-once')
+const escapes = testsIn('core/gate/swaps-escapes')
 const limits = rule('a prepaid swap meets every limit')
 
 export const swapRuleGuards = [
@@ -22,12 +23,7 @@ export const swapRuleGuards = [
       'true',
       rule('listed and priced'),
     ],
-    [
-      'what a swap buys is allowed',
-      '«covers(each, asset, prices)»',
-      'true',
-      rule('what is bought'),
-    ],
+    ['what a swap buys is allowed', '«covers(each, form, prices)»', 'true', rule('what is bought')],
   ]),
   ...guardsIn('core/policy/demand', [
     ['swap is listed outright', "«method === 'swap'»", 'false', rule('listed outright')],
@@ -83,9 +79,37 @@ export const swapRuleGuards = [
     ],
     [
       'the chain shows no other approval',
-      '«reach <= heldBy(all.filter(isInForce))»',
+      '«reach <= heldBy(all.filter(isInForce)) + coming»',
       'true',
       prepaid('by no addition'),
+    ],
+    [
+      'only an approval in the same transaction is sure to replace another',
+      '= «atomic».some(sets)',
+      'asked',
+      escapes('an unlimited one stands: known'),
+    ],
+    [
+      'only Permit2 is sure to obey a permit',
+      "«pull.through === 'permit2'» &&",
+      'true',
+      escapes('a permit that the token ignores'),
+    ],
+  ]),
+  ...guardsIn('core/policy/guard-checks', [
+    [
+      'a blocked router takes no swap',
+      "«effect.kind === 'swap'» ?",
+      'false',
+      escapes('a router on the block list'),
+    ],
+  ]),
+  ...guardsIn('core/ledger/usage', [
+    [
+      'WETH keeps its past spending',
+      '«formerPoolsOf(pool, pools, market)»]',
+      '[]',
+      escapes('as a plain token'),
     ],
   ]),
   ...guardsIn('core/gate/stale-swap', [
