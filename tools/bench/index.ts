@@ -4,16 +4,15 @@ import { withTeardown } from '@/sandbox/teardown'
 import type { Size } from './measurement'
 import { asJson, asMarkdown, type Outcome } from './print'
 import { MEASUREMENTS } from './ratios'
+import { HISTORY_TASKS } from './ratios/history'
 import { prepareSetting } from './subjects'
 
 const FULL: Size = { short: false, rounds: 5, requests: 1000, payments: 100_000, agents: 100 }
 const SHORT: Size = { short: true, rounds: 2, requests: 100, payments: 2000, agents: 10 }
 
-const HISTORY_TASKS = ['searchOverPopup', 'statementOverPopup', 'backupOverPopup']
-
 /**
- * `npm run bench -- [--json] [--short] [--only KEY,...] [--reach] [--history] [--payments N]`.
- * Stdout carries the result and nothing else.
+ * `npm run bench -- [--json] [--short] [--only KEY,...] [--rows PATTERN] [--reach] [--history]
+ * [--payments N]`. Stdout carries the result and nothing else.
  */
 export async function main(args: string[], signal: AbortSignal): Promise<void> {
   const { values } = parseArgs({
@@ -22,6 +21,7 @@ export async function main(args: string[], signal: AbortSignal): Promise<void> {
       json: { type: 'boolean' },
       short: { type: 'boolean' },
       only: { type: 'string', multiple: true },
+      rows: { type: 'string' },
       reach: { type: 'boolean' },
       history: { type: 'boolean' },
       payments: { type: 'string' },
@@ -30,10 +30,12 @@ export async function main(args: string[], signal: AbortSignal): Promise<void> {
   const size = { ...(values.short ? SHORT : FULL), ...paymentsIn(values.payments) }
   const wanted = keysNamed([
     ...(values.only ?? []).flatMap((list) => list.split(',')),
+    ...(values.rows ? ['features'] : []),
     ...(values.reach ? ['reach'] : []),
     ...(values.history ? HISTORY_TASKS : []),
   ])
   const wants = (...keys: string[]) => keys.some((key) => wanted.includes(key))
+  const rows = values.rows ? new RegExp(values.rows, 'i') : undefined
 
   const start = performance.now()
   const log = (text: string) =>
@@ -46,7 +48,7 @@ export async function main(args: string[], signal: AbortSignal): Promise<void> {
       signal.throwIfAborted()
       const prepare = () => prepareSetting(teardown, { log, signal })
       const interrupted = once(signal, 'abort').then(() => Promise.reject(signal.reason))
-      const measuring = measure({ log, signal, size, wants, prepare })
+      const measuring = measure({ log, signal, size, wants, rows, prepare })
       outcomes.push({ keys, ...(await Promise.race([measuring, interrupted])) })
       await teardown.run()
     })

@@ -15,6 +15,8 @@ export type Bench = Required<Progress> & {
   size: Size
   /** Whether any of these keys was asked for, so that a measurement can leave out the rest. */
   wants(...keys: string[]): boolean
+  /** Picks rows of the table of features by their names. */
+  rows: RegExp | undefined
   /** The release build and a new chain. Its teardown runs when the measurement ends. */
   prepare(): Promise<Setting>
 }

@@ -1,56 +1,20 @@
 /**
  * The Open Wallet Standard's signer: native code in this process, which checks a chain list and an
- * expiry, and keeps no budget. It is installed into the cache, since nothing else needs it.
+ * expiry, and keeps no budget. It has no build for Windows.
  */
-import { existsSync } from 'node:fs'
 import { rm } from 'node:fs/promises'
-import { createRequire } from 'node:module'
-import { join } from 'node:path'
 import { type Hex, keccak256, recoverAddress, serializeTransaction } from 'viem'
-import { CACHE, scratchFolder } from '@/sandbox/files.mjs'
-import { runNpm } from '@/sandbox/run.mjs'
+import manifest from '@/package.json' with { type: 'json' }
+import { scratchFolder } from '@/sandbox/files.mjs'
 import type { Setting } from './wallet'
 
 const PACKAGE = '@open-wallet-standard/core'
-export const PEER = `${PACKAGE}@1.2.4`
-
-type Peer = {
-  createWallet(
-    name: string,
-    passphrase: string,
-    words: number,
-    vault: string,
-  ): { id: string; accounts: { chainId: string; address: string }[] }
-  createPolicy(json: string, vault: string): void
-  createApiKey(
-    name: string,
-    walletIds: string[],
-    policyIds: string[],
-    passphrase: string,
-    expiresAt: null,
-    vault: string,
-  ): { token: string }
-  signTransaction(
-    wallet: string,
-    chain: string,
-    transaction: string,
-    token: string,
-    index: null,
-    vault: string,
-  ): { signature: string }
-}
-
-async function load(signal: AbortSignal | undefined): Promise<Peer> {
-  const folder = join(CACHE, 'peers', encodeURIComponent(PEER))
-  const flags = ['--prefix', folder, '--ignore-scripts', '--no-audit', '--no-fund']
-  if (!existsSync(join(folder, 'package-lock.json')))
-    await runNpm(['install', ...flags, PEER], { signal })
-  return createRequire(join(folder, 'index.js'))(PACKAGE)
-}
+export const PEER = `${PACKAGE}@${manifest.devDependencies[PACKAGE]}`
 
 /** Gives a function that signs a transaction. An API key of the peer's cannot sign typed data. */
-export async function startPeer({ teardown, signal }: Setting): Promise<() => unknown> {
-  const peer = await load(signal)
+export async function startPeer({ teardown }: Setting): Promise<() => unknown> {
+  // Loaded only now, so that the rest of the bench runs where it has no build.
+  const { default: peer } = await import('@open-wallet-standard/core')
   const vault = await scratchFolder('peer')
   teardown.add(() => rm(vault, { recursive: true }))
   const name = 'bench'

@@ -26,6 +26,14 @@ async function timed(task: () => Promise<unknown>): Promise<number> {
   return performance.now() - start
 }
 
+export async function time(...asked: Parameters<typeof call>) {
+  const start = performance.now()
+  const answer = await call(...asked)
+  return { ms: performance.now() - start, answer }
+}
+
+export const timeNoOp = () => timed(() => client.call('backup.close', { fileId: 'none' }))
+
 export const timeFreeze = () => timed(() => client.call('freeze', {}))
 
 /** The first page for a text that one row has. To know that there is no other, it must search all history. */
@@ -37,13 +45,15 @@ export const timeSearch = (text: string) =>
     if (found !== 1) throw new Error(`The search found ${found} rows, and not one.`)
   })
 
-export const timeBackup = (proof: Proof) =>
-  timed(() =>
-    writeBackup(
-      (command, input) => client.call(command, input, proof),
-      () => {},
-    ),
+/** The answer is the file's header. */
+export async function timeBackup(proof: Proof) {
+  const start = performance.now()
+  const file = await writeBackup(
+    (command, input) => client.call(command, input, proof),
+    () => {},
   )
+  return { ms: performance.now() - start, answer: file.slice(0, file.indexOf('\n')) }
+}
 
 /** Until the wallet has built so many segments' digests in the background. */
 export const timeDigests = (segments: number) =>

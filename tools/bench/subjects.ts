@@ -33,17 +33,19 @@ export function fromBridge({ bridge, payer }: RunningWallet): Subject {
   return { payer, sign: (load) => runLoad(bridge.request, payer, load) }
 }
 
-/** Isolated, since only then does a page get a clock that is fine enough. */
+/** Only an isolated page gets a clock that is fine enough. */
+export const ISOLATING = {
+  'cross-origin-opener-policy': 'same-origin',
+  'cross-origin-embedder-policy': 'require-corp',
+}
+
 export async function serveScript(entry: string, teardown: Teardown): Promise<string> {
   const site = await servePages({
     files: {
       '/index.html': '<!doctype html><meta charset="utf-8"><script src="page.js"></script>',
       '/page.js': await bundleScript(entry),
     },
-    headers: {
-      'cross-origin-opener-policy': 'same-origin',
-      'cross-origin-embedder-policy': 'require-corp',
-    },
+    headers: ISOLATING,
   })
   teardown.add(site.stop)
   return site.url

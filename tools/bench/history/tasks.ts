@@ -1,30 +1,22 @@
 /** The tasks that read all of a long history, each against the popup's start in the same wallet. */
-import { SEGMENT_SIZE } from '@/lib/core/ledger/segments'
 import type { Progress } from '@/sandbox/progress'
+import { table } from '@/tools/eval/table'
 import { stop, timePopup } from '../moments'
+import { figure } from '../print'
 import { median } from '../summary'
 import type { RunningWallet } from '../wallet'
-import type { Past } from '.'
 import { RARE_REASON } from './entries'
 
 export type Tasks = Awaited<ReturnType<typeof measureTasks>>
 
-/** Call it straight after the restore, since it first times the building of the digests. */
-export async function measureTasks(
-  wallet: RunningWallet,
-  { payments, rounds }: Past & { rounds: number },
-  { log }: Progress,
-) {
-  log?.('Waiting for the digests…')
-  const segments = Math.floor((payments - 1) / SEGMENT_SIZE)
-  const digestsMs = await wallet.withOwner((owner) => owner.timeDigests(segments))
+/** Call it once the digests are built. */
+export async function measureTasks(wallet: RunningWallet, rounds: number, { log }: Progress) {
   await stop(wallet)
-
   const times = { popup: [] as number[], search: [] as number[], backup: [] as number[] }
   for (let round = 1; round <= rounds; round++) {
     times.search.push(await wallet.withOwner((owner) => owner.timeSearch(RARE_REASON)))
     times.popup.push(await timePopup(wallet))
-    times.backup.push(await wallet.withOwner((owner) => owner.timeBackup()))
+    times.backup.push((await wallet.withOwner((owner) => owner.timeBackup())).ms)
     const latest = Object.entries(times).map(
       ([name, all]) => `${name} ${all.at(-1)?.toFixed(0)} ms`,
     )
@@ -48,12 +40,22 @@ export async function measureTasks(
     searchOverPopup: searchMs / popupMs,
     statementOverPopup: statementMs / popupMs,
     backupOverPopup: backupMs / popupMs,
-    payments,
     searchMs,
     statementMs,
     backupMs,
     tasksPopupMs: popupMs,
-    digestsMs,
     postingMs,
   }
 }
+
+export const tasksTable = (tasks: Tasks) =>
+  table(
+    ['With history', 'ms'],
+    [
+      ['The popup’s start, between the next three', figure(tasks.tasksPopupMs)],
+      ['A search’s first page', figure(tasks.searchMs)],
+      ['A month’s statement', figure(tasks.statementMs)],
+      ['A backup', figure(tasks.backupMs)],
+      ['Posting the books, once after the restore', figure(tasks.postingMs)],
+    ],
+  )

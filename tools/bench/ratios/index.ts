@@ -1,11 +1,15 @@
 import type { Measurement } from '../measurement'
+import { components } from './components'
+import { features } from './features'
+import { history } from './history'
 import { reach } from './reach'
-import { requests } from './requests'
 import { signature } from './signature'
 
 /** In the order in which they run and print. `--only` takes these names too. */
 export const MEASUREMENTS: Record<string, Measurement> = {
+  features,
   signature,
-  requests,
+  history,
+  components,
   reach,
 }
