@@ -142,6 +142,12 @@ describe('what leaves', () => {
     await expectUnread(call)
   })
 
+  test('coin that falls short of its swap is unread, since the router takes WETH instead', async () => {
+    const call = multicall([sell()], 1n)
+    expect((await bench.run(call))[ME]).toMatchObject({ [WETH]: -ETHER })
+    await expectUnread(call)
+  })
+
   test('coin is not counted on where an unlisted token could take it first', () =>
     expectUnread(multicall([sell(ETHER, [WETH, bench.evil])], ETHER)))
 

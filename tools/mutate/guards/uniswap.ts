@@ -10,7 +10,7 @@ export const uniswapGuards = [
       'a router’s coin covers the swap that counts on it',
       "«held('coin').least < amountIn»",
       'false',
-      tests('two swaps both count on'),
+      tests('falls short of its swap'),
     ],
     [
       'an unlisted token may empty a router',

@@ -5,14 +5,24 @@ const change = testsIn('core/policy/change')
 
 export const wideningGuards = [
   ...guardsIn('core/policy/change/assets', [
-    ['more assets need the owner', 'if («gained»)', 'false', change('needs a proof for asset_add')],
+    [
+      'more assets need the owner',
+      'if («gained»)',
+      'false',
+      change('needs a proof for asset_add (0)'),
+    ],
     [
       'a shorter list frees no budget without the owner',
       '«hasAmountLimit(after)»',
       'false',
-      change('needs a proof for asset_uncount'),
+      change('needs a proof for asset_uncount (2)'),
     ],
-    ['no asset leaves a total without the owner', 'if («!lost»)', 'true', change('as a total')],
+    [
+      'no asset leaves a total without the owner',
+      'if («!lost»)',
+      'true',
+      change('as a total: "total_asset_remove" (1)'),
+    ],
   ]),
   ...guardsIn('core/policy/change/swaps', [
     [
