@@ -1,12 +1,13 @@
 /** A policy as the editor's controls hold it, and the way back. */
 import { assertPrecision, readDecimal } from '@/lib/base/asset/amount'
 import { builtInAssets, isAssetName } from '@/lib/base/asset/asset'
+import { figureIn, splitUnit } from '@/lib/base/asset/denomination'
 import { DOLLAR_DECIMALS } from '@/lib/base/asset/dollars'
 import { parse } from '@/lib/base/errors/parse'
 import { invalidParams } from '@/lib/base/errors/wallet-error'
 import { tokenId } from '@/lib/chains/network'
 import { amountConditions, completeDraft, type PolicyTerms } from '@/lib/core/policy/complete'
-import { type Catalog, describeSeconds } from '@/lib/core/policy/describe'
+import { type Catalog, describeAsset, describeSeconds } from '@/lib/core/policy/describe'
 import { limitSchema, selectorOf } from '@/lib/core/policy/fields'
 import { DEFAULT_AUTHORIZATION_SECONDS, draftSchema, nameSchema } from '@/lib/core/policy/policy'
 import { slippageOf, slippageSchema } from '@/lib/core/policy/slippage'
@@ -152,9 +153,16 @@ function decimalsOf(asset: string, { tokens }: Catalog): number {
   return tokens.find(({ chainId, address }) => tokenId(chainId, address) === asset)?.decimals ?? 18
 }
 
+/** A limit may name its own unit, as in "50 dollars" or "0.5 ETH", and no other. */
+function figureOfLimit(typed: string, field: string, asset: string, catalog: Catalog): string {
+  if (asset !== DOLLARS) return figureIn(typed, describeAsset(asset, catalog), field)
+  const { figure, symbol } = splitUnit(typed)
+  if (symbol === undefined) return figure
+  throw invalidParams(field, 'is in dollars, so it cannot name an asset. Write it like 50 or $50.')
+}
+
 export function readLimit(typed: string, field: string, asset: string, catalog: Catalog) {
-  const figure = asset === DOLLARS ? typed.trim().replace(/^\$/, '') : typed
-  const decimal = readDecimal(figure, field)
+  const decimal = readDecimal(figureOfLimit(typed, field, asset, catalog), field)
   assertPrecision(decimal, decimalsOf(asset, catalog), field)
   return parse(limitSchema, decimal, field)
 }

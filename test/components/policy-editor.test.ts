@@ -137,6 +137,21 @@ describe('the editor', () => {
     expect(inEther.terms.extensions).not.toHaveProperty('assets')
     expect(edit(trader, { asset: 'ETH', maxAmountPerDay: '$5' }).problems).toHaveLength(1)
   })
+
+  it.each([
+    ['USD', '50 dollars', '50'],
+    ['USD', 'US$ 50', '50'],
+    ['USD', '50 ETH', undefined],
+    ['USDC', '50 usdc', '50'],
+    ['USDC', '$50', '50'],
+    ['ETH', '0.5 ETH', '0.5'],
+    ['ETH', '0.5 BTC', undefined],
+    ['ETH', '50 dollars', undefined],
+  ])('takes a limit in %s typed as "%s" only in its own unit', (asset, typed, limit) => {
+    const { terms, problems } = edit(basic, { asset, maxAmountPerDay: typed })
+    expect(problems.map(({ field }) => field)).toEqual(limit ? [] : ['maxAmountPerDay'])
+    expect(terms?.conditions.maxAmountPerDay).toBe(limit)
+  })
 })
 
 describe('a pasted list', () => {
