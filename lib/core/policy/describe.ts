@@ -138,9 +138,11 @@ function methods(terms: PolicyTerms): string[] {
   )
   const sentences = [`${payees}, and lets the agent only ${all.format(builder)}.`]
   // Such a call passes only where its contract is listed too.
-  if (length > 0 && allowListMethods.some(selectorOf))
+  if (allowListMethods.some(selectorOf))
     sentences.push(
-      'A listed call that Reins cannot read can pass its value, and that contract’s allowances, on to anyone.',
+      length > 0
+        ? 'A listed call that Reins cannot read can pass its value, and that contract’s allowances, on to anyone.'
+        : 'It lists no contract, so it allows no call that Reins cannot read.',
     )
   return sentences
 }

@@ -210,7 +210,12 @@ function policyLine(subject: Subject, policy: PolicyTerms, height: number): stri
   return [line, ...provisos(policy, symbol), ending(policy)].filter(Boolean).join(' ')
 }
 
-function swapping({ levels }: Subject): string | undefined {
+/** Only EVM networks have swaps that a policy can allow. */
+const isSwappable = (unit: string) =>
+  unit.includes('/') ? unit.startsWith('eip155:') : unit !== 'SOL' && unit !== 'BTC'
+
+function swapping({ levels, unit }: Subject): string | undefined {
+  if (!isSwappable(unit)) return undefined
   const swappers = levels.map((level) => level.filter(maySwap))
   if (!swappers[0]?.length) return undefined
   if (swappers.some((level) => level.length === 0)) return 'An agent above it allows no swaps.'

@@ -70,6 +70,7 @@ describe('a policy in words', () => {
       /call buy\(uint256\).*to anyone/,
     )
     expect(read({ allowListMethods })).not.toContain('to anyone')
+    expect(read({ allowListMethods })).toContain('It lists no contract, so it allows no call')
   })
 
   it('names a token by its address as well as its symbol, with hidden characters spelled out', () => {

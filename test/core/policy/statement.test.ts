@@ -316,6 +316,19 @@ describe('an agent that swaps', () => {
     expect(summaryOf(agent([swapper(3)]), agent([policy({})]))).toContain('allows no swaps')
   })
 
+  test.each([
+    ['ETH', true],
+    ['SOL', false],
+    ['BTC', false],
+  ])('is said to swap %s only if a policy can allow that', (asset, canSwap) => {
+    const inDollars = policy(daily(50, { allowListMethods: ['swap'] }), { asset: 'USD' })
+    const lineage = [agent([policy(daily(1), { asset }), inDollars])]
+    const { summary } = statementsOf(lineage, catalog, MONTH_END).find(
+      (each) => each.asset === asset,
+    )
+    expect(summary.includes('It can swap')).toBe(canSwap)
+  })
+
   test('is not outdone by a policy for any method', () => {
     const list = [swapper(), policy({})]
     expect(outdoneBy(list[0], list, MONTH_END)).toBeUndefined()
