@@ -11,7 +11,7 @@ type Member = keyof Wallet
 /** One request from a page. `caller` comes from the browser, never from the message. */
 export type Invocation<Uses extends Member = never> = {
   /** What it takes to find the caller's account, and what else the method says that it uses. */
-  wallet: WalletWith<'accounts' | 'sites' | 'clock' | Uses>
+  wallet: WalletWith<'accounts' | 'sites' | 'freezes' | 'clock' | Uses>
   caller: Origin
   id: string
   retry: boolean

@@ -17,6 +17,9 @@ const STAYS_CHARGED = 'It counts against the budget. Do not pay again.'
 const PRICE_MOVED =
   'The pool no longer gives its minimum, so the owner cannot approve it now. Cancel it, and ask again with a new idempotencyKey.'
 
+const HELD_BY_FREEZE =
+  'It was signed before the agent was frozen, and may still be mined. Reins does not send it on until the freeze is lifted. Do not pay again.'
+
 export const outcomes: Record<Status, [Receipt['status'], message?: string]> = {
   refused: ['refused'],
   reserved: ['unknown', `It is about to be sent. ${STAYS_CHARGED}`],
@@ -143,11 +146,18 @@ export function outcomeOf(found: Tracked): Omit<Receipt, 'requestId'> {
   return 'review' in found ? ofReview(found.review) : ofEntry(found.entry)
 }
 
+/** A freeze may come between the signing and the sending, so no node need have the transaction. */
+function holdOf({ freezes }: WalletWith<'freezes'>, { status, payers: [agentId] }: Entry) {
+  const isHeld = status === 'pending' && agentId !== undefined && freezes.causeOf(agentId)
+  return isHeld ? { message: HELD_BY_FREEZE } : {}
+}
+
 export async function receiptOf(
-  wallet: WalletWith<'gate'>,
+  wallet: WalletWith<'gate' | 'freezes'>,
   requestId: string,
   found: Tracked,
 ): Promise<Receipt> {
   const signed = 'entry' in found && (await signatureOf(wallet, found.entry, found.result))
-  return { requestId, ...outcomeOf(found), ...signed }
+  const held = 'entry' in found && holdOf(wallet, found.entry)
+  return { requestId, ...outcomeOf(found), ...held, ...signed }
 }

@@ -118,6 +118,19 @@ describe('a payment', () => {
     expect(rig.browser.signed).toHaveLength(1)
   })
 
+  test('is not called sent while a freeze holds it back', async () => {
+    const rig = await createRig(policy(limits))
+    await rig.chain.client.setAutomine(false)
+    const slow = await pay(rig.page, { to: A, amount: 1 })
+    await rig.owner('freeze', { agentId: rig.page.agentId })
+    expect(await look(rig.page, slow)).toEqual({
+      ...slow,
+      message: expect.stringContaining('until the freeze is lifted'),
+    })
+    await rig.chain.client.mine({ blocks: 1 })
+    await expect.poll(() => look(rig.page, slow)).not.toHaveProperty('message')
+  })
+
   test('is still the same request after the owner speeds it up', async () => {
     const rig = await createRig(policy(limits))
     await rig.chain.client.setAutomine(false)
