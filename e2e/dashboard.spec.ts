@@ -27,7 +27,7 @@ test('the owner names a payee, finds and exports its payments, reads the chart a
   await expect(page.getByRole('listitem')).toHaveCount(2)
   await field('Search').fill('acme 12,50')
   await expect(page.getByRole('listitem')).toHaveText([
-    /Send 12\.5 USDC to =Acme .*Within the USDC policy · approved by policy/,
+    /Send 12\.5 USDC to =Acme .*Within its policy · approved by policy/,
   ])
   const [download] = await Promise.all([page.waitForEvent('download'), click('Export CSV')])
   const [header, ...lines] = (await readFile(await download.path(), 'utf8')).split('\r\n')

@@ -1,7 +1,6 @@
 /** Why an entry went the way that it did, in the owner's words. */
 import type { Reason } from '@/lib/base/errors/wallet-error'
 import { forOwner } from '@/lib/base/text/for-owner'
-import { stakesOf } from '@/lib/chains/effects/stakes'
 import type { Entry } from '@/lib/core/ledger/entry'
 import type { Rule } from '@/lib/core/policy/decision'
 
@@ -56,10 +55,8 @@ export function ruleOf(entry: Entry): string {
   if (intent.sponsors) return 'An agent’s fee'
   if (isFromWallet(entry)) return 'Sent from the wallet'
   if (policyIds.length === 0) return 'Needs no policy'
-  // Named from the entry, since the policy itself may have been changed or removed since.
-  const symbols = new Set(stakesOf(intent.effects).map(({ asset }) => asset.symbol))
-  const noun = policyIds.length > 1 ? 'policies' : 'policy'
-  return ['Within the', [...symbols].join(' and '), noun].filter(Boolean).join(' ')
+  // Not by its asset, since the policy may have been one in dollars.
+  return policyIds.length > 1 ? 'Within its policies' : 'Within its policy'
 }
 
 export const reasonFor = (entry: Entry) => forOwner(messageOf(entry))

@@ -38,7 +38,7 @@ test('activity is found by what people type, and names its rule and approver', a
 
   const rows = (await rig.activity()).toReversed()
   expect(rows.map(({ rule, approvedBy }) => [rule, approvedBy])).toEqual([
-    ['Within the USDC policy', 'policy'],
+    ['Within its policy', 'policy'],
     ['Limit per payment', 'owner'],
     ['Limit per payment', undefined],
   ])
