@@ -90,7 +90,7 @@ function InMoney({ money, holdings }: { money: Money; holdings: HoldingsView }) 
         )}
       </div>
       <Facts>
-        <Fact label="Spent in 24 hours">
+        <Fact label="Paid in 24 hours">
           {spent.length > 0 ? <Sums sums={spent} /> : 'Nothing'}
           <SumsWorth parts={spent} prices={prices} />
         </Fact>
