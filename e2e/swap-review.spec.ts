@@ -74,6 +74,9 @@ test(
     const popup = await openPopup(context, info.extensionId)
     await expect(review(popup)).toContainText('up to $60.00, or 60 %, could be lost', SLOWLY)
     await expect(review(popup)).toContainText('Charged once, with its approval')
+    await expect(popup.getByRole('list', { name: 'What this does' })).toContainText(
+      /^Sells.*Allowance.*Spender: Uniswap’s router/,
+    )
     await popup.screenshot({ path: testInfo.outputPath('review.png') })
     await button(popup, 'Reject').click()
     expect((await refused).reason).toBe('REJECTED')

@@ -1,6 +1,7 @@
 import { useState } from 'react'
 import type { SigningView } from '@/lib/api/owner/views'
 import { inline } from '@/lib/base/text/visible'
+import type { Effect } from '@/lib/chains/effects/effect'
 import { nameOf } from '@/lib/core/policy/policy'
 import { BudgetBars } from '../agent/budget-bars'
 import { PricesContext } from '../ui/dollars'
@@ -17,6 +18,13 @@ import { Outlook } from './outlook'
 import { Warnings } from './warnings'
 
 type Props = { review: SigningView }
+
+/** The popup has room for one card, and a router's approval only serves the swap that follows it. */
+function swapsFirst(effects: SigningView['effects']) {
+  const isForRouter = (effect: Effect) => effect.kind === 'allowance' && effect.isRouter
+  if (!effects.some(({ kind }) => kind === 'swap')) return effects
+  return [...effects.filter((effect) => !isForRouter(effect)), ...effects.filter(isForRouter)]
+}
 
 export function SigningReview({ review }: Props) {
   const { AllowPayee, Deal, Refresh } = useReviewHost()
@@ -39,7 +47,7 @@ export function SigningReview({ review }: Props) {
         <Reasons review={review} />
         {AllowPayee && <AllowPayee review={review} />}
         <ul className="effects rows" aria-label="What this does">
-          {review.effects.map((effect, index) => (
+          {swapsFirst(review.effects).map((effect, index) => (
             <li key={index}>
               <EffectView
                 effect={effect}

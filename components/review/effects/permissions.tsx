@@ -8,6 +8,12 @@ import { Foreign } from '../../ui/text'
 import { Moment } from '../../ui/time'
 import { EffectCard, Lasts, Party, TokenContract } from './parts'
 
+function spenderLabel({ free, via, isRouter }: EffectOf<'allowance'>): string {
+  if (isRouter) return 'Spender: Uniswap’s router'
+  if (!free) return 'Spender'
+  return `Spender: ${via ? `Reins’s ${via} contract` : 'Permit2'}`
+}
+
 export function Allowance(effect: EffectOf<'allowance'>) {
   const { amount, asset, unlimited, free, via, validUntil } = effect
   const endsAt = outlivesDeadline(effect.permission) ? undefined : validUntil
@@ -21,10 +27,7 @@ export function Allowance(effect: EffectOf<'allowance'>) {
   const title = effect.mode === 'increase' ? 'Allowance grows by' : 'Allowance'
   return (
     <EffectCard icon={KeyRound} title={title} value={value}>
-      <Party
-        label={free ? `Spender: ${via ? `Reins’s ${via} contract` : 'Permit2'}` : 'Spender'}
-        address={effect.to}
-      />
+      <Party label={spenderLabel(effect)} address={effect.to} />
       <TokenContract asset={asset} />
       {unlimited && endsAt === undefined ? (
         <Fact label="Lasts">Until it is revoked</Fact>

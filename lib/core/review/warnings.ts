@@ -69,7 +69,7 @@ function aboutSwap(swap: SwapEffect, prices: Quotes | undefined): (Warning | und
   if (!value) return [...tokens, caution('With no price, Reins cannot tell if this swap is fair.')]
   const loss = Math.ceil(value.percent)
   if (loss <= DEFAULT_SLIPPAGE) return tokens
-  const message = `At today’s prices, up to ${loss} % of what is sold could be lost.`
+  const message = `At today’s prices, up to ${value.percent} % of what is sold could be lost.`
   return [...tokens, { ...(loss < GRAVE_LOSS ? caution : danger)(message), loss }]
 }
 

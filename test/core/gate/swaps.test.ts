@@ -1,8 +1,10 @@
 import { parseEther, parseGwei, toHex } from 'viem'
 import { expect, test, vi } from 'vitest'
+import { openBackup, writeBackup } from '@/components/backup/file'
 import { deployTradedToken, MARKET, makeStale, movePools, setPrice } from '@/test/rig/market'
+import { reinstall } from '@/test/rig/reinstall'
 import { usdc } from '@/test/rig/requests'
-import { A, refusal, useChain } from '@/test/rig/rig'
+import { A, proof, refusal, useChain } from '@/test/rig/rig'
 import { createTrader, traderAt, trading } from '@/test/rig/trader'
 import { percent, sdkPermit } from '@/test/rig/uniswap-sdk'
 
@@ -17,6 +19,10 @@ test('a swap within the slippage passes, and one beyond it waits with its loss',
   await page.batch(await batchOf(100))
   expect(await chain.balanceOf(page.address, MARKET.weth)).toBeGreaterThan(parseEther('0.0499'))
 
+  expect((await rig.activity()).map(({ sentence }) => sentence)).toContain(
+    'Allow Uniswap’s router to spend up to 100 USDC',
+  )
+
   await movePools(chain, 5000)
   page.batch(await batchOf(100))
   const [review] = await rig.reviews()
@@ -26,7 +32,9 @@ test('a swap within the slippage passes, and one beyond it waits with its loss',
       /^Sells 100 USDC \(\$100\.00\) for at least 0\.0198\d+ WETH \(\$39\.78\): up to \$60\.22, or 60\.22 %, could be lost\. The policy allows 1 %\.$/,
     ),
   ])
-  expect(review.warnings).toMatchObject([{ level: 'danger', loss: 61 }])
+  expect(review.warnings).toMatchObject([
+    { level: 'danger', loss: 61, message: expect.stringContaining('up to 60.22 %') },
+  ])
   expect(review.simulation.changes).toHaveLength(2)
   expect(review.modify).toBeUndefined()
 })
@@ -175,4 +183,17 @@ test('a stuck swap is not repriced once prices have left its minimum behind', as
     await rig.wallet.tracker.catchUp(page.agentId, chain.chainId)
     expect((await stuck())[0].formerHashes).toEqual([hash])
   }, 10_000)
+})
+
+test('a restore keeps what swaps were charged, at the price of their time', async () => {
+  const { rig, page, chain, batchOf, swap, settled } = await createTrader()
+  await page.batch(await batchOf(100))
+  await swap(0, { path: ['ETH', chain.usdc], amountIn: parseEther('0.01') })
+  expect(await settled()).toBe(120)
+  const file = new Blob([await writeBackup(rig.owner, () => {})])
+  await setPrice(chain, 3000)
+  await reinstall(rig)
+  const { fileId } = await openBackup(rig.owner, file, () => {})
+  await rig.owner('backup.restore', { fileId }, proof)
+  await expect.poll(() => rig.view.agents[0]?.budgets[0]?.windows[0].used).toBe(usdc(120))
 })

@@ -55,11 +55,12 @@ export const approvals: Rows<ApprovalEffect> = {
     }),
     isMeasurable: ({ unlimited, free }) => !unlimited || free,
     clause(effect, who) {
-      const { unlimited, asset, mode, via, free, to } = effect
+      const { unlimited, asset, mode, via, free, isRouter, to } = effect
       const sum = unlimited ? `unlimited ${asset.symbol}` : `up to ${formatSum(effect)}`
       const more = mode === 'increase' && !unlimited ? ' more' : ''
       const spender = via ? `the ${via} contract` : 'Permit2'
-      return `allow ${free ? spender : who(to)} to spend ${sum}${more}`
+      const other = isRouter ? 'Uniswap’s router' : who(to)
+      return `allow ${free ? spender : other} to spend ${sum}${more}`
     },
     warning({ unlimited, via, free, asset }) {
       if (!unlimited) return undefined
