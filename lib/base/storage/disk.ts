@@ -16,8 +16,8 @@ export type Row = { store: StoreName; key: IDBValidKey; value: unknown }
 /** The store that holds the write-ahead log. */
 const LOG_STORE = 'inbox'
 
-/** These bound how much of the log one request may have to file. */
-const MAX_LOG_RECORDS = 128
+/** These bound how much of the log one request, or a freeze, may have to file. */
+const MAX_LOG_RECORDS = 16
 const ROWS_PER_LOG_RECORD = 8
 
 /** Its writes must be made one at a time. */

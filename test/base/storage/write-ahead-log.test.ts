@@ -65,7 +65,7 @@ test('the write-ahead log stays small, and is filed when the disk is idle', asyn
   const count = 138
   for (let key = 0; key < count; key++) {
     await set(key, key)
-    expect(await database.count('inbox')).toBeLessThanOrEqual(128)
+    expect(await database.count('inbox')).toBeLessThanOrEqual(16)
   }
   expect(await database.count('entries')).toBeLessThan(count)
   await vi.waitFor(async () => expect(await database.count('entries')).toBe(count), 20_000)
