@@ -3,6 +3,7 @@ import { createSignal } from '@/lib/base/concurrency/signal'
 import { report } from '@/lib/base/errors/report'
 import { hasReason } from '@/lib/base/errors/wallet-error'
 import { type Clock, SECOND } from '@/lib/base/time/duration'
+import { isRecent } from '@/lib/base/time/recent'
 import type { CreateTimer } from '@/lib/base/time/timer'
 import type { Chain } from '@/lib/chains/chain'
 import type { ChainId } from '@/lib/chains/network'
@@ -13,6 +14,8 @@ import type { Ledger } from './ledger'
 import { reconcile } from './reconcile'
 import { isDue, LONGEST_WAIT, nextWatchLook } from './schedule'
 
+/** Requests this close together leave no pause to work in, so only transactions get every pass. */
+const FLOOD = { gap: 25, backlogEvery: 8 * SECOND }
 /** As many as one batched read holds. */
 const ENTRIES_PER_PASS = 200
 /** Asking a node costs more than signing, so a backlog gives way while requests are coming. */
@@ -46,6 +49,7 @@ export function createTracker({ ledger, clock, createTimer, chainAt, freezeSigna
   const unrelayed = createSignal<Entry>()
   const timer = createTimer('follow', followDue)
   let lastRequestAt = -Infinity
+  let lastBacklogAt = -Infinity
 
   // What a backup brought was another copy's to send, and may since have been called off there.
   const mayResend = (entry: Entry) => entry.bornAs === undefined && !signalOf(entry)?.aborted
@@ -78,13 +82,16 @@ export function createTracker({ ledger, clock, createTimer, chainAt, freezeSigna
 
   async function followDue(): Promise<void> {
     const now = clock()
-    const isBusy = Math.abs(now - lastRequestAt) < WHILE_BUSY.rest
+    const isBusy = isRecent(lastRequestAt, WHILE_BUSY.rest, now)
     const limit = isBusy ? WHILE_BUSY.entriesPerPass : ENTRIES_PER_PASS
+    const skipsBacklog =
+      isRecent(lastRequestAt, FLOOD.gap, now) && isRecent(lastBacklogAt, FLOOD.backlogEvery, now)
+    if (!skipsBacklog) lastBacklogAt = now
+    const backlog = [IDBKeyRange.upperBound(now), IDBKeyRange.lowerBound(now + LONGEST_WAIT)]
     // Transactions are few and someone waits for each, so none queues behind the permissions.
     const found = await Promise.all([
       ledger.open('transaction', undefined, undefined, limit),
-      ledger.due(IDBKeyRange.upperBound(now), limit),
-      ledger.due(IDBKeyRange.lowerBound(now + LONGEST_WAIT), limit),
+      ...(skipsBacklog ? [] : backlog).map((times) => ledger.due(times, limit)),
     ])
     const isDueNow = (entry: Entry) => isDue(entry, now)
     const due = [...new Map(found.flat().map((entry) => [entry.id, entry])).values()].filter(
