@@ -4,7 +4,6 @@
  */
 
 import { WalletError } from '@/lib/base/errors/wallet-error'
-import { encodeJson } from '@/lib/base/text/json'
 import { DAY, MINUTE } from '@/lib/base/time/duration'
 import { createRateLimit } from '@/lib/base/time/rate-limit'
 import { chargeOf } from '@/lib/chains/effects/effect'
@@ -24,6 +23,15 @@ export const UNBUDGETED_MB_PER_DAY = 16
 const isFree = ({ intent: { effects, fee } }: Step) =>
   !fee?.amount && !effects.some((effect) => chargeOf(effect)?.amount)
 
+/** About as many characters as its JSON has, without the cost of writing that. */
+function sizeOf(value: unknown): number {
+  if (typeof value !== 'object' || value === null) return String(value).length + 3
+  if (Array.isArray(value)) return value.reduce<number>((size, each) => size + sizeOf(each), 2)
+  let size = 2
+  for (const [name, each] of Object.entries(value)) size += name.length + 3 + sizeOf(each)
+  return size
+}
+
 /** Gives a check for an order that a policy has allowed. The agents of one tree share their quota. */
 export function createQuota({ accounts, clock }: Pick<GateDeps, 'accounts' | 'clock'>) {
   const maySignFree = createRateLimit(FREE_REQUESTS_PER_MINUTE, MINUTE, clock)
@@ -31,7 +39,7 @@ export function createQuota({ accounts, clock }: Pick<GateDeps, 'accounts' | 'cl
 
   /** The kilobytes of a step that no budget answers for. */
   function unbudgetedSize(step: Step): number {
-    const size = encodeJson(step.payload).length / KB
+    const size = sizeOf(step.payload) / KB
     if (size > MAX_SIGNATURE_KB && !isTransaction(step.payload))
       throw new WalletError(
         'TOO_LARGE',

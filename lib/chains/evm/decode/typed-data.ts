@@ -18,9 +18,14 @@ const fieldSchema = z.object({
   type: z.string().regex(/^[A-Za-z_$][\w$:]{0,99}(\[([1-9]\d{0,3})?\]){0,8}$/, 'must be a type'),
 })
 const record = z.record(z.string(), z.unknown(), 'must be an object')
+const typesSchema = z.record(
+  identifier,
+  z.array(fieldSchema),
+  'must map type names to lists of fields',
+)
 const envelopeSchema = z.object(
   {
-    types: z.record(identifier, z.array(fieldSchema), 'must map type names to lists of fields'),
+    types: z.unknown().optional(),
     primaryType: identifier,
     domain: record.default({}),
     message: record.default({}),
@@ -47,8 +52,7 @@ function isAtomic(type: string): boolean {
 export function parseTypedData(input: unknown, chainId: number): TypedData {
   const { types: given, primaryType, ...values } = parse(envelopeSchema, input, 'typedData')
   const EIP712Domain = domainFields.filter(({ name }) => values.domain[name] != null)
-  const types: TypedData['types'] = { EIP712Domain, ...given }
-  checkTypes(types)
+  const types = readTypes(given, EIP712Domain)
   if (!Object.hasOwn(types, primaryType))
     throw invalidParams('typedData.primaryType', 'is not one of the types.')
 
@@ -62,6 +66,18 @@ export function parseTypedData(input: unknown, chainId: number): TypedData {
       `is not ${chainId}, the chain that this site is on. Switch chains first.`,
     )
   return { types, primaryType, domain, message }
+}
+
+/** A caller's requests mostly declare the same types, and comparing is quicker than checking. */
+let last: { text: string; types: TypedData['types'] } | undefined
+
+function readTypes(given: unknown, EIP712Domain: typeof domainFields): TypedData['types'] {
+  const text = JSON.stringify([given, EIP712Domain])
+  if (last?.text === text) return last.types
+  const types = { EIP712Domain, ...parse(typesSchema, given, 'typedData.types') }
+  checkTypes(types)
+  last = { text, types }
+  return types
 }
 
 function checkTypes(types: TypedData['types']): void {
