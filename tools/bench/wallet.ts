@@ -81,6 +81,8 @@ export async function startWallet(setting: Setting) {
     browser,
     page,
     bridge,
+    home,
+    token,
     withOwner,
     recovery,
     agent,

@@ -4,6 +4,7 @@ import { features } from './features'
 import { history } from './history'
 import { reach } from './reach'
 import { signature } from './signature'
+import { burst, transfer } from './transfers'
 
 /** In the order in which they run and print. `--only` takes these names too. */
 export const MEASUREMENTS: Record<string, Measurement> = {
@@ -11,5 +12,7 @@ export const MEASUREMENTS: Record<string, Measurement> = {
   signature,
   history,
   components,
+  transfer,
+  burst,
   reach,
 }
