@@ -21,6 +21,9 @@ export const ACCEPTS_HANDOFF = 'reins_acceptsHandoff'
 
 /** Stands for the nonce that the wallet will choose. */
 const OPEN_NONCE = Number.MAX_SAFE_INTEGER
+/** Stands for the gas limit and the fees that the wallet will choose. */
+const OPEN_GAS = 2n ** 63n
+const CHOSEN = ['gas', 'gasPrice', 'maxFeePerGas', 'maxPriorityFeePerGas', 'type']
 const MARK = stringToHex('reins:unsigned:')
 
 const wrongTransport = () =>
@@ -50,8 +53,9 @@ export function writeHandoff(from: string, transaction: TransactionSerializable)
       'INVALID_PARAMS',
       'Reins gives out no signed transactions. Use sendTransaction or writeContract over `custom(reins.provider)`; to choose the nonce, also pass `account: reins.address`.',
     )
+  const { gas = 0n, maxFeePerGas: _, maxPriorityFeePerGas: __, ...unpriced } = fields
   const request = {
-    ...formatTransactionRequest(fields as TransactionRequest),
+    ...formatTransactionRequest((gas >= OPEN_GAS ? unpriced : fields) as TransactionRequest),
     from,
     chainId: chainId === undefined ? undefined : numberToHex(chainId),
   }
@@ -66,6 +70,20 @@ export function readHandoff(bytes: unknown): unknown {
   } catch {
     return undefined
   }
+}
+
+/**
+ * Answers viem's `eth_fillTransaction` for a handoff, or is undefined for any other call. The wallet
+ * reads the gas and the fees itself, so viem need not wait for the node first.
+ */
+export function fillHandoff(call: unknown) {
+  const { nonce, data, ...fields } = Object(call)
+  if (nonce !== numberToHex(OPEN_NONCE)) return undefined
+  // viem then fills in the rest by itself. After "unsupported", it would never ask again.
+  if (CHOSEN.some((name) => fields[name] !== undefined))
+    throw refusal('INVALID_PARAMS', 'Reins fills only a transaction with no gas, fee or type.')
+  const open = { gas: numberToHex(OPEN_GAS), maxFeePerGas: '0x0', maxPriorityFeePerGas: '0x0' }
+  return { tx: { ...fields, ...open, nonce, input: data, type: '0x2' } }
 }
 
 export function withoutOpenNonce(call: unknown): unknown {

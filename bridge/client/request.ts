@@ -6,7 +6,7 @@ import { ReinsError } from '../error'
 import { tidy } from '../fetch/sweep'
 import type { Connection } from '../link/connection'
 import { askPrice, finishFetch, startBatch, startFetch } from './fetch'
-import { ACCEPTS_HANDOFF, readHandoff, withoutOpenNonce } from './handoff'
+import { ACCEPTS_HANDOFF, fillHandoff, readHandoff, withoutOpenNonce } from './handoff'
 
 export type Request = Connection['request']
 
@@ -59,6 +59,8 @@ export function createRequest(connection: Connection, home: string): Request {
         return searchBazaar(connection, first, { home })
       case 'aesp_cancelRequest':
         return connection.request(method, params).finally(() => tidy(connection, home))
+      case 'eth_fillTransaction':
+        return fillHandoff(first) ?? connection.request(method, params)
       case 'eth_estimateGas':
         return connection.request(
           method,

@@ -78,6 +78,21 @@ test('unmodified viem sends and signs through the gate, and is told when it woul
   expect(await client.getTransactionCount({ address })).toBe(4)
 })
 
+test('viem leaves the gas and the fees to the wallet, unless its caller names one', async () => {
+  const { rig, reins, transfer } = await start(policy({ maxAmountPerTx: 5 }))
+  const client = clientOf(reins.account, custom(reins.provider))
+  const estimates = () => rig.node.calls.filter((method) => method === 'eth_estimateGas').length
+  const signed = () => rig.browser.signed.at(-1).transaction
+  await client.writeContract({ ...transfer(A, 1), gas: 123_456n, maxFeePerGas: 9_000_000_000n })
+  expect(signed()).toMatchObject({ gas: 123_456n, maxFeePerGas: 9_000_000_000n })
+
+  const before = estimates()
+  await client.writeContract(transfer(A, 2))
+  expect(estimates() - before).toBe(1)
+  expect((await rig.wallet.ledger.get(rig.wallet.ledger.lastId())).intent.fee.isFixed).toBeFalsy()
+  expect(await rig.chain.balanceOf(A)).toBe(usdc(3))
+})
+
 test('typed data for another chain is signed there, and events follow the connection', async () => {
   const { rig, bridge, reins } = await start(policy())
   const { provider, account, address } = reins
