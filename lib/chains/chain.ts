@@ -60,6 +60,8 @@ export type Chain = {
   decode(prepared: Prepared, origin: string | undefined, signatures?: Signatures): Promise<Intent>
   /** What a request that cannot be prepared would have done, so that a denial can come first. */
   decodeUnprepared?(ask: Ask, origin: string | undefined): Promise<Intent | undefined>
+  /** Starts the reads that `sequence` is likely to need, for it to find under way or answered. */
+  readAhead?(ask: Ask): Promise<unknown>
   /**
    * Assigns what must not collide with the `open` transactions, or go stale in a review: a nonce,
    * coins, a blockhash. It runs just before signing, under the nonce lock, which is held until the

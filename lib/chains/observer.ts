@@ -92,6 +92,11 @@ export type Surroundings = {
 export type Observer = {
   /** Until one `isLate`, it is enough to look for the transaction itself. */
   transaction(sent: Sent, options?: { isLate: boolean }): Promise<TransactionState>
+  /**
+   * Looks for many transactions at once, from the block that mined the one before them. Gives how
+   * many it found, which `transaction` then need not ask for.
+   */
+  gather?(hashes: readonly string[], first: bigint): Promise<number>
   /** Looks deeper into `displaced` transactions that share a nonce. Empty if that shows nothing. */
   explain?(rivals: Sent[]): Promise<TransactionState[]>
   /** Whether the node has shown the transaction in this pass, so that it need not be sent again. */

@@ -6,7 +6,7 @@ import { SECOND } from '@/lib/base/time/duration'
 import type { Reception } from '../chain'
 import type { BitcoinNetwork } from '../network'
 import { learned, type Nodes, send } from '../nodes/nodes'
-import { ifPaced, recent } from '../nodes/recent'
+import { ifPaced, recent, sinceBegun } from '../nodes/recent'
 import { Setback, setbackOf, unavailable } from '../nodes/setback'
 import type { Outpoint } from './signable'
 
@@ -213,8 +213,11 @@ export function connectEsplora(nodes: Nodes<BitcoinNetwork>) {
     feeRate: () => seldom('fee rate', FEE_RATE_LIFE, (client) => client.feeRate()),
     /** For dating a price, where a few seconds do not matter. */
     recentHeight: () => seldom('height', HEIGHT_LIFE, (client) => client.height()),
-    unspent: (address: string, life = 1) =>
-      seldom(`coins ${address}`, life, (client) => client.unspent(address)),
+    /** Within `life`, the list that this very request was prepared from will do on any server. */
+    unspent(address: string, life = 1) {
+      const usable = Math.max(ifPaced(nodes, life), Math.min(life, sinceBegun(nodes)))
+      return recent(nodes, `coins ${address}`, usable, (all) => createClient(all).unspent(address))
+    },
     waiting: (address: string) =>
       seldom(`waiting ${address}`, 1, (client) => client.waiting(address)),
   }

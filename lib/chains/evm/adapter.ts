@@ -5,6 +5,7 @@ import type { Signatures } from '@/lib/chains/effects/description'
 import type { Effect, Fee, Intent } from '@/lib/chains/effects/effect'
 import type { Chain } from '../chain'
 import { chainName, coinOf } from '../network'
+import { sinceBegun } from '../nodes/recent'
 import type { Registry } from '../registry'
 import { type Ask, type Call, type Payload, relayerOf } from '../request'
 import { allowanceFor } from './approvals'
@@ -24,7 +25,7 @@ import { delegatesAccount } from './delegation/typed-data'
 import { assertCodeFor, atomically, countAfterUpgrade, isUpgrade } from './delegation/upgrade'
 import { withDescription } from './describe/describe'
 import { facilitate } from './facilitator'
-import { countAt, createNonceCounter, readCounts } from './nonce'
+import { countAt, createNonceCounter, pendingCount, readCounts } from './nonce'
 import { observe } from './observe'
 import { readAllowance } from './payee-allowances'
 import { callFor, prepareCalls, prepareTransfers } from './payers'
@@ -161,6 +162,15 @@ export function evmChain(registry: Registry, chainId: number, account: Address):
       return intentOf(effects.flat())
     },
 
+    async readAhead(ask) {
+      if (ask.kind !== 'transfers' && ask.kind !== 'evm-calls') return undefined
+      const isFacilitated =
+        network.facilitatorUrl &&
+        ask.kind === 'transfers' &&
+        ask.transfers.every(({ asset }) => asset.contract === network.usdc)
+      return isFacilitated ? chainTime(node()) : pendingCount(node(), account)
+    },
+
     async sequence(prepared, open, lastUsed) {
       // A transaction that the wallet no longer rebroadcasts frees its nonce if the node drops it.
       const taken = new Set(
@@ -175,7 +185,7 @@ export function evmChain(registry: Registry, chainId: number, account: Address):
       const [counts, now, head] = await Promise.all([
         has('evm-transaction') && readCounts(node(), account, lastUsed, { withMined, isFresh }),
         // By the chain's clock, so that a wrong one here can neither void it nor make it last.
-        has('evm-relayed-transaction') ? chainTime(node()) : 0,
+        has('evm-relayed-transaction') ? chainTime(node(), sinceBegun(node().nodes)) : 0,
         has('tempo-transaction') && latestBlock(node()),
         ...prepared.map(({ payload }) => assertCodeFor(node(), account, payload)),
       ])

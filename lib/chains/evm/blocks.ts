@@ -54,11 +54,13 @@ export function latestBlock(node: Node): Promise<Block> {
 }
 
 /** A chain that mines on demand can stand still for days, and only its next block is current. */
-export async function chainTime(node: Node): Promise<number> {
+export async function chainTime(node: Node, life = 0): Promise<number> {
   const timed = z.object({ timestamp: quantity })
   const next = node.network.blockTime
     ? undefined
-    : await call(node, asking('pending'), timed.nullable()).catch(unlessRefused)
+    : await recent(node, 'next', life, (shared) =>
+        call(shared, asking('pending'), timed.nullable()).catch(unlessRefused),
+      )
   return fromUnixSeconds((next ?? (await latestBlock(node))).timestamp)
 }
 

@@ -8,6 +8,7 @@ import { latestBlock } from './blocks'
 import { type BlockName, view } from './contract'
 import { learned, type Node, unlessRefused } from './node'
 import { headLife, recent } from './recent'
+import type { BareCall } from './simulate'
 import { feeTokenOf, inTokenUnits } from './tempo/protocol'
 
 const GAS_PRICE_ORACLE: Address = '0x420000000000000000000000000000000000000F'
@@ -81,22 +82,41 @@ const AUTHORIZATION: Hex = `0x${'17'.repeat(104)}`
 
 const oracleOf = learned(() => ({ isAbsent: false }))
 
-/** The most that a transaction can cost, with what a rollup charges on top for posting it to L1. */
-export async function feeFor(
-  node: Node,
-  draft: Draft,
-  block?: BlockName,
-): Promise<Pick<Fee, 'amount' | 'l1'>> {
-  const execution = draft.gas * (draft.type === 'eip1559' ? draft.maxFeePerGas : draft.gasPrice)
-  if (draft.feeToken) return { amount: inTokenUnits(execution) }
+/** What a rollup charges for posting the transaction to L1. Undefined on any other chain. */
+async function l1FeeFor(node: Node, draft: Draft, block?: BlockName): Promise<Fee['l1']> {
   const oracle = oracleOf(node)
+  if (oracle.isAbsent || node.network.tempo) return undefined
   const posted = concat([serializeTransaction(draft), draft.upgrades ? AUTHORIZATION : '0x'])
-  const quoted = oracle.isAbsent
-    ? undefined
-    : await view(node, GAS_PRICE_ORACLE, 'getL1Fee', [posted], block)
+  const quoted = await view(node, GAS_PRICE_ORACLE, 'getL1Fee', [posted], block)
   oracle.isAbsent = quoted === undefined
-  if (!quoted) return { amount: execution }
+  if (!quoted) return undefined
   // The L1 price moves between blocks, and a transaction cannot cap it.
   const margin = quoted / 4n
-  return { amount: execution + quoted + margin, l1: { amount: quoted + margin, margin } }
+  return { amount: quoted + margin, margin }
 }
+
+/** As long as a rollup's gas limit and prices get, and with no zero bytes. */
+const STAND_IN_PRICES = {
+  type: 'eip1559',
+  gas: 0x17293bn,
+  maxFeePerGas: 0x4d5f718395n,
+  maxPriorityFeePerGas: 0x2a3c4e6072n,
+} as const
+
+/** The L1 fee goes by a transaction's bytes, so it need not wait for its gas and prices. */
+export function l1FeeAhead(node: Node, call: BareCall & Partial<Call>, block: BlockName) {
+  const { to, value, data, accessList, upgrades } = call
+  const rest = { ...(accessList && { accessList }), ...(upgrades && { upgrades }) }
+  const draft = { chainId: node.network.chainId, ...(to && { to }), value, data, ...rest }
+  return l1FeeFor(node, { ...draft, ...STAND_IN_PRICES }, block)
+}
+
+/** The most that a transaction can cost, with its L1 fee. */
+export function feeWith(draft: Draft, l1: Fee['l1']): Pick<Fee, 'amount' | 'l1'> {
+  const execution = draft.gas * (draft.type === 'eip1559' ? draft.maxFeePerGas : draft.gasPrice)
+  if (draft.feeToken) return { amount: inTokenUnits(execution) }
+  return l1 ? { amount: execution + l1.amount, l1 } : { amount: execution }
+}
+
+export const feeFor = async (node: Node, draft: Draft) =>
+  feeWith(draft, await l1FeeFor(node, draft))

@@ -3,6 +3,7 @@ import { invalidParams } from '@/lib/base/errors/wallet-error'
 import { fromUnixSeconds } from '@/lib/base/time/duration'
 import type { UsedNonce } from '../chain'
 import { call } from '../nodes/json-rpc'
+import { sinceBegun } from '../nodes/recent'
 import { latestBlock, quantity } from './blocks'
 import type { Node } from './node'
 import { headLife, recent } from './recent'
@@ -31,6 +32,12 @@ export function countAt(
   )
 }
 
+/** The node's count with those that wait. One that was read ahead for this request will do. */
+export function pendingCount(node: Node, account: Address): Promise<number> {
+  const life = Math.max(COUNT_LIFE * headLife(node), sinceBegun(node.nodes))
+  return countAt(node, account, 'pending', life)
+}
+
 /** A local chain that was started afresh has a newer head, and yet has never seen the nonce. */
 async function wasReset(node: Node, account: Address, { nonce, finalSince }: UsedNonce) {
   if (finalSince === undefined) return false
@@ -49,7 +56,7 @@ export async function readCounts(
   { withMined, isFresh }: { withMined: boolean; isFresh: boolean },
 ): Promise<Pick<Nonces, 'pending' | 'mined'>> {
   const [pending, mined] = await Promise.all([
-    countAt(node, account, 'pending', isFresh ? 0 : COUNT_LIFE * headLife(node)),
+    isFresh ? countAt(node, account, 'pending', 0) : pendingCount(node, account),
     withMined ? countAt(node, account, 'latest') : 0,
   ])
   const isVoid = last && pending <= last.nonce && (await wasReset(node, account, last))

@@ -10,6 +10,7 @@ import type {
   PermissionState,
   Surroundings,
 } from '../observer'
+import { type Gathered, gatherReceipts } from './block-receipts'
 import { type Block, finalBlock, findBlock, latestBlock, readBlock, settledBlock } from './blocks'
 import { redemptionsOf } from './delegation/redemptions'
 import { drawnBy } from './drawn'
@@ -33,7 +34,15 @@ export function observe(node: Node, account: Address, confirmations: number): Ob
     knownSettled ??= settledBlock(node, confirmations)
     return knownSettled
   }
-  const subject = { node, account, confirmations, settled, knownSettled: () => knownSettled }
+  const receipts = new Map<string, Gathered>()
+  const subject = {
+    node,
+    account,
+    confirmations,
+    settled,
+    knownSettled: () => knownSettled,
+    receipts,
+  }
   const findUse = createUseFinder(node, account, settled)
   const checked = new Map<string, Promise<boolean>>()
 
@@ -93,6 +102,11 @@ export function observe(node: Node, account: Address, confirmations: number): Ob
       return payload.kind === 'evm-relayed-transaction'
         ? relayedState({ ...subject, permission }, payload.typedData, { hash, isLate })
         : stateOf(subject, sent, isLate)
+    },
+    async gather(hashes, first) {
+      const found = await gatherReceipts(node, hashes, { first, confirmations })
+      for (const [hash, each] of found) receipts.set(hash, each)
+      return found.size
     },
     explain: (rivals) => explain(subject, rivals),
     permission,

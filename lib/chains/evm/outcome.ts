@@ -14,6 +14,7 @@ import { fromUnixSeconds } from '@/lib/base/time/duration'
 import type { EvmTransaction } from '@/lib/chains/signable'
 import type { TransactionState } from '../observer'
 import type { Sent } from '../request'
+import type { Gathered } from './block-receipts'
 import { type Block, findBlock, latestBlock } from './blocks'
 import { callsMadeBy } from './delegation/batch'
 import { type Node, unlessRefused } from './node'
@@ -32,6 +33,8 @@ export type ObservedAccount = {
   settled(): Promise<Block>
   /** That block, if it has been asked for. */
   knownSettled(): Promise<Block> | undefined
+  /** Those that this pass has read by the block. */
+  receipts?: ReadonlyMap<string, Gathered>
 }
 
 const waiting = { state: 'waiting' } as const
@@ -90,11 +93,14 @@ export async function byReceipt(
   effects: Sent['effects'] = [],
 ) {
   const { node, account, confirmations } = subject
+  const gathered = subject.receipts?.get(hash)
   // The head comes first: a receipt read before its confirmations could be undone in between.
-  const head = confirmations > 0 ? await latestBlock(node) : undefined
-  const receipt = await recent(node, `receipt ${hash} ${head?.hash}`, life, (each) =>
-    each.request({ method: 'eth_getTransactionReceipt', params: [hash] }),
-  )
+  const head = confirmations > 0 ? (gathered?.head ?? (await latestBlock(node))) : undefined
+  const receipt =
+    gathered?.receipt ??
+    (await recent(node, `receipt ${hash} ${head?.hash}`, life, (each) =>
+      each.request({ method: 'eth_getTransactionReceipt', params: [hash] }),
+    ))
   const succeeded = receipt?.blockNumber ? judge(receipt) : undefined
   if (!receipt || succeeded === undefined) return undefined
   const block = BigInt(receipt.blockNumber)

@@ -15,6 +15,7 @@ import type { Node } from './node'
 import { costOf, type Priced, paidFrom, quoteCalls } from './prepare'
 import { authorizationFor, plainCallOf, STAND_IN_SIGNATURE, submissionOf } from './relay'
 import { assertSignable } from './tempo/protocol'
+import { transferLimit } from './transfer-gas'
 import { unfundedCall } from './unfunded'
 import { redeemCall } from './vaults'
 
@@ -96,13 +97,15 @@ export async function prepareCalls(
   if (!isOffered || sent > balance || calls.some(({ value }) => value === 'all')) return onItsOwn()
   if (spare >= promised) return onItsOwn().map((each) => ({ ...each, spare }))
 
+  const ownersBalance = owner ? balanceOf(node, owner as Address, coin) : undefined
+  // It is read ahead, and matters only if the owner's account is to pay.
+  ownersBalance?.catch(() => {})
   const helped = await Promise.all(
     priced.map((own, at) => calls[at] && withHelp(payer, calls[at], own, areApart)),
   )
   if (!helped.every((each) => each !== undefined)) return onItsOwn()
   const fees = helped.reduce((sum, { fee }) => sum + (fee?.amount ?? 0n), 0n)
-  if (!owner || fees === 0n || fees <= (await balanceOf(node, owner as Address, coin)))
-    return helped
+  if (!ownersBalance || fees === 0n || fees <= (await ownersBalance)) return helped
   if (spare >= 0n) return onItsOwn()
   const { usdc, facilitatorUrl } = node.network
   const couldBeFree = areApart && !facilitatorUrl && calls.every(({ to }) => to && to === usdc)
@@ -117,7 +120,7 @@ export async function prepareTransfers(payer: Payer, transfers: readonly Transfe
   for (const transfer of transfers) {
     const call = callFor(transfer, account)
     const payload = await relayed(payer, call, 'facilitator')
-    if (payload && !funder) await limitAlone(node, account, plainCallOf(payload.typedData))
+    if (payload && !funder) await transferLimit(node, account, plainCallOf(payload.typedData))
     if (payload) facilitated.push({ payload })
     else calls.push(funder ? await unfundedCall(node, [account, funder], transfer) : call)
   }

@@ -8,9 +8,10 @@ import type { Call, Draft } from '../request'
 import { coinSentBy, sendingCoin } from './coin'
 import { balanceOf } from './contract'
 import { withAmount } from './decode/lower'
-import { feeFor, priceFor, readMarket } from './fees'
+import { feeWith, l1FeeAhead, priceFor, readMarket } from './fees'
 import { estimateGas } from './gas'
 import type { Node } from './node'
+import { isPlainTransfer, transferLimit } from './transfer-gas'
 
 export type Priced = { transaction: Draft; fee: Fee }
 
@@ -30,11 +31,18 @@ export async function quoteCalls(
   )
   // A replacement is paid from the funds of the transaction that it displaces.
   const block = calls.some(({ nonce }) => nonce !== undefined) ? 'latest' : 'pending'
-  const [market, limits] = await Promise.all([
+  const [only, other] = trials
+  const isTransfer = only && !other && only.gas === undefined && isPlainTransfer(only)
+  // All in one round trip. The balance and a rollup's L1 fees share a call.
+  const [market, limits, shown, l1Fees] = await Promise.all([
     readMarket(node),
-    estimateGas(node, from, trials, { needsFunding }),
+    isTransfer
+      ? Promise.all([transferLimit(node, from, only)])
+      : estimateGas(node, from, trials, { needsFunding }),
+    balanceOf(node, from, coin, block),
+    Promise.all(trials.map((call) => l1FeeAhead(node, call, block))),
   ])
-  const price = async (call: (typeof trials)[number], index: number): Promise<Priced> => {
+  const priced = trials.map((call, index): Priced => {
     const { to, value, data, nonce, gasPrice, maxFeePerGas, upgrades, isBatch } = call
     const transaction: Draft = {
       chainId: node.network.chainId,
@@ -51,14 +59,9 @@ export async function quoteCalls(
     const fixed = isFixed && ({ isFixed } as const)
     return {
       transaction,
-      fee: { asset: coin, ...(await feeFor(node, transaction, block)), ...fixed },
+      fee: { asset: coin, ...feeWith(transaction, l1Fees[index]), ...fixed },
     }
-  }
-  // The balance and a rollup's L1 fee are read together, so that they can share a call.
-  const [shown, priced] = await Promise.all([
-    balanceOf(node, from, coin, block),
-    Promise.all(trials.map(price)),
-  ])
+  })
   const balance = calls.reduce((least, { atMost }) => min(least, atMost ?? least), shown)
   return { priced, balance }
 }

@@ -1,4 +1,5 @@
 /** A short-lived cache for reads that many requests share. */
+import { SECOND } from '@/lib/base/time/duration'
 import { type Addressed, learned, type Nodes } from './nodes'
 import { type Priority, priorities } from './pool'
 
@@ -14,6 +15,8 @@ type Answer = {
 const MAX_REMEMBERED = 2000
 /** In milliseconds. Even with a `life` of 0, reads that start this close together are shared. */
 const AT_ONCE = 2
+
+const LONGEST_AHEAD = 5 * SECOND
 
 const answersOf = learned(() => new Map<string, Answer>())
 
@@ -63,6 +66,12 @@ export function recent<On extends Addressed, Value>(
   // No closure here may mention `known`, or each answer would keep all earlier ones in memory.
   if (isUnderWay) value.then(known.overtake, () => {})
   return value
+}
+
+/** A `life` that takes in what was read ahead for this work, unless it has queued for long since. */
+export function sinceBegun({ demand }: Nodes<Addressed>): number {
+  const now = performance.now()
+  return Math.min(now - (demand.since ?? now), LONGEST_AHEAD)
 }
 
 /** A `life` for slow-changing data, which is cached only while the node limits its rate. */

@@ -12,7 +12,7 @@ import { decodeMessage } from './decode/message'
 import { parseTransaction } from './decode/wire'
 import { balanceOf } from './holdings'
 import { withAmount } from './instructions'
-import { assertCurrent, stamp } from './lifetime'
+import { assertCurrent, sharedBlockhash, stamp } from './lifetime'
 import { connectNode, createSnapshot, readTime } from './node'
 import { observe } from './observe'
 import { assertNew, broadcast } from './send'
@@ -131,6 +131,8 @@ export function solanaChain(registry: Registry, network: SolanaNetwork, account:
         })),
       )
     },
+
+    readAhead: async ({ kind }) => kind === 'transfers' && sharedBlockhash(node),
 
     sequence: (prepared, open) =>
       Promise.all(

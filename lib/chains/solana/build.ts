@@ -52,21 +52,21 @@ export type Plan = { works: Work[]; rent: bigint; sent: bigint }
  * node gives the least that got the named accounts locked for writing. With none named, that is
  * nearly always 0.
  */
-export async function readPrice(
-  { node, account }: BuildContext,
-  plans: readonly Plan[],
-  payee?: string,
-) {
-  const written = plans
-    .flatMap(({ works }) => works.flatMap(({ instruction }) => instruction.accounts ?? []))
-    .filter(({ role }) => isWritableRole(role))
-    .map(({ address }) => address)
-  const accounts = [...new Set([account, ...written, payee ?? account])].slice(0, MAX_PRICED)
+async function priceToWrite({ node, account }: BuildContext, written: readonly string[]) {
+  const accounts = [...new Set([account, ...written])].slice(0, MAX_PRICED)
   const schema = z.array(z.object({ prioritizationFee: count }))
   const asked = callSeldom(node, PRICE_LIFETIME, 'getRecentPrioritizationFees', [accounts], schema)
   const recent = (await asked.catch(unlessRefused)) ?? []
   const prices = recent.map((each) => each.prioritizationFee).sort((a, b) => a - b)
   return BigInt(Math.min(prices[Math.floor(prices.length * 0.75)] ?? 0, MAX_PRICE))
+}
+
+export function readPrice(context: BuildContext, plans: readonly Plan[], payee?: string) {
+  const written = plans
+    .flatMap(({ works }) => works.flatMap(({ instruction }) => instruction.accounts ?? []))
+    .filter(({ role }) => isWritableRole(role))
+    .map(({ address }) => address)
+  return priceToWrite(context, [...written, payee ?? context.account])
 }
 
 export const costOf = ({ works, rent }: Plan, price: bigint, signers = 1) =>
@@ -234,14 +234,23 @@ async function drafted(context: BuildContext, plans: readonly Plan[], price: big
   return plans.map(({ works }) => draft(context.feePayer, works, price))
 }
 
-/** One question to the node, for all that planning these transfers will read. */
-async function readAhead({ read, account }: BuildContext, transfers: readonly Transfer[]) {
-  const addresses = transfers.flatMap(({ asset: { contract }, to }) =>
-    [account, to].map(async (owner) =>
-      contract ? [owner, contract, ...(await associatedAccounts(owner, contract))] : [owner],
-    ),
+/**
+ * Reads at once all that planning these transfers needs, and gives their price. Token accounts are
+ * named under both programs: nobody writes to those under the wrong one, so they raise no price.
+ */
+async function readAhead(context: BuildContext, transfers: readonly Transfer[]) {
+  const { read, rentFor, account } = context
+  const holders = transfers.flatMap(({ asset: { contract }, to }) =>
+    [account, to].map(async (owner) => (contract ? associatedAccounts(owner, contract) : [owner])),
   )
-  await read((await Promise.all(addresses)).flat())
+  const written = (await Promise.all(holders)).flat()
+  const named = transfers.flatMap(({ asset: { contract }, to }) => (contract ? [to, contract] : []))
+  const [price] = await Promise.all([
+    priceToWrite(context, written),
+    read([account, ...named, ...written]),
+    rentFor(0),
+  ])
+  return price
 }
 
 /** One transaction for each transfer. One of all the coin goes last. */
@@ -250,7 +259,7 @@ export async function buildTransfers(context: BuildContext, transfers: readonly 
   const isRest = ({ asset, amount }: Transfer) => amount === 'all' && !asset.contract
   const [rest, ...more] = transfers.filter(isRest)
   if (more.length > 0) throw invalidParams('amount', 'can be all of the SOL only once.')
-  await readAhead(context, transfers)
+  const price = await readAhead(context, transfers)
   const sums = await Promise.all(
     transfers
       .filter((each) => !isRest(each))
@@ -272,21 +281,19 @@ export async function buildTransfers(context: BuildContext, transfers: readonly 
         `The account holds ${formatAmount(balance, asset)}, and this takes ${formatAmount(total, asset)}.`,
       )
   }
-  const price = await readPrice(context, plans, rest?.to)
   const last = rest ? [await withRest(context, nothing, rest.to, plans, price)] : []
   return drafted(context, [...plans, ...last], price)
 }
 
 /** Like `buildTransfers`, for a sender that will be funded first, so its balances do not matter. */
 export async function buildUnfunded(context: BuildContext, transfers: readonly Transfer[]) {
-  await readAhead(context, transfers)
+  const price = await readAhead(context, transfers)
   const plans = await Promise.all(
     transfers.map(async ({ asset, to, amount, tags }) => {
       if (amount === 'all') throw new TypeError('An unfunded transfer names its amount')
       return planTransfer(context, asset, to, amount, tags)
     }),
   )
-  const price = await readPrice(context, plans)
   return plans.map(({ works }) => draft(context.account, works, price))
 }
 

@@ -3,10 +3,11 @@ import { z } from 'zod'
 import { invalidParams, WalletError } from '@/lib/base/errors/wallet-error'
 import { SECOND } from '@/lib/base/time/duration'
 import type { SolanaTransaction } from '@/lib/chains/signable'
+import { ifPaced, recent, sinceBegun } from '../nodes/recent'
 import { nonceOf } from './decode/state'
 import { parseTransaction } from './decode/wire'
 import { unsigned } from './instructions'
-import { callSeldom, count, inContext, type Node, readAccounts } from './node'
+import { connectNode, count, inContext, type Node, readAccounts } from './node'
 
 /** A fork that wins may hold the transaction in a slot a little before the node's own. */
 const FORK_DEPTH = 32
@@ -48,6 +49,16 @@ export async function assertCurrent(node: Node, payload: SolanaTransaction): Pro
     )
 }
 
+const CONFIRMED = [{ commitment: 'confirmed' }]
+
+/** Only the wallet's own transactions are sure to differ under one blockhash, so they may share it. */
+export function sharedBlockhash(node: Node) {
+  const life = Math.max(ifPaced(node.nodes, BLOCKHASH_REUSE), sinceBegun(node.nodes))
+  return recent(node.nodes, 'blockhash', life, (all) =>
+    connectNode(all).call('getLatestBlockhash', CONFIRMED, latestSchema),
+  )
+}
+
 /** Sets the blockhash just before signing. It is replaced only where nobody relies on the bytes. */
 export async function stamp(node: Node, payload: SolanaTransaction): Promise<SolanaTransaction> {
   const isOpen = payload.isOwn || payload.restamp
@@ -59,11 +70,9 @@ export async function stamp(node: Node, payload: SolanaTransaction): Promise<Sol
       'REVIEW_EXPIRED',
       'The transaction’s blockhash ran out while it waited. Its sender must build it again.',
     )
-  // Only the wallet's own transactions are sure to differ under one blockhash.
-  const params = [{ commitment: 'confirmed' }]
   const latest = await (payload.isOwn
-    ? callSeldom(node, BLOCKHASH_REUSE, 'getLatestBlockhash', params, latestSchema)
-    : node.call('getLatestBlockhash', params, latestSchema))
+    ? sharedBlockhash(node)
+    : node.call('getLatestBlockhash', CONFIRMED, latestSchema))
   return {
     ...payload,
     transaction: unsigned({ ...message, lifetimeToken: latest.value.blockhash }),

@@ -143,7 +143,6 @@ export type Snapshot = { read: ReadAccounts; rentFor(size: number): Promise<bigi
 
 export function createSnapshot(node: Node): Snapshot {
   const accounts = new Map<string, Promise<AccountInfo | undefined>>()
-  const rents = new Map<number, Promise<bigint>>()
   return {
     read(addresses) {
       const missing = [...new Set(addresses)].filter((address) => !accounts.has(address))
@@ -156,11 +155,9 @@ export function createSnapshot(node: Node): Snapshot {
       return Promise.all(addresses.map((address) => accounts.get(address)))
     },
     rentFor(size) {
-      const rent =
-        rents.get(size) ??
-        callSeldom(node, HOUR, 'getMinimumBalanceForRentExemption', [size], lamports)
-      rents.set(size, rent)
-      return rent
+      return recent(node.nodes, `rent ${size}`, HOUR, (all) =>
+        connectNode(all).call('getMinimumBalanceForRentExemption', [size], lamports),
+      )
     },
   }
 }

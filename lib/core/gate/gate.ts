@@ -53,7 +53,7 @@ export async function openGate(deps: GateDeps, keys: KeyChannel<SigningOperation
       everything
         ? readEverything(deps, sender, everything)
         : readOrder(deps, sender, request.ask, onUnprepared)
-    return refusals.recording(request, () => admit(sender, read))
+    return refusals.recording(request, () => admit(sender, read, request.ask))
   }
 
   /** Resolves when the request is signed, however long the owner takes. */

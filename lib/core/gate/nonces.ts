@@ -74,14 +74,18 @@ export async function assignNonces(
   return chain.sequence(prepared, open, lastUsed)
 }
 
-/** The payloads as they will be signed, and the order as it must be judged if a fee has changed. */
-export async function sequenced(deps: GateDeps, order: Order) {
+/**
+ * The payloads as they will be signed, and the order as it must be judged if a fee has changed.
+ * `since` is when the request came, by `performance.now()`.
+ */
+export async function sequenced(deps: GateDeps, order: Order, since: number) {
   const prepared = order.steps.map(({ payload, intent }) => ({ payload, fee: intent.fee }))
   const holder = nonceHolderOf(order)
   if (!holder) return { order, payloads: prepared.map(({ payload }) => payload as Signable) }
   // A frozen agent's queue must not cost a call to the node for each request.
   assertMaySign(deps, order)
-  const ready = await assignNonces(deps, chainFor(deps, order), holder, prepared)
+  const chain = chainFor(deps, order, 'finishing', since)
+  const ready = await assignNonces(deps, chain, holder, prepared)
   const steps = order.steps.map((step, index) => {
     const { payload = step.payload, fee } = ready[index] ?? {}
     return fee ? { payload, intent: { ...step.intent, fee } } : step

@@ -38,7 +38,8 @@ export function chainFor(
   { chainAt, freezes }: { chainAt(place: Place, demand: Demand): Chain; freezes: Freezes },
   { account, signer, feePayer = signer }: Roles,
   priority: 'payment' | 'finishing' = 'finishing',
+  since = performance.now(),
 ): Chain {
-  if (account === undefined) return chainAt(feePayer, { priority: 'owner' })
-  return chainAt(feePayer, { priority, signal: freezes.signalFor(account) })
+  if (account === undefined) return chainAt(feePayer, { priority: 'owner', since })
+  return chainAt(feePayer, { priority, since, signal: freezes.signalFor(account) })
 }

@@ -11,6 +11,7 @@ import { type Entry, type Filing, type NewEntry, openAs, openKindOf } from './en
 import { createFingerprints } from './fingerprints'
 import type { Market } from './market'
 import { adopted, datedShares, identityOf } from './merge'
+import { createOpenCache } from './open-cache'
 import { createPayees } from './payees'
 import { nextLook } from './schedule'
 import { createSegments } from './segments'
@@ -46,6 +47,7 @@ export async function openLedger(journal: Journal, tables: Tables, clock: Clock,
   let lastId = Math.max(0, Number((await (await entries()).openKeyCursor(null, 'prev'))?.key ?? 0))
 
   const segments = createSegments(journal, () => lastId)
+  const openCache = createOpenCache((id) => get(id))
 
   function file(next: Entry, before?: Entry): Entry {
     const kind = openKindOf(next) ?? (next.watch && 'watched')
@@ -56,6 +58,7 @@ export async function openLedger(journal: Journal, tables: Tables, clock: Clock,
       usedAs: next.usedNonce === undefined ? undefined : [placeKey(next), next.usedNonce],
     }
     journal.stage({ store: 'entries', key: entry.id, value: entry })
+    openCache.forget(entry.id)
     segments.noteFiled(entry, before)
     if (entry.dueAt) due.emit(entry.dueAt)
     if (entry.status !== before?.status) moved.emit(entry)
@@ -279,8 +282,12 @@ export async function openLedger(journal: Journal, tables: Tables, clock: Clock,
     onStatus: moved.subscribe,
     byKey: (key: string) => find('key', key),
     /** Those of one address alone, oldest first. */
-    openAt: (kind: Filing, { accountId, chainId, pocket }: Place, limit?: number) =>
-      find('openAs', openAs(kind, accountId, chainId, pocket), limit),
+    async openAt(kind: Filing, { accountId, chainId, pocket }: Place, limit?: number) {
+      const filed = openAs(kind, accountId, chainId, pocket)
+      if (kind !== 'transaction') return find('openAs', filed, limit)
+      const ids = await (await entries()).index('openAs').getAllKeys(filed, limit)
+      return openCache.read(ids.map(Number), filed)
+    },
     /** Oldest first, within each address. An account's derived addresses come after it. */
     open(kind: Filing, accountId?: string, chainId?: ChainId, limit?: number) {
       const prefix = openAs(kind, accountId, chainId)

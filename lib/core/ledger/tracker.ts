@@ -9,6 +9,7 @@ import type { Chain } from '@/lib/chains/chain'
 import type { ChainId } from '@/lib/chains/network'
 import type { Demand } from '@/lib/chains/nodes/pool'
 import { type Place, placeKey } from '@/lib/chains/place'
+import type { Registry } from '@/lib/chains/registry'
 import { type Entry, isAgents, type OpenKind, openKindOf, openKinds } from './entry'
 import type { Ledger } from './ledger'
 import { reconcile } from './reconcile'
@@ -20,8 +21,11 @@ const FLOOD = { gap: 25, backlogEvery: 8 * SECOND }
 const ENTRIES_PER_PASS = 200
 /** Asking a node costs more than signing, so a backlog gives way while requests are coming. */
 const WHILE_BUSY = { entriesPerPass: 25, rest: SECOND }
+/** On a node that limits its rate, a burst's sends go ahead of its receipts. */
+const BURST = { fewest: 3, longestGap: 2 * SECOND, longestWait: 30 * SECOND }
 
 type TrackerDeps = {
+  registry: Pick<Registry, 'find' | 'nodes'>
   ledger: Ledger
   clock: Clock
   createTimer: CreateTimer
@@ -42,12 +46,14 @@ function demandOf(entries: readonly Entry[]): Demand {
 export type Tracker = ReturnType<typeof createTracker>
 
 /** Tracks transactions and permissions to their end. It needs no key, so it runs while locked. */
-export function createTracker({ ledger, clock, createTimer, chainAt, freezeSignal }: TrackerDeps) {
+export function createTracker(deps: TrackerDeps) {
+  const { ledger, registry, clock, createTimer, chainAt, freezeSignal } = deps
   const withLock = createKeyedMutex<string>()
   const queued = new Map<string, Promise<void>>()
   const stuck = createSignal<Entry[]>()
   const unrelayed = createSignal<Entry>()
   const timer = createTimer('follow', followDue)
+  const lastSentAt = new Map<string, number>()
   let lastRequestAt = -Infinity
   let lastBacklogAt = -Infinity
 
@@ -80,6 +86,21 @@ export function createTracker({ ledger, clock, createTimer, chainAt, freezeSigna
     await Promise.all(groups.map((group) => group[0] && followAt(group[0], group)))
   }
 
+  /** Whether the account is still sending, and each call for these would hold up one of its sends. */
+  function mayDefer(lockKey: string, entries: readonly Entry[], now: number): boolean {
+    const network = entries[0] && registry.find(entries[0].chainId)
+    const sent = entries.filter(({ status }) => status !== 'reserved')
+    const isYoung = (entry: Entry) =>
+      entry.status === 'pending' && isAgents(entry) && isRecent(entry.at, BURST.longestWait, now)
+    return (
+      isRecent(lastSentAt.get(lockKey) ?? -Infinity, BURST.longestGap, now) &&
+      sent.length >= BURST.fewest &&
+      sent.every(isYoung) &&
+      network !== undefined &&
+      registry.nodes(network).pool.isPaced()
+    )
+  }
+
   async function followDue(): Promise<void> {
     const now = clock()
     const isBusy = isRecent(lastRequestAt, WHILE_BUSY.rest, now)
@@ -99,7 +120,8 @@ export function createTracker({ ledger, clock, createTimer, chainAt, freezeSigna
     )
     await Promise.all(
       [...Map.groupBy(due, lockKeyOf)].map(async ([lockKey, entries]) => {
-        await withLock(lockKey, () => follow(entries)).catch(report)
+        if (!mayDefer(lockKey, entries, now))
+          await withLock(lockKey, () => follow(entries)).catch(report)
         // Entries that the pass did not update, such as a dead node's, go to the back of the queue.
         await Promise.all(
           entries.map(({ id }) =>
@@ -156,7 +178,9 @@ export function createTracker({ ledger, clock, createTimer, chainAt, freezeSigna
   }
 
   ledger.onDue(timer.runAt)
-  ledger.onStatus(({ at }) => {
+  ledger.onStatus((entry) => {
+    const { at, status } = entry
+    if (status === 'pending') lastSentAt.set(lockKeyOf(entry), at)
     if (at <= clock()) lastRequestAt = Math.max(Math.min(lastRequestAt, clock()), at)
   })
   return {

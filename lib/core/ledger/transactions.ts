@@ -165,6 +165,12 @@ export async function settleTransactions(look: Sending, open: readonly Entry[]):
   await settleNonceless(look, nonceless)
 }
 
+/** How many of the next transactions were found in `block`, or soon after it. */
+async function gather({ observer }: Sending, next: readonly Entry[][], block: bigint) {
+  const hashes = next.flat().flatMap(({ signed }) => signed?.hash ?? [])
+  return block > 0n ? ((await observer.gather?.(hashes, block)) ?? 0) : 0
+}
+
 async function settleOwn(look: Sending, open: readonly Entry[]): Promise<void> {
   const left = rivalsAmong(look.chain, open)
   const isOrdered = look.chain.nonceOf !== undefined
@@ -172,7 +178,8 @@ async function settleOwn(look: Sending, open: readonly Entry[]): Promise<void> {
   const newestOf = (rivals: Entry[]) => rivals.filter(({ signed }) => signed).slice(-1)
   // Nonces are mined in order. So the first is checked alone, and then ever larger batches: a stuck
   // queue costs no more than one transaction.
-  for (let size = isOrdered ? 1 : left.length; left.length > 0 && waiting.length === 0; size *= 8) {
+  let size = isOrdered ? 1 : left.length
+  while (left.length > 0 && waiting.length === 0) {
     const nonces = left.splice(0, size)
     const news = await Promise.all(nonces.map((rivals) => newsOf(look, rivals)))
     const found = nonces.map((rivals, at) => ({ rivals, news: news[at] ?? [] }))
@@ -183,6 +190,8 @@ async function settleOwn(look: Sending, open: readonly Entry[]): Promise<void> {
       const isBlocked = isOrdered && waiting.length > 0
       if (isBlocked || !(await settleRivals(look, news))) waiting.push(...newestOf(rivals))
     }
+    const gathered = waiting.length === 0 ? await gather(look, left, blockOf(news.at(-1) ?? [])) : 0
+    size = gathered > 0 ? gathered + 1 : size * 8
   }
   await push(look, [...waiting, ...left.flatMap(newestOf)], isOrdered)
 }

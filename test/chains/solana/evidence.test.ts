@@ -174,7 +174,9 @@ test('the priority fee is the one for the accounts that the payment writes', asy
   }
   const held = net.lamportsOf(address)
   await rig.pay(rig.other.address, 5)
-  expect(new Set(named)).toEqual(new Set([address, tokens, theirs]))
+  expect(named).toEqual(expect.arrayContaining([address, tokens, theirs]))
+  // Besides those, only the same two under the other token program.
+  expect(named).toHaveLength(5)
   expect(held - net.lamportsOf(address)).toBe(5000n + 3060n)
   expect((await rig.settled()).fee.amount).toBe(8060n)
 })

@@ -78,7 +78,7 @@ test('a flood of new payments does not hold up the one whose turn has come', asy
   rig.node.faults.eth_getTransactionCount = () => full.promise
   const first = rig.page.pay(A, 1)
   await expect.poll(() => count(rig, 'eth_getTransactionCount')).toBe(1)
-  const flood = Array.from({ length: 60 }, () => reasonOf(rig.page.pay(A, 2)))
+  const flood = Array.from({ length: 60 }, () => reasonOf(rig.page.allow(A, 2)))
   await expect.poll(() => count(rig, 'eth_estimateGas')).toBeGreaterThan(23)
   full.resolve()
   await first
@@ -88,17 +88,24 @@ test('a flood of new payments does not hold up the one whose turn has come', asy
   await Promise.all(flood)
 })
 
-test('a freeze refuses a long queue without asking the node about it', async () => {
-  const rig = await create()
-  const slow = Promise.withResolvers()
-  rig.node.faults.eth_estimateGas = () => slow.promise
-  const payments = Array.from({ length: 300 }, () => reasonOf(rig.page.pay(A, 1)))
-  await expect.poll(() => count(rig, 'eth_estimateGas')).toBeGreaterThan(10)
-  await rig.owner('freeze')
-  slow.resolve()
-  expect(new Set(await Promise.all(payments))).toEqual(new Set(['AGENT_FROZEN']))
-  expect(count(rig, 'eth_estimateGas')).toBeLessThanOrEqual(24)
-})
+test.each([
+  ['transfers, which are tried together,', 'pay', 0],
+  ['other calls', 'allow', 10],
+])(
+  'a freeze refuses a long queue of %s without asking the node about it',
+  async (_, ask, underway) => {
+    const rig = await create()
+    const slow = Promise.withResolvers()
+    rig.node.faults.eth_estimateGas = () => slow.promise
+    const payments = Array.from({ length: 300 }, () => reasonOf(rig.page[ask](A, 1)))
+    await expect.poll(() => count(rig, 'eth_estimateGas')).toBeGreaterThan(underway)
+    await rig.owner('freeze')
+    slow.resolve()
+    expect(new Set(await Promise.all(payments))).toEqual(new Set(['AGENT_FROZEN']))
+    expect(count(rig, 'eth_estimateGas')).toBeLessThanOrEqual(24)
+    expect(count(rig, 'eth_simulateV1')).toBeLessThanOrEqual(1)
+  },
+)
 
 test('a freeze stops a lost queue from being sent again', async () => {
   const rig = await create()

@@ -17,6 +17,7 @@ import { sponsorGuards } from './sponsor'
 import { swapRuleGuards } from './swap-rule'
 import { swapToolGuards } from './swap-tools'
 import { tempoGuards } from './tempo'
+import { transferGuards } from './transfers'
 import { uniswapGuards } from './uniswap'
 import { upgradeGuards } from './upgrade'
 import { wideningGuards } from './widening'
@@ -29,6 +30,7 @@ export const guards = [
   ...swapRuleGuards,
   ...swapToolGuards,
   ...tempoGuards,
+  ...transferGuards,
   ...upgradeGuards,
   ...uniswapGuards,
   ...reviewGuards,
