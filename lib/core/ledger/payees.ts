@@ -3,6 +3,16 @@ import type { Journal } from '@/lib/base/storage/journal'
 import type { Intent } from '@/lib/chains/effects/effect'
 
 const MAX_REMEMBERED = 10_000
+/** How many of the latest like payments can be found again. */
+const LIKE_PAYMENTS = 10
+
+/** One row of like payments: the id that it is filed under, and the latest ids, newest first. */
+type Run = { firstId: number; ids: number[] }
+
+/** Whether `id` is the next of the run. Ids below zero come from a backup, and are older than the rest. */
+function continues({ firstId, ids: [newest = firstId] }: Run, id: number): boolean {
+  return id > newest && Math.sign(id) === Math.sign(firstId)
+}
 
 /** The ends of an address: what people check, and so what a forger matches. */
 export function endsOf(address: string): string {
@@ -30,6 +40,7 @@ function paymentKeys(intent: Intent): string[] {
  */
 export function createPayees(journal: Journal) {
   const stored = new Set<string>()
+  const runs = new Map<string, Run>()
   return {
     add(address: string): void {
       const key = addressKey(address)
@@ -43,20 +54,27 @@ export function createPayees(journal: Journal) {
       })
       stored.add(key)
     },
+    /** An agent often pays one price many times. Those payments share a row, and so its writes. */
     addPayments(intent: Intent, entryId: number): void {
-      for (const key of paymentKeys(intent))
-        journal.stage({ store: 'payees', key: [key, entryId], value: entryId })
+      if (runs.size >= MAX_REMEMBERED) runs.clear()
+      for (const key of new Set(paymentKeys(intent))) {
+        const run = runs.get(key)
+        const { firstId, ids } =
+          run && continues(run, entryId) ? run : { firstId: entryId, ids: [] }
+        const value = [entryId, ...ids].slice(0, LIKE_PAYMENTS)
+        journal.stage({ store: 'payees', key: [key, firstId], value, undo: () => runs.delete(key) })
+        runs.set(key, { firstId, ids: value })
+      }
     },
     /** The ids of the last entries with a payment like one of this request's, newest first. */
-    async paymentsLike(intent: Intent, limit: number): Promise<number[]> {
+    async paymentsLike(intent: Intent, limit = LIKE_PAYMENTS): Promise<number[]> {
       const ids: number[] = []
       for (const key of paymentKeys(intent)) {
         const { store } = (await journal.read()).transaction('payees')
-        let left = limit
-        for await (const { value } of store.iterate(IDBKeyRange.bound([key], [key, []]), 'prev')) {
-          ids.push(value)
-          if (--left === 0) break
-        }
+        const found: number[] = []
+        for await (const { value } of store.iterate(IDBKeyRange.bound([key], [key, []]), 'prev'))
+          if (found.push(...value) >= limit) break
+        ids.push(...found.slice(0, limit))
       }
       return ids.sort((a, b) => b - a)
     },
