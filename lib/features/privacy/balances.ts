@@ -2,6 +2,7 @@
 
 import { createKeyedMutex } from '@/lib/base/concurrency/mutex'
 import { createSignal } from '@/lib/base/concurrency/signal'
+import { createAbsences } from '@/lib/base/storage/absences'
 import type { Journal } from '@/lib/base/storage/journal'
 import type { Table } from '@/lib/base/storage/table'
 import type { Clock } from '@/lib/base/time/duration'
@@ -56,6 +57,7 @@ export function createBalances({ journal, polls, clock }: BalancesDeps) {
   const withLock = createKeyedMutex<'store'>()
   const unread = createSignal<BalanceRecord>()
   const heights = new Map<ChainId, { height: bigint; at: number }>()
+  const untracked = createAbsences()
   const store = async () => (await journal.read()).transaction(STORE).store
 
   function unknown({ accountId, chainId, direction, slot }: DerivedOn): BalanceRecord {
@@ -67,6 +69,7 @@ export function createBalances({ journal, polls, clock }: BalancesDeps) {
   async function load(
     derivedAddresses: readonly DerivedOn[],
   ): Promise<(BalanceRecord | undefined)[]> {
+    if (derivedAddresses.length === 0) return []
     const source = await store()
     return Promise.all(derivedAddresses.map((on) => source.get(recordKey(on))))
   }
@@ -78,6 +81,7 @@ export function createBalances({ journal, polls, clock }: BalancesDeps) {
       byDue: [String(chainId), dueAt],
       unreadOn: record.unread && String(chainId),
     }
+    untracked.forget()
     journal.stage({ store: STORE, key: recordKey(record), value: { ...record, ...indexed } })
     if (activeAt !== before?.activeAt)
       polls.set(String(chainId), { polledAt: 0, ...polls.get(String(chainId)), chainId, activeAt })
@@ -157,6 +161,10 @@ export function createBalances({ journal, polls, clock }: BalancesDeps) {
     },
 
     after,
+
+    /** Whether any address of the account has a record on that chain, open or closed. */
+    hasAny: async (account: AccountOn) =>
+      (await untracked.find(accountKey(account), () => after(account, undefined, 1))).length > 0,
 
     /** The most recently active of an account's records that `counts`. */
     async newest(account: AccountOn, limit: number, counts: (record: BalanceRecord) => boolean) {

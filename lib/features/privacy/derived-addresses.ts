@@ -4,6 +4,7 @@ import { addressKey } from '@/lib/base/asset/address'
 import type { Asset } from '@/lib/base/asset/asset'
 import { createKeyedMutex } from '@/lib/base/concurrency/mutex'
 import { createSignal } from '@/lib/base/concurrency/signal'
+import { createAbsences } from '@/lib/base/storage/absences'
 import { type Clock, MINUTE } from '@/lib/base/time/duration'
 import { createRateLimit } from '@/lib/base/time/rate-limit'
 import { addressFor, usesPlayKeys } from '@/lib/chains/built-in'
@@ -89,12 +90,20 @@ export function createDerivedAddresses(deps: DerivedAddressesDeps) {
   const pool = createPool(deps)
   const mayLook = createRateLimit(LOOKS_PER_MINUTE, MINUTE, clock)
   const withLock = createKeyedMutex<string>()
+  const unwatched = createAbsences()
   const watching = createSignal<{ accountId: string; chainId: ChainId }>()
 
   const find = async (index: string, query?: string | IDBKeyRange): Promise<AddressRecord[]> =>
     (await journal.read()).getAllFromIndex('pockets', index, query)
 
+  /** Every balance and payment asks, and most agents have none. */
+  function watchedBy(accountId: string, chainId: ChainId): Promise<AddressRecord[]> {
+    const key = `${accountId} ${chainId}`
+    return unwatched.find(key, () => find('watchedAs', key))
+  }
+
   function put(record: AddressRecord): void {
+    unwatched.forget()
     const indexed = {
       addressKeys: Object.values(record.addresses).map(addressKey),
       watchedAs: record.chainIds.map((chainId) => `${record.accountId} ${chainId}`),
@@ -254,7 +263,7 @@ export function createDerivedAddresses(deps: DerivedAddressesDeps) {
     },
     /** The one-time receiving addresses that have made no payment, and that no deal needs. */
     unspent: async (accountId: string, chainId: ChainId) =>
-      (await find('watchedAs', `${accountId} ${chainId}`))
+      (await watchedBy(accountId, chainId))
         .filter(({ direction, reservedFor }) => direction === 'inbound' && !reservedFor)
         .filter((record) => record.claimedAs?.length === 1 || hasLapsed(record))
         .map((record) => placeOf(record, chainId)),
@@ -321,10 +330,10 @@ export function createDerivedAddresses(deps: DerivedAddressesDeps) {
       (await find('addressKeys', addressKey(address)))[0],
     /** The agent's derived addresses that may hold funds on a chain. */
     watched: async (accountId: string, chainId: ChainId) =>
-      (await find('watchedAs', `${accountId} ${chainId}`)).map((each) => placeOf(each, chainId)),
+      (await watchedBy(accountId, chainId)).map((each) => placeOf(each, chainId)),
     /** Of those, the ones whose coins a payment may take. */
     spendable: async (accountId: string, chainId: ChainId) =>
-      (await find('watchedAs', `${accountId} ${chainId}`))
+      (await watchedBy(accountId, chainId))
         .filter(({ reservedFor }) => reservedFor === undefined)
         .map((record) => placeOf(record, chainId).pocket),
     /** Call it before a token that is not listed can arrive. */

@@ -74,7 +74,7 @@ export function createScanner(deps: ScannerDeps) {
 
   async function choose(account: AccountOn, depth: Depth): Promise<BalanceRecord[]> {
     const open = (await openIn(account)).sort((a, b) => b.activeAt - a.activeAt)
-    if (depth === 'open') return open
+    if (depth === 'open' || (open.length === 0 && !(await balances.hasAny(account)))) return open
     if (depth === 'all') return [...open, ...(await balances.after(account))]
     const reach = familyOf(account.chainId).balancesPerCall > 1 ? REACH.batched : REACH.oneByOne
     const newest = (count: number) =>
