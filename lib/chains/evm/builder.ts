@@ -8,7 +8,7 @@ import type { Ask, Call, Draft } from '../request'
 import { latestBlock } from './blocks'
 import { balanceOf } from './contract'
 import { erc20Calls } from './decode/erc20'
-import { feeFor, outbid, priceFor, readMarket } from './fees'
+import { feeWith, l1FeeAhead, outbid, priceFor, readMarket } from './fees'
 import { coinTransferGas, limitAlone, untriedGas } from './gas'
 import type { Node } from './node'
 import { headLife, recent } from './recent'
@@ -70,9 +70,13 @@ export function evmBuilder(node: Node, account: Address) {
     once(`untried ${size(data)}`, (on) => untriedGas(on, account, { to, value: 0n, data }, 1))
 
   async function costOf(call: Call, limit: bigint | Promise<bigint>) {
-    const [market, gas] = await Promise.all([readMarket(node), limit])
-    const draft = { chainId, ...(call.to && { to: call.to }), value: 0n, data: call.data, gas }
-    return { market, gas, fee: await feeFor(node, { ...draft, ...priceFor(call, market) }) }
+    const bare = { ...(call.to && { to: call.to }), value: 0n, data: call.data }
+    const [market, gas, l1] = await Promise.all([
+      readMarket(node),
+      limit,
+      l1FeeAhead(node, bare, 'latest'),
+    ])
+    return { market, gas, fee: feeWith({ chainId, ...bare, gas, ...priceFor(call, market) }, l1) }
   }
 
   async function quote(call: Call, mayRevert: boolean): Promise<bigint> {

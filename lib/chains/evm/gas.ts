@@ -45,13 +45,20 @@ export async function estimateGas(
 ): Promise<bigint[]> {
   // A later call may work only after an earlier one, which an estimate of it alone cannot see.
   const isBatch = calls.slice(1).some(({ gas }) => gas === undefined)
+  // Each is estimated alone too, and need not wait for the simulation.
+  const estimates = calls.map((call) =>
+    call.gas === undefined ? askEstimate(node, from, call) : undefined,
+  )
+  void Promise.allSettled(estimates)
   const inOrder = isBatch ? await simulate(node, from, calls) : undefined
   const limits = calls.map((call, index) => {
     const simulated = inOrder?.[index]
     if (call.gas !== undefined)
       return index > 0 || needsFunding ? call.gas : checkLimit(node, from, call, call.gas)
-    if (simulated) return limitInBatch(node, from, call, simulated, index)
-    return index > 0 ? limitOutOfOrder(node, from, call, index) : limitAlone(node, from, call)
+    const estimating = estimates[index]
+    if (simulated) return limitInBatch(node, from, call, simulated, index, estimating)
+    if (index > 0) return limitOutOfOrder(node, from, call, index, estimating)
+    return limitAlone(node, from, call, estimating)
   })
   // The first call that fails is the cause of those after it.
   return (await Promise.allSettled(limits)).map((limit) => {
@@ -61,9 +68,14 @@ export async function estimateGas(
 }
 
 /** For a call that is tried by itself, on the chain as it stands. */
-export async function limitAlone(node: Node, from: Address, call: BareCall): Promise<bigint> {
+export async function limitAlone(
+  node: Node,
+  from: Address,
+  call: BareCall,
+  estimating = askEstimate(node, from, call),
+): Promise<bigint> {
   const [estimate, answer] = await Promise.all([
-    askEstimate(node, from, call),
+    estimating,
     mayReturnFalse(node, call) ? tryCall(node, from, call) : undefined,
   ])
   if (estimate instanceof NodeError) throw await refusalOf(node, from, call, estimate)
@@ -85,6 +97,7 @@ async function limitInBatch(
   call: BareCall,
   simulated: Simulated,
   index: number,
+  estimating = askEstimate(node, from, call),
 ): Promise<bigint> {
   const which = `call ${index + 1} of the batch`
   if (simulated.status === 0n) {
@@ -93,16 +106,22 @@ async function limitInBatch(
   }
   if (mayReturnFalse(node, call) && didNothing(simulated))
     throw await wouldFail(node, from, call, `in ${which}, ${DECLINED}`)
-  const alone = await askEstimate(node, from, call)
+  const alone = await estimating
   // Gas used is counted after refunds, so it needs more headroom than an estimate.
   const used = withHeadroom(simulated.gasUsed, 50n)
   return alone instanceof NodeError ? used : max(limitFrom(alone, call), used)
 }
 
 /** For a later call of a batch, on a node that cannot try the batch in order. */
-async function limitOutOfOrder(node: Node, from: Address, call: Unestimated, index: number) {
+async function limitOutOfOrder(
+  node: Node,
+  from: Address,
+  call: Unestimated,
+  index: number,
+  estimating = askEstimate(node, from, call),
+) {
   try {
-    return await limitAlone(node, from, call)
+    return await limitAlone(node, from, call, estimating)
   } catch (error) {
     if (!hasReason(error, 'WOULD_REVERT')) throw error
     if (call.newSlots !== undefined && !(await tokenFault(node, from, call)))

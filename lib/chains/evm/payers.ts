@@ -11,7 +11,7 @@ import { balanceOf } from './contract'
 import { readCall } from './decode/calldata'
 import { erc20Calls } from './decode/erc20'
 import { limitAlone } from './gas'
-import type { Node } from './node'
+import { learned, type Node } from './node'
 import { costOf, type Priced, paidFrom, quoteCalls } from './prepare'
 import { authorizationFor, plainCallOf, STAND_IN_SIGNATURE, submissionOf } from './relay'
 import { assertSignable } from './tempo/protocol'
@@ -58,26 +58,32 @@ async function relayed(
   return isPlain ? { kind: 'evm-relayed-transaction', relayer, typedData } : undefined
 }
 
-/** Undefined if nobody else can pay. Calls that `areApart` need not be mined in order. */
-async function withHelp(
-  payer: Payer,
-  call: Call,
-  own: Priced,
-  areApart: boolean,
-): Promise<Prepared | undefined> {
+/** The call as another would submit it, if one can. */
+async function asRelayed(payer: Payer, call: Call): Promise<Prepared | undefined> {
   const { node, account, coin, owner } = payer
-  const payload = areApart
-    ? ((await relayed(payer, call, 'facilitator')) ?? (await relayed(payer, call, 'owner')))
-    : undefined
+  const payload =
+    (await relayed(payer, call, 'facilitator')) ?? (await relayed(payer, call, 'owner'))
+  if (!payload) return undefined
   // A call that came with its gas limit has not had to succeed in a trial.
-  if (payload && call.gas) await limitAlone(node, account, plainCallOf(payload.typedData))
-  if (payload?.relayer === 'facilitator') return { payload }
-  if (!owner) return undefined
-  if (!payload) return asPrepared({ ...own, fee: { ...own.fee, sponsor: 'supplies' } })
+  if (call.gas) await limitAlone(node, account, plainCallOf(payload.typedData))
+  if (payload.relayer === 'facilitator') return { payload }
   const submission = submissionOf(payload.typedData, STAND_IN_SIGNATURE)
   const amount = await evmBuilder(node, owner as Address).quoteUntried(submission)
   return { payload, fee: { asset: coin, amount, sponsor: 'relays' } }
 }
+
+/** What others can do for the calls. Only those that `areApart` need not be mined in order. */
+function readHelp(payer: Payer, calls: readonly Call[], areApart: boolean) {
+  const { node, coin, owner } = payer
+  const relays = Promise.all(calls.map((call) => (areApart ? asRelayed(payer, call) : undefined)))
+  const ownersBalance = owner ? balanceOf(node, owner as Address, coin) : undefined
+  // A failure matters only if the answer turns out to be needed.
+  void Promise.allSettled([relays, ownersBalance])
+  return { relays, ownersBalance }
+}
+
+/** The accounts whose last request could not pay its own fee. */
+const shortAccounts = learned(() => new Set<Address>())
 
 /** An address that can pay its own fees does. */
 export async function prepareCalls(
@@ -87,7 +93,12 @@ export async function prepareCalls(
 ): Promise<Prepared[]> {
   const { node, account, coin, owner, funder, promised } = payer
   if (node.network.tempo) calls.forEach(assertSignable)
+  const short = shortAccounts(node)
+  // It will most likely need help again, so that is read in the same round trip.
+  const early =
+    owner && !funder && short.has(account) ? readHelp(payer, calls, areApart) : undefined
   const { priced, balance } = await quoteCalls(node, account, coin, calls, funder !== undefined)
+  short.delete(account)
   if (funder) return priced.map(asPrepared)
   const spare = balance - costOf(priced)
   const onItsOwn = () => paidFrom(balance, coin, calls, priced).map(asPrepared)
@@ -97,12 +108,11 @@ export async function prepareCalls(
   if (!isOffered || sent > balance || calls.some(({ value }) => value === 'all')) return onItsOwn()
   if (spare >= promised) return onItsOwn().map((each) => ({ ...each, spare }))
 
-  const ownersBalance = owner ? balanceOf(node, owner as Address, coin) : undefined
-  // It is read ahead, and matters only if the owner's account is to pay.
-  ownersBalance?.catch(() => {})
-  const helped = await Promise.all(
-    priced.map((own, at) => calls[at] && withHelp(payer, calls[at], own, areApart)),
-  )
+  if (owner) short.add(account)
+  const { relays, ownersBalance } = early ?? readHelp(payer, calls, areApart)
+  const supplied = (own: Priced) => asPrepared({ ...own, fee: { ...own.fee, sponsor: 'supplies' } })
+  const byOthers = await relays
+  const helped = priced.map((own, at) => byOthers[at] ?? (owner ? supplied(own) : undefined))
   if (!helped.every((each) => each !== undefined)) return onItsOwn()
   const fees = helped.reduce((sum, { fee }) => sum + (fee?.amount ?? 0n), 0n)
   if (!ownersBalance || fees === 0n || fees <= (await ownersBalance)) return helped

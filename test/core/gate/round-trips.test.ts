@@ -3,6 +3,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { deployGasPriceOracle } from '@/sandbox/deploy'
 import { placeMulticall } from '@/sandbox/rough'
 import { count, settle } from '@/test/core/ledger/kit'
+import { createGasless } from '@/test/rig/gasless'
 import { usdc } from '@/test/rig/requests'
 import { A, B, blocking, createRig, reasonOf, useChain } from '@/test/rig/rig'
 
@@ -52,6 +53,19 @@ test('a transfer asks for all that it reads at once, on a rollup too, and then s
   expect(rig.node.calls.slice(before + reads.length)).toEqual(['eth_sendRawTransaction'])
 })
 
+test('an agent whose last fee was paid for it has the relay quoted beside its own trial', async () => {
+  const rig = await createGasless(blocking({ maxAmountPerDay: 100 }))
+  await rig.pay(A, 1)
+  const held = Promise.withResolvers()
+  rig.node.faults.eth_estimateGas = () => held.promise
+  const before = count(rig, 'eth_estimateGas')
+  const paying = rig.pay(A, 2)
+  await vi.waitFor(() => expect(count(rig, 'eth_estimateGas')).toBe(before + 2), 10_000)
+  held.resolve()
+  await paying
+  expect(await rig.chain.balanceOf(A)).toBe(usdc(3))
+})
+
 describe('transfers that are asked for together', () => {
   test.each([
     ['share their trials', undefined, 10],
@@ -71,7 +85,7 @@ describe('transfers that are asked for together', () => {
   test('leave those that would revert unsigned', async () => {
     const rig = await create()
     await rig.chain.client.setAutomine(false)
-    // Both fail in the simulation for want of funds, and use the same gas there. Only one must.
+    // After the first, the other two fail alike in the simulation. The last fails alone too.
     const amounts = [6000, 5000, 20_000]
     const paying = amounts.map((amount, at) => () => rig.page.pay(payee(at), amount))
     const [first, second, tooMuch] = await together(rig, paying)
