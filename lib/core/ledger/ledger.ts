@@ -1,6 +1,7 @@
 import { createKeyedMutex } from '@/lib/base/concurrency/mutex'
 import { createSignal } from '@/lib/base/concurrency/signal'
 import type { Journal } from '@/lib/base/storage/journal'
+import { createLookUp } from '@/lib/base/storage/look-up'
 import type { Table } from '@/lib/base/storage/table'
 import { type Clock, DAY, HOUR } from '@/lib/base/time/duration'
 import { grantIn, type Intent, payeesOf } from '@/lib/chains/effects/effect'
@@ -22,8 +23,8 @@ import { createTotals } from './totals'
 import { revalued } from './valuation'
 
 const ENTRIES_PER_READ = 1000
-/** For how long a payment counts as recent, and how many failed ones are looked past to find it. */
-const RECENT = { age: 7 * DAY, tries: 10 }
+/** For how long a payment counts as recent. */
+const RECENT = 7 * DAY
 
 type Tables = { tallies: Table<Tally>; chainTimes: Table<ChainTimeReading> }
 
@@ -103,7 +104,7 @@ export async function openLedger(journal: Journal, tables: Tables, clock: Clock,
     return found.filter((entry) => entry !== undefined)
   }
 
-  const get = async (id: number): Promise<Entry | undefined> => (await entries()).get(id)
+  const get: (id: number) => Promise<Entry | undefined> = createLookUp(journal, 'entries')
 
   /** Changes an entry's latest copy. Any new spending is dated `provenAt`, a chain's time. */
   function update(id: number, change: (entry: Entry) => Entry | undefined, provenAt = Infinity) {
@@ -210,9 +211,9 @@ export async function openLedger(journal: Journal, tables: Tables, clock: Clock,
    * The latest recent entry that paid, or may yet pay, what one of this request's payments would.
    */
   async function lastLike(intent: Intent): Promise<Entry | undefined> {
-    for (const id of await payees.paymentsLike(intent, RECENT.tries)) {
+    for (const id of await payees.paymentsLike(intent)) {
       const entry = await get(id)
-      if (!entry || clock() - entry.at >= RECENT.age) break
+      if (!entry || clock() - entry.at >= RECENT) break
       if (!cameToNothing(entry.status)) return entry
     }
     return undefined

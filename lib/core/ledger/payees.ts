@@ -3,7 +3,7 @@ import type { Journal } from '@/lib/base/storage/journal'
 import type { Intent } from '@/lib/chains/effects/effect'
 
 const MAX_REMEMBERED = 10_000
-/** How many of the latest like payments can be found again. */
+/** How many of the latest like payments can be found again, to look past those that failed. */
 const LIKE_PAYMENTS = 10
 
 /** One row of like payments: the id that it is filed under, and the latest ids, newest first. */
@@ -67,14 +67,14 @@ export function createPayees(journal: Journal) {
       }
     },
     /** The ids of the last entries with a payment like one of this request's, newest first. */
-    async paymentsLike(intent: Intent, limit = LIKE_PAYMENTS): Promise<number[]> {
+    async paymentsLike(intent: Intent): Promise<number[]> {
       const ids: number[] = []
       for (const key of paymentKeys(intent)) {
         const { store } = (await journal.read()).transaction('payees')
         const found: number[] = []
         for await (const { value } of store.iterate(IDBKeyRange.bound([key], [key, []]), 'prev'))
-          if (found.push(...value) >= limit) break
-        ids.push(...found.slice(0, limit))
+          if (found.push(...value) >= LIKE_PAYMENTS) break
+        ids.push(...found.slice(0, LIKE_PAYMENTS))
       }
       return ids.sort((a, b) => b - a)
     },

@@ -5,8 +5,8 @@
  */
 
 import type { Asset } from '@/lib/base/asset/asset'
-import { batched } from '@/lib/base/concurrency/batch'
 import type { Journal } from '@/lib/base/storage/journal'
+import { createLookUp } from '@/lib/base/storage/look-up'
 import type { Table } from '@/lib/base/storage/table'
 import { type Clock, HOUR, MINUTE } from '@/lib/base/time/duration'
 import type { Counts, Used } from '@/lib/core/policy/budget'
@@ -23,7 +23,6 @@ import { isFloating, poolsBehind, sourcesOf, unvaluedOf, usedOf, type Window } f
 
 /** A cached lookup: `spend` is the first at or after any instant between `from` and its date. */
 type Mark = { from: number; spend: Spend }
-type Lookup = { range: IDBKeyRange; resolve(spend: Promise<Spend | undefined>): void }
 
 /** A Bitcoin block may be dated two hours ahead. */
 const BLOCK_TIME_DRIFT = 3 * HOUR
@@ -90,12 +89,7 @@ export function createTotals(
         await redate(journal, stored, { accountId, pool }, latest())
   }
 
-  // A view of a hundred agents asks for hundreds at once, and a transaction costs
-  // more than a lookup.
-  const lookUp = batched((lookups: Lookup[]) => {
-    const spends = journal.read().then((database) => database.transaction('spends').store)
-    for (const { range, resolve } of lookups) resolve(spends.then((store) => store.get(range)))
-  })
+  const lookUp = createLookUp<Spend>(journal, 'spends')
 
   async function firstSpend(
     accountId: string,
@@ -107,7 +101,7 @@ export function createTotals(
     if (known) return known.spend
     const range = IDBKeyRange.bound([accountId, pool, from], [accountId, pool, Infinity])
     const askedIn = era
-    const spend = await new Promise<Spend | undefined>((resolve) => lookUp({ range, resolve }))
+    const spend = await lookUp(range)
     if (spend && askedIn === era)
       marks.set(key, [{ from, spend }, ...(marks.get(key) ?? [])].slice(0, MARKS_PER_POOL))
     return spend
