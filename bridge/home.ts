@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto'
+import { existsSync, readdirSync } from 'node:fs'
 import { chmod, link, mkdir, open, realpath, rm, writeFile } from 'node:fs/promises'
 import { homedir } from 'node:os'
 import { dirname, join, resolve, win32 } from 'node:path'
@@ -44,6 +45,9 @@ export async function replaceFile(
     await rm(draft, { force: true })
   }
 }
+
+/** None if the folder is not there. */
+export const namesIn = (folder: string) => (existsSync(folder) ? readdirSync(folder) : [])
 
 export function unless(code: string) {
   return (error: NodeJS.ErrnoException) => {

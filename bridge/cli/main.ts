@@ -2,7 +2,6 @@
 import { Command, CommanderError } from 'commander'
 import { version } from '@/package.json'
 import { ReinsError } from '../error'
-import { asTyped } from '../invocation'
 import { commands } from './commands'
 import { createContext } from './context'
 import { EXIT_HELP, outcomeOf, type Problem } from './exit'
@@ -38,8 +37,9 @@ async function run(args: string[]): Promise<void> {
   await program.parseAsync(args, { from: 'user' })
 }
 
-function problemOf(error: unknown): Problem {
+async function problemOf(error: unknown): Promise<Problem> {
   if (error instanceof ReinsError) {
+    const { asTyped } = await import('../invocation')
     const { reason = 'NODE_ERROR', message, code, data } = error
     return { reason, message: asTyped(message), code, data }
   }
@@ -50,9 +50,9 @@ function problemOf(error: unknown): Problem {
   return { reason: 'USAGE', message }
 }
 
-function report(error: unknown): void {
+async function report(error: unknown): Promise<void> {
   if (error instanceof CommanderError && error.exitCode === 0) return
-  const problem = problemOf(error)
+  const problem = await problemOf(error)
   if (context.json) context.print({ error: problem }, [])
   else context.note(undefined, [`reins: ${problem.message}`])
   context.endAs(outcomeOf(problem))

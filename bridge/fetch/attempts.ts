@@ -3,13 +3,16 @@
  * does not depend on the call that began it, which may have to answer before a slow server does.
  */
 import { setTimeout as sleep } from 'node:timers/promises'
+import { createKeyedMutex } from '@/lib/base/concurrency/mutex'
 import { HOUR, SECOND } from '@/lib/base/time/duration'
+import { findRecord } from './find'
 import { heldRequests } from './held'
 import type { HttpResponse } from './http'
 import type { Job } from './job'
-import { type FetchRecord, openRecord, pointerFor } from './record'
+import type { FetchRecord } from './record'
 import { redact, unredact } from './redact'
 import { type FetchResult, partialView, unknownOutcome } from './result'
+import { sharedNotes } from './shared-notes'
 
 const POLL = 100
 const HEARTBEAT = 2 * SECOND
@@ -20,7 +23,9 @@ export type Attempt = { result: Promise<FetchResult>; soFar?(): HttpResponse | u
 
 /** This process's attempts, until their results are collected. Only those on disk are redacted. */
 const own = new Map<string, Attempt>()
-const keyOf = ({ record }: Job, number: number) => `${record.folder} ${number}`
+/** Held while an attempt begins, so that no call in this process takes it for another process's. */
+const withLock = createKeyedMutex<string>()
+const keyOf = ({ record }: Job, number: number) => `${record.path} ${number}`
 
 /** Resolves once no server that was paid is still answering this process. */
 export async function attemptsEnded(): Promise<void> {
@@ -29,34 +34,41 @@ export async function attemptsEnded(): Promise<void> {
 
 /** Makes attempt `number`, unless another caller has. Either way, gives that attempt's result. */
 export async function attempt(job: Job, number: number, start: () => Attempt) {
-  const { session, record, request } = job
-  if (!(await record.write(`attempt-${number}`, Date.now()))) return resultOf(job, number)
+  await withLock(keyOf(job, number), async () => {
+    if (!(await job.record.write(`attempt-${number}`, Date.now()))) return
+    // After a power cut, a payment that may have left must never read as one that did not.
+    await job.record.flush()
+    begin(job, number, start)
+  })
+  return resultOf(job, number)
+}
 
+function begin(job: Job, number: number, start: () => Attempt): void {
+  const { session, record, request } = job
   // A full disk must not cost the caller what was paid for, so no write from here on may fail it.
   const ignore = () => {}
-  const heartbeat = setInterval(() => record.touch(`attempt-${number}`).catch(ignore), HEARTBEAT)
+  const heartbeat = setInterval(() => record.touch().catch(ignore), HEARTBEAT)
   const erasing = heldRequests(session.home).erase(record.id).catch(ignore)
   const started = start()
   const key = keyOf(job, number)
   const result = started.result.then(async (ended) => {
     await erasing
-    await record.write(`result-${number}`, request ? redact(ended, request) : ended).catch(ignore)
+    await record.add(`result-${number}`, request ? redact(ended, request) : ended).catch(ignore)
+    // The result now outlasts this process. Its caller's waiting would make the disk no quicker.
+    void Promise.allSettled([record.flush(), sharedNotes(session.home).flush()])
     clearInterval(heartbeat)
     if (session.answerBy !== undefined) setTimeout(forget, HOUR, key).unref()
     return ended
   })
   own.set(key, { ...started, result })
-  return resultOf(job, number)
 }
 
 const forget = (key: string) => own.delete(key)
 
 /** The last result of the purchase that has this request id, as it is on disk. */
 export async function keptResult(home: string, requestId: string) {
-  const id = await pointerFor(home, requestId).read('owner')
-  if (!id) return undefined
-  const record = openRecord(home, id)
-  return record.read(`result-${await countAttempts(record)}`)
+  const found = await findRecord(home, requestId)
+  return found?.record.read(`result-${await countAttempts(found.record)}`)
 }
 
 async function countAttempts(record: FetchRecord): Promise<number> {
@@ -74,7 +86,7 @@ export async function lastAttempt(job: Job) {
 async function resultOf(job: Job, number: number): Promise<FetchResult> {
   const { answerBy = Infinity, onDelivering } = job.session
   const key = keyOf(job, number)
-  const mine = own.get(key)
+  const mine = await withLock(key, async () => own.get(key))
   let seconds = 0
   const ticking = setInterval(() => onDelivering?.(++seconds), SECOND)
   try {
@@ -97,7 +109,7 @@ export async function until<Result>(deadline: number, result: Promise<Result>) {
 
 async function fromDisk({ record, request }: Job, number: number, deadline: number) {
   for (; ; await sleep(POLL)) {
-    const silence = (await record.ageOf(`attempt-${number}`)) ?? Infinity
+    const silence = (await record.age()) ?? Infinity
     const result = await record.read(`result-${number}`)
     if (result) return request ? unredact(result, request) : result
     if (Math.abs(silence) > STOPPED_AFTER)

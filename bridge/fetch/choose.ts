@@ -1,6 +1,5 @@
 /** Picks among a server's offers. The wallet still decides whether the one picked is paid. */
 
-import { balanceSchema, type Verdict, verdictSchema } from '@/lib/api/provider/payments'
 import { addressReportSchema } from '@/lib/api/provider/privacy'
 import { sameAddress } from '@/lib/base/asset/address'
 import { formatAmount, toDecimal, toUnits } from '@/lib/base/asset/amount'
@@ -8,20 +7,14 @@ import { isIn, splitUnit } from '@/lib/base/asset/denomination'
 import { inline } from '@/lib/base/text/visible'
 import { ReinsError } from '../error'
 import { fetchError, messageOf } from './error'
-import type { Offer, Terms } from './protocol'
+import { draftFor, inquire, verdictOn } from './inquire'
+import type { Offer } from './protocol'
 import type { Choice } from './record'
 import { flowOf, schemeFor } from './schemes'
-import type { Ask, Payer, Wallet } from './schemes/scheme'
 import type { Session } from './session'
 
 /** Each offer that is weighed costs a few calls to a node. */
 const MAX_WEIGHED = 16
-/** A signature is charged for as long as it can be used, so a server cannot make that long. */
-const LONGEST_VALIDITY_SECONDS = 1800
-/** Cut shorter than this, a signature might run out before it settles. */
-const SHORTEST_VALIDITY_SECONDS = 10
-/** A cut deadline stays this far inside the limit, since the wallet judges it by its own clock. */
-const SLACK_SECONDS = 5
 const DECISIONS = ['allow', 'review', 'deny']
 /** These are about the wallet, so no other offer would fare better. */
 const GENERAL = ['WALLET_LOCKED', 'AGENT_FROZEN', 'NOT_CONNECTED', 'DISCONNECTED', 'RATE_LIMITED']
@@ -110,8 +103,9 @@ async function weigh(session: Session, offer: Offer, maxAmount: string | undefin
   const scheme = schemeFor(terms)
   const account = status.address
   await scheme.check?.(terms, session)
-  const longest = await draftFor(wallet, terms, { account })
-  const { symbol, decimals, units } = await holdingOf(wallet, terms)
+  const { holding, fit } =
+    (await session.foresight?.on(terms, account)) ?? (await inquire(wallet, terms, account))
+  const { symbol, decimals, units } = await holding
   const token = { symbol, decimals }
   session.supervisor?.assertToken(token)
   const [price, balance] = [BigInt(terms.amount), BigInt(units)]
@@ -123,7 +117,7 @@ async function weigh(session: Session, offer: Offer, maxAmount: string | undefin
       `${asks}, which is ${isIn(cap, token) ? 'over' : 'in another asset than'} the maxAmount of ${maxAmount}. Nothing was paid.`,
     )
 
-  const { verdict, validSeconds } = await fitToPolicy(session, terms, longest)
+  const { verdict, validSeconds } = await fit
   const { decision } = verdict
   if (decision !== 'deny' && price > balance)
     throw fetchError(
@@ -139,37 +133,6 @@ async function weigh(session: Session, offer: Offer, maxAmount: string | undefin
   const needsSetup = isApart ? scheme.setup !== undefined : setup !== undefined
   const rank = DECISIONS.indexOf(decision) * 2 + Number(needsSetup)
   return { offer, token, validSeconds, setup, balance, decision, verdict, rank }
-}
-
-/** An unsigned payment that lasts for `seconds`, or else as long as the server asks. */
-export async function draftFor(wallet: Wallet, terms: Terms, payer: Payer, seconds?: number) {
-  const validSeconds =
-    seconds ?? Math.min(Math.ceil(terms.maxTimeoutSeconds), LONGEST_VALIDITY_SECONDS)
-  const draft = await schemeFor(terms).draft(
-    { ...terms, maxTimeoutSeconds: validSeconds },
-    payer,
-    wallet,
-  )
-  return { draft, validSeconds }
-}
-
-/**
- * The time that a server states is the most it may need, and a shorter signature settles as well.
- * So the deadline is cut, a step at a time, to each limit that a policy holds against it.
- */
-async function fitToPolicy(
-  session: Session,
-  terms: Terms,
-  { draft, validSeconds }: Awaited<ReturnType<typeof draftFor>>,
-): Promise<{ verdict: Verdict; validSeconds: number }> {
-  const { wallet, status } = session
-  const verdict = await verdictOn(wallet, draft.ask, terms)
-  const limits = verdict.findings
-    .flatMap(({ allowedSeconds }) => (allowedSeconds ? allowedSeconds - SLACK_SECONDS : []))
-    .filter((seconds) => seconds >= SHORTEST_VALIDITY_SECONDS && seconds < validSeconds)
-  if (limits.length === 0) return { verdict, validSeconds }
-  const shorter = await draftFor(wallet, terms, { account: status.address }, Math.max(...limits))
-  return fitToPolicy(session, terms, shorter)
 }
 
 /** Only the offer that was picked is given an address, since addresses are counted. */
@@ -198,19 +161,6 @@ async function withPayer(
   const setsUpLast =
     own && decision === 'review' && (await verdictOn(wallet, own, terms)).decision === 'allow'
   return { offer, token, validSeconds, from, setup: own, setsUpLast }
-}
-
-export async function verdictOn(wallet: Wallet, ask: Ask, { network: chain }: Terms) {
-  const params = [{ ...ask, chain }]
-  const verdict = await wallet.request('aesp_check', [{ method: 'aesp_submit', params }])
-  return verdictSchema.parse(verdict)
-}
-
-export async function holdingOf(wallet: Wallet, { network, asset }: Terms) {
-  const answer = await wallet.request('aesp_getBalance', [{ chain: network, asset }])
-  const [holding] = balanceSchema.parse(answer).balances
-  if (!holding) throw new Error('the wallet does not know its token')
-  return holding
 }
 
 /** Bad terms are the server's fault, so they are not reported as the caller's bad input. */

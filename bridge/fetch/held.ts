@@ -2,12 +2,16 @@
  * A request may carry credentials, so it is written to disk only while its purchase is pending and
  * another process may have to send it. All such requests share one folder, which is quick to check.
  */
+import { existsSync } from 'node:fs'
+import { readFile, rm, utimes } from 'node:fs/promises'
+import { join, relative } from 'node:path'
 import { type Receipt, receiptSchema } from '@/lib/api/provider/payments'
 import { HOUR, SECOND } from '@/lib/base/time/duration'
 import { LONGEST_WAIT, PREAPPROVAL_LIFE } from '@/lib/core/review/wait'
 import { ReinsError } from '../error'
-import { unless } from '../home'
+import { namesIn, privateFolder, unless, writeOnce } from '../home'
 import type { HttpRequest } from './http'
+import { ageOf, recordsFolder } from './notes'
 import { lastStep, openRecord } from './record'
 import type { Wallet } from './schemes/scheme'
 
@@ -22,34 +26,42 @@ const OPEN: Record<'sent' | 'signed', Receipt['status'][]> = {
   signed: ['pending', 'signed'],
 }
 
+/** Each is a file of its own, so that it can be erased while its purchase's record stays. */
 export function heldRequests(home: string) {
-  const folder = openRecord(home, 'held')
-  const read = (id: string) => folder.read(`request-${id}`)
+  const folder = join(recordsFolder(home), 'held')
+  const pathOf = (id: string) => join(folder, `request-${id}`)
   return {
     folder,
-    read,
+    async read(id: string): Promise<HttpRequest | undefined> {
+      const text = await readFile(pathOf(id), 'utf8').catch(unless('ENOENT'))
+      return text === undefined ? undefined : JSON.parse(text)
+    },
     /** With a review's deadline, it is kept until an approval at that moment would lapse. */
     async hold(id: string, request: HttpRequest, waitsUntil?: string): Promise<void> {
-      const name = `request-${id}` as const
-      if (!(await read(id))) await folder.write(name, request)
+      const path = pathOf(id)
+      if (!existsSync(path)) {
+        await privateFolder(home, relative(home, folder))
+        await writeOnce(path, JSON.stringify(request))
+      }
       if (waitsUntil === undefined) return
       const deadline = Date.parse(waitsUntil)
-      const until = deadline + Math.min(deadline - Date.now(), PREAPPROVAL_LIFE.longest)
-      const keptUntil = Date.now() - ((await folder.ageOf(name)) ?? 0)
-      if (until > keptUntil) await folder.touch(name, new Date(until)).catch(unless('ENOENT'))
+      const until = new Date(deadline + Math.min(deadline - Date.now(), PREAPPROVAL_LIFE.longest))
+      const keptUntil = Date.now() - ((await ageOf(path)) ?? 0)
+      if (until.getTime() > keptUntil) await utimes(path, until, until).catch(unless('ENOENT'))
     },
-    erase: (id: string) => folder.erase(`request-${id}`),
-    ids: async () =>
-      (await folder.names()).flatMap((name) => /^request-(\w+)$/.exec(name)?.[1] ?? []),
+    async erase(id: string): Promise<void> {
+      if (existsSync(pathOf(id))) await rm(pathOf(id), { force: true })
+    },
+    ids: async () => namesIn(folder).flatMap((name) => /^request-(\w+)$/.exec(name)?.[1] ?? []),
   }
 }
 
 /** Erases the requests that are too old to be of use. It needs no wallet. */
 export async function eraseStale(home: string): Promise<void> {
   const { folder } = heldRequests(home)
-  for (const name of await folder.names()) {
-    const age = (await folder.ageOf(name)) ?? 0
-    if (age > LONGEST_HELD || -age > FURTHEST_AHEAD) await folder.erase(name)
+  for (const name of namesIn(folder)) {
+    const age = (await ageOf(join(folder, name))) ?? 0
+    if (age > LONGEST_HELD || -age > FURTHEST_AHEAD) await rm(join(folder, name), { force: true })
   }
 }
 

@@ -6,6 +6,7 @@ import { createBrotliDecompress, createGunzip, createInflate } from 'node:zlib'
 import { ReinsError, refusal } from '../error'
 import { guardedLookup } from './address'
 import { fetchError, messageOf } from './error'
+import { pooled } from './pool'
 import { defaultPortOf, proxyFor, tunnel } from './proxy'
 
 export const MAX_RESPONSE_BYTES = 10_000_000
@@ -37,7 +38,13 @@ export type HttpResponse = {
   body: Buffer
 }
 
-export type Limits = { privateHosts: readonly string[]; timeoutSeconds: number; maxBytes?: number }
+export type Limits = {
+  privateHosts: readonly string[]
+  timeoutSeconds: number
+  maxBytes?: number
+  /** Exchanges that name the same pool may share a connection. Without one, each has its own. */
+  pool?: string
+}
 
 /** Called when the headers have come, with an empty chunk, and then for each chunk of the body. */
 export type OnProgress = (
@@ -48,7 +55,7 @@ export type OnProgress = (
 
 export async function exchange(
   request: HttpRequest,
-  { privateHosts, timeoutSeconds, maxBytes = MAX_RESPONSE_BYTES }: Limits,
+  { privateHosts, timeoutSeconds, maxBytes = MAX_RESPONSE_BYTES, pool }: Limits,
   signal: AbortSignal,
   onProgress?: OnProgress,
 ): Promise<HttpResponse> {
@@ -66,10 +73,9 @@ export async function exchange(
   try {
     const proxy = proxyFor(url)
     const socket = proxy && (await tunnel(url, proxy, privateHosts, signal))
-    // A pooled socket would skip the lookup, so each exchange has its own.
     const route = socket
       ? { createConnection: () => socket, defaultPort: defaultPortOf(url) }
-      : { lookup, agent: false }
+      : { lookup, ...pooled(url, privateHosts, pool) }
     const options = { method: request.method, headers, signal, ...route }
     const incoming = await new Promise<IncomingMessage>((resolve, reject) => {
       const outgoing = send(url, { ...options, maxHeaderSize: MAX_HEADER_BYTES }, resolve)

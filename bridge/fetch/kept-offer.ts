@@ -5,8 +5,10 @@
 import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto'
 import { fetchError } from './error'
 import type { HttpRequest } from './http'
+import { digest } from './notes'
 import type { Offer } from './protocol'
-import { digest, type FetchRecord, type KeptOffer, openRecord } from './record'
+import type { FetchRecord, KeptOffer } from './record'
+import { sharedNotes } from './shared-notes'
 
 const CIPHER = 'aes-256-gcm'
 const IV_BYTES = 12
@@ -19,8 +21,8 @@ type Purchase = { home: string; record: FetchRecord; payer: string }
 
 /** Two payments for one challenge would share a nonce: the chain would take one, and seem to show both. */
 async function claim({ home, record, payer }: Purchase, { terms: { extra } }: Offer) {
-  const claims = openRecord(home, digest('challenge', payer, extra.realm, extra.challengeId))
-  if ((await claims.agree('owner', record.id)) === record.id) return
+  const key = digest('challenge', payer, extra.realm, extra.challengeId)
+  if (await sharedNotes(home).claim(key, record.id)) return
   throw fetchError(
     'FETCH_FAILED',
     'The server gave the same challenge as for another purchase, and one can be paid only once. Nothing was paid. Try again shortly.',

@@ -1,38 +1,20 @@
 /** What a purchase would cost, and what the policy would say to it. Nothing is signed. */
-import { z } from 'zod'
-import { verdictSchema } from '@/lib/api/provider/payments'
 import { formatAmount } from '@/lib/base/asset/amount'
-import { bestOffer, holdingOf } from './choose'
+import { bestOffer } from './choose'
+import { holdingOf } from './inquire'
 import { paymentOf } from './job'
 import type { Offer } from './protocol'
 import { requireOffers } from './protocols'
 import { signInIn } from './protocols/x402'
+import type { Price, PriceQuote } from './quote'
 import { visit } from './redirects'
 import { type FetchRequest, readOrder } from './request'
-import { fetchResultSchema, freeResult, withDemand } from './result'
+import { freeResult, withDemand } from './result'
 import type { Wallet } from './schemes/scheme'
 import { type FetchOptions, openSession, type Session } from './session'
 
 /** These stop a purchase whose price is known, so the price is given with them. */
 const OBSTACLES = ['OVER_MAX_AMOUNT', 'INSUFFICIENT_FUNDS']
-
-const { payment, response } = fetchResultSchema.shape
-
-export const priceSchema = payment.unwrap().omit({ settledAmount: true, hash: true }).extend({
-  decision: verdictSchema.shape.decision,
-  /** Why it would not be allowed: the policy's rule, or the reason that a fetch would give. */
-  rule: z.string().optional(),
-})
-
-export const quoteSchema = z.object({
-  status: z.enum(['quoted', 'free']),
-  message: z.string(),
-  price: priceSchema.optional(),
-  response,
-})
-
-export type Price = z.output<typeof priceSchema>
-export type PriceQuote = z.output<typeof quoteSchema>
 
 const consequences: Record<Price['decision'], string> = {
   allow: 'The policy allows it.',

@@ -4,16 +4,17 @@ import { type Receipt, receiptSchema } from '@/lib/api/provider/payments'
 import { SECOND } from '@/lib/base/time/duration'
 import { ReinsError } from '../error'
 import { lastAttempt } from './attempts'
-import { draftFor } from './choose'
 import { deliver, deliverAgain, hasExpired, ranOut } from './deliver'
 import { heldRequests, watchHeld } from './held'
+import { draftFor } from './inquire'
 import { type Job, paymentOf, type Quote, requestOf } from './job'
-import { lastStep, type Plan, pointerFor } from './record'
+import { lastStep, type Plan, pointerKey } from './record'
 import { renew } from './renew'
 import type { FetchResult } from './result'
 import { schemeFor } from './schemes'
 import type { Ask, Draft, Payer } from './schemes/scheme'
 import { noteBought } from './sellers'
+import { sharedNotes } from './shared-notes'
 
 const POLL = 250
 /** How long a transaction gets to be mined, however little the caller waits for the owner. */
@@ -56,7 +57,11 @@ async function purchaseAnew(late: Job, pass: Pass): Promise<FetchResult> {
 /** From here on, whoever has the request's id may finish the purchase. */
 async function hold(job: Job, waitsUntil?: string): Promise<void> {
   const { wallet, home } = job.session
-  if (job.request) await heldRequests(home).hold(job.record.id, job.request, waitsUntil)
+  await Promise.all([
+    job.request && heldRequests(home).hold(job.record.id, job.request, waitsUntil),
+    job.record.flush(),
+    sharedNotes(home).flush(),
+  ])
   watchHeld(wallet, home)
 }
 
@@ -128,6 +133,9 @@ async function submit(job: Job, step: Step, ask: Ask) {
   const { session, record, plan } = job
   // Nothing is signed for a request that could not be sent.
   requestOf(job)
+  const isSent = step !== 'payment' || (await record.read('draft'))?.isPushed === true
+  // A transaction takes effect at once. A signature does nothing until an attempt, which flushes.
+  if (isSent) await record.flush()
   const submission = {
     ...ask,
     chain: plan.offer.terms.network,
@@ -137,7 +145,7 @@ async function submit(job: Job, step: Step, ask: Ask) {
     purchaseKey: plan.purchaseKey ?? '',
     restamp: step === 'payment',
     usableUntil: step === 'payment' ? plan.offer.terms.expires : undefined,
-    renews: step === 'payment' && !(await record.read('draft'))?.isPushed,
+    renews: !isSent,
     ...(plan.from && { payerKey: plan.payerKey ?? record.id }),
   }
   const send = () => session.wallet.request('aesp_submit', [submission])
@@ -149,7 +157,7 @@ async function submit(job: Job, step: Step, ask: Ask) {
     throw error
   })
   const receipt = receiptSchema.parse(answer)
-  await pointerFor(session.home, receipt.requestId).write('owner', record.id)
+  await sharedNotes(session.home).add(pointerKey(receipt.requestId), record.id)
   await record.write(step, receipt.requestId)
   return receipt
 }

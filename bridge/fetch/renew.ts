@@ -4,7 +4,8 @@ import { currentQuote } from './deliver'
 import { heldRequests } from './held'
 import type { Job, Quote } from './job'
 import { keep } from './kept-offer'
-import { digest, openRecord } from './record'
+import { digest } from './notes'
+import { openRecord } from './record'
 import type { FetchResult } from './result'
 
 const CHANGED =
@@ -34,6 +35,8 @@ export async function renew(
   // A setup that comes first was done before the owner was asked about the payment.
   const setup = plan.setsUpLast ? plan.setup : undefined
   const next = await record.agree('plan', { ...plan, offer, payerKey, setup })
+  // Were these lost, the next caller could agree on another offer under the same key.
+  await Promise.all([job.record.flush(), record.flush()])
   const request = quote?.request ?? (await heldRequests(home).read(record.id)) ?? job.request
   return { job: { session, record, plan: next, request }, quote }
 }

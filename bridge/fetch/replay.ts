@@ -1,9 +1,6 @@
 /** What a fetch says when its key was used before. */
-import { stat } from 'node:fs/promises'
-import { join } from 'node:path'
 import { replayNotice } from '@/lib/api/provider/payments'
 import { ReinsError, refusal } from '../error'
-import { unless } from '../home'
 import type { FetchRecord, Plan } from './record'
 import type { FetchResult } from './result'
 
@@ -13,10 +10,10 @@ export async function replaying(
   { reason }: Plan,
   carryOn: () => Promise<FetchResult>,
 ): Promise<FetchResult> {
-  const asked = await stat(join(record.folder, 'payment')).catch(unless('ENOENT'))
+  const asked = record.writtenAt('payment')
   const result = await carryOn()
-  if (!asked) return result
-  const requestedAt = asked.mtime.toISOString()
+  if (asked === undefined) return result
+  const requestedAt = new Date(asked).toISOString()
   const message = `${replayNotice(requestedAt, reason)} ${result.message}`
   return { replay: true, requestedAt, ...result, message }
 }

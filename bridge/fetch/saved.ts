@@ -1,11 +1,12 @@
 /** Bodies that are too large for an assistant's context, kept as files for it to read in parts. */
 import { createHash } from 'node:crypto'
-import { readdir, readFile, rm, stat, utimes } from 'node:fs/promises'
+import { statSync } from 'node:fs'
+import { readFile, rm, utimes } from 'node:fs/promises'
 import { join, win32 } from 'node:path'
 import { createKeyedMutex } from '@/lib/base/concurrency/mutex'
 import { DAY } from '@/lib/base/time/duration'
 import { refusal } from '../error'
-import { privateFolder, replaceFile, unless } from '../home'
+import { namesIn, privateFolder, replaceFile, unless } from '../home'
 import { imageTypeOf } from './image'
 import type { ResponseView } from './result'
 
@@ -63,15 +64,12 @@ export async function readSaved(home: string, file: string): Promise<Buffer> {
 /** Erases what is too old, and then the oldest files until there is room for one of `wanted` bytes. */
 export async function eraseSaved(home: string, wanted = 0): Promise<void> {
   const folder = savedFolder(home)
-  const names = (await readdir(folder).catch(unless('ENOENT'))) ?? []
-  const found = await Promise.all(
-    names.map(async (name) => {
-      const stats = await stat(join(folder, name)).catch(unless('ENOENT'))
-      return stats ? [{ name, size: stats.size, age: Date.now() - stats.mtimeMs }] : []
-    }),
-  )
+  const found = namesIn(folder).flatMap((name) => {
+    const stats = statSync(join(folder, name), { throwIfNoEntry: false })
+    return stats ? { name, size: stats.size, age: Date.now() - stats.mtimeMs } : []
+  })
   let [bytes, files] = [wanted, Number(wanted > 0)]
-  for (const { name, size, age } of found.flat().sort((a, b) => a.age - b.age)) {
+  for (const { name, size, age } of found.sort((a, b) => a.age - b.age)) {
     bytes += size
     files += 1
     if (age > savedLimits.age || bytes > savedLimits.bytes || files > savedLimits.files)

@@ -2,7 +2,8 @@
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { privateFolder, replaceFile, unless } from '../home'
-import { digest, type Plan } from './record'
+import { digest } from './notes'
+import type { Plan } from './record'
 
 const FOLDER = 'sellers'
 

@@ -1,4 +1,6 @@
+import { randomUUID } from 'node:crypto'
 import { type Receipt, type Submission, statusSchema } from '@/lib/api/provider/payments'
+import type { Foresight } from './foresight'
 import type { Plan } from './record'
 import type { Wallet } from './schemes/scheme'
 
@@ -33,19 +35,21 @@ export type FetchOptions = {
   onStream?: ((chunk: Buffer) => void) | undefined
 }
 
-export type Session = Awaited<ReturnType<typeof openSession>>
+export type Session = Awaited<ReturnType<typeof openSession>> & { foresight?: Foresight }
 
 /** What one call to `paidFetch` or `resumeFetch` knows and may do. */
 export async function openSession(wallet: Wallet, options: FetchOptions) {
   const { waitSeconds = 0, timeoutSeconds = UNPAID_TIMEOUT_SECONDS } = options
   const waitUntil = Date.now() + waitSeconds * 1000
   const status = statusSchema.parse(await wallet.request('aesp_getStatus'))
+  // A shared connection would tell a seller that two derived addresses are one buyer's.
+  const pool = status.privacy.paying === 'transparent' ? status.address : randomUUID()
   return {
     ...options,
     wallet,
     status,
     /** For a request that carries no payment. */
-    limits: { privateHosts: status.privateHosts, timeoutSeconds },
+    limits: { privateHosts: status.privateHosts, timeoutSeconds, pool },
     secondsLeft: () => Math.max(0, waitUntil - Date.now()) / 1000,
   }
 }

@@ -6,7 +6,7 @@ import type {
   Tool as Listing,
 } from '@modelcontextprotocol/sdk/types.js'
 import { problemSchema } from './problem'
-import { jsonSchemaOf, plainInput, plainOutput } from './schema'
+import { jsonSchemaOf, onceEach, plainInput, plainOutput } from './schema'
 import type { Tool } from './tool'
 
 /** Many clients show a model only the text, so it holds all that a model needs. A refusal is whole. */
@@ -24,21 +24,23 @@ export function resultOf(
   }
 }
 
-export function answerSchemaOf({ output }: Tool) {
-  return output.partial().extend({ error: problemSchema.optional() })
-}
+export const argumentsSchemaOf = onceEach(({ input }: Tool) => jsonSchemaOf(input, 'input'))
 
-export function listingOf(tool: Tool): Listing {
-  const { name, title, description, annotations, input, output } = tool
-  const { required = [] } = jsonSchemaOf(output, 'output')
+export const answerSchemaOf = onceEach(({ output }: Tool) =>
+  output.partial().extend({ error: problemSchema.optional() }),
+)
+
+export const listingOf = onceEach((tool: Tool): Listing => {
+  const { name, title, description, annotations, output } = tool
   const listing = {
     name,
     title,
     description,
     annotations: { title, ...annotations },
-    inputSchema: plainInput(jsonSchemaOf(input, 'input')) as Listing['inputSchema'],
+    inputSchema: plainInput(argumentsSchemaOf(tool)) as Listing['inputSchema'],
   }
   if (tool.isUnstructured) return listing
+  const { required = [] } = jsonSchemaOf(output, 'output')
   return {
     ...listing,
     // Clients hold refusals to this schema too, so it takes the tool's answer or an error.
@@ -47,4 +49,4 @@ export function listingOf(tool: Tool): Listing {
       anyOf: [{ required }, { required: ['error'] }],
     },
   }
-}
+})

@@ -10,6 +10,16 @@ type Nested = Schema['items']
 export const jsonSchemaOf = (schema: z.ZodType, io: 'input' | 'output'): Schema =>
   z.toJSONSchema(schema, { io })
 
+/** Deriving a schema takes longer than most calls do, so it is done once for each tool. */
+export function onceEach<Key extends object, Value>(derive: (key: Key) => Value) {
+  const derived = new WeakMap<Key, Value>()
+  return (key: Key): Value => {
+    const value = derived.get(key) ?? derive(key)
+    derived.set(key, value)
+    return value
+  }
+}
+
 /** `true`, a tuple and an absent schema all stand for any value here. */
 export const nested = (schema: Nested): Schema =>
   typeof schema === 'object' && !Array.isArray(schema) ? schema : {}

@@ -13,8 +13,7 @@ import { instructions } from './instructions'
 import type { Listed } from './listed'
 import { inToolTerms, problemOf } from './problem'
 import { readArguments } from './read-arguments'
-import { answerSchemaOf, listingOf, resultOf } from './result'
-import { jsonSchemaOf } from './schema'
+import { answerSchemaOf, argumentsSchemaOf, listingOf, resultOf } from './result'
 import type { Call, Tool } from './tool'
 import { tools } from './tools'
 
@@ -78,7 +77,7 @@ export function createServer({
 
 async function answerOf(tool: Tool, args: Record<string, unknown> | undefined, call: Call) {
   try {
-    const written = readArguments(jsonSchemaOf(tool.input, 'input'), args)
+    const written = readArguments(argumentsSchemaOf(tool), args)
     return answerSchemaOf(tool).parse(await tool.run(parse(tool.input, written), call))
   } catch (error) {
     return { error: problemOf(error) }

@@ -1,7 +1,7 @@
 import { rm } from 'node:fs/promises'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { connect } from '@/bridge/client'
-import { recordsFolder } from '@/bridge/fetch/record'
+import { recordsFolder } from '@/bridge/fetch/notes'
 import { serveHttp } from '@/bridge/mcp/http'
 import { createServer } from '@/bridge/mcp/server'
 import { savePairing } from '@/bridge/pairings'

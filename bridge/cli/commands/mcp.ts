@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import { MAX_WAIT_SECONDS } from '@/lib/api/provider/payments'
+import { loadBuying } from '../../fetch'
 import { attemptsEnded } from '../../fetch/attempts'
 import { tidy } from '../../fetch/sweep'
 import type { Connection } from '../../link/connection'
@@ -15,6 +16,8 @@ const DEFAULT_PORT = 8402
 /** Most clients give up on a call after 60 s, and a fetch needs time of its own. */
 const DEFAULT_WAIT_SECONDS = 20
 const GRACE = 1500
+/** By then a client has listed the tools, and its model has yet to call one. */
+const SETTLED = 1000
 
 type Options = { http?: boolean; port: number; wait: number; tools: 'usable' | 'all' }
 
@@ -54,6 +57,7 @@ export function define(command: Command, context: Context): void {
 
 function setupFor(wallet: Omit<Connection, 'close'>, home: string, { wait, tools }: Options) {
   void tidy(wallet, home)
+  setTimeout(() => loadBuying().catch(() => {}), SETTLED).unref()
   const listed = tools === 'all' ? undefined : followPolicies(wallet)
   return { home, wallet, waitSeconds: wait, listed }
 }

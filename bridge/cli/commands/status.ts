@@ -15,7 +15,6 @@ import type { Connection } from '../../link/connection'
 import { tokenFor } from '../../pairings'
 import { isRemote } from '../../remote/place'
 import type { Context } from '../context'
-import { showFetched, watchDelivery } from '../fetched'
 import { parseWait, showReceipt } from '../receipt'
 import { columns } from '../terminal'
 
@@ -52,11 +51,12 @@ async function showAgent(
   wallet: Connection,
   chain?: string,
 ): Promise<void> {
-  const status = statusSchema.parse(await wallet.request('aesp_getStatus'))
+  const asking = wallet.request('aesp_getStatus').then((found) => statusSchema.parse(found))
   const reading = wallet
     .request('aesp_getBalance', [{ chain }])
     .then((found) => balanceSchema.parse(found))
-  const [balance, budget, room] = await Promise.all([
+  const [status, balance, budget, room] = await Promise.all([
+    asking,
     chain === undefined ? reading.catch(orWhyNot) : reading,
     wallet.request('aesp_getBudget', [{}]).then((found) => budgetSchema.parse(found), orWhyNot),
     wallet
@@ -108,6 +108,7 @@ export function define(command: Command, context: Context): void {
         await tidy(wallet, home)
         if (requestId === undefined) return showAgent(context, wallet, chain)
         const { resumeFetch } = await import('../../fetch')
+        const { showFetched, watchDelivery } = await import('../fetched')
         const { isStreamed, ...watch } = watchDelivery(context)
         const fetched = await resumeFetch(wallet, requestId, { ...watch, home, waitSeconds: wait })
         if (fetched) return showFetched(context, fetched, undefined, isStreamed())

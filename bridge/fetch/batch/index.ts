@@ -116,7 +116,10 @@ export async function fetchBatch(
       const { status, response } = line
       const isSmall = item.http.method !== 'GET' || Number(response?.body.length) <= LONGEST_KEPT
       if (status === 'free' && response && response.status < 400 && isSmall)
-        await record.write(`free-${index}`, redact({ ...line, status }, item.http)).catch(() => {})
+        await record
+          .write(`free-${index}`, redact({ ...line, status }, item.http))
+          .then(record.flush)
+          .catch(() => {})
       return line
     } catch (error) {
       if (error instanceof ReinsError && STOPPING.includes(error.reason ?? '')) stop ??= error

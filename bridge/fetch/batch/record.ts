@@ -3,7 +3,7 @@ import { writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { refusal } from '../../error'
 import { privateFolder } from '../../home'
-import { ageOf, digest, openNotes } from '../record'
+import { ageOf, digest, openNotes } from '../notes'
 import type { FetchResult } from '../result'
 import type { BatchOrder } from './order'
 
@@ -39,6 +39,7 @@ export async function openBatch(home: string, payer: string, order: BatchOrder) 
   const fingerprint = digest(requests, maxTotal)
   if ((await record.agree('fingerprint', fingerprint)) !== fingerprint)
     throw badKey('was used for another batch. Repeat that one exactly, or use a new key.')
+  await record.flush()
   await writeFile(mark, '', { mode: 0o600, flush: true })
   return record
 }

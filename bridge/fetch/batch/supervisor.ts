@@ -4,7 +4,6 @@ import { isIn } from '@/lib/base/asset/denomination'
 import { createKeyedMutex } from '@/lib/base/concurrency/mutex'
 import { inline } from '@/lib/base/text/visible'
 import { ReinsError } from '../../error'
-import { draftFor, verdictOn } from '../choose'
 import { fetchError } from '../error'
 import { paymentOf } from '../job'
 import type { Plan } from '../record'
@@ -52,6 +51,7 @@ export function createSupervisors({ wallet, order, tally, assertRunning }: Means
     const last = receiptSchema.parse(await wallet.request('aesp_getRequest', [{ requestId }]))
     const isRejected = last.error?.reason === 'REJECTED'
     if (last.status !== 'pending' && !isRejected) return
+    const { draftFor, verdictOn } = await import('../inquire')
     const { terms } = plan.offer
     // A derived address is funded only once it is charged, so the account is judged in its place.
     const account = { account: plan.payer }

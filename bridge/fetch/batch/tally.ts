@@ -29,6 +29,7 @@ export async function openTally(record: BatchRecord, maxTotal: string) {
       if (!fits()) return undefined
       if (!(await record.write(`tally-${at}`, note))) continue
       notes[at] = note
+      await record.flush()
       return at
     }
   }

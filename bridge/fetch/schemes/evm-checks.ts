@@ -16,8 +16,9 @@ import { sameAddress } from '@/lib/base/asset/address'
 import { inline } from '@/lib/base/text/visible'
 import { builtInNetworks } from '@/lib/chains/built-in'
 import { ReinsError } from '../../error'
+import { digest } from '../notes'
 import type { Terms } from '../protocol'
-import { digest, openRecord } from '../record'
+import { sharedNotes } from '../shared-notes'
 import type { Means, Wallet } from './scheme'
 
 /** The official facilitator refuses a signature that has less than this left. */
@@ -48,12 +49,18 @@ export async function readNode(wallet: Wallet, terms: Terms, method: string, sub
   return z.string().parse(await wallet.request('aesp_read', [asked])) as Hex
 }
 
+/** What this process has found in a home's notes, which it then need not search again. */
+const proven = new Set<string>()
+
 /** Records a check that has passed, so that the next purchase need not ask the node again. */
 async function prove(home: string, fact: unknown[], check: () => Promise<void>): Promise<void> {
-  const record = openRecord(home, digest('fact', ...fact))
-  if (await record.read('proven')) return
-  await check()
-  await record.write('proven', true)
+  const [notes, key] = [sharedNotes(home), digest('fact', ...fact)]
+  if (proven.has(home + key)) return
+  if (notes.read(key) === undefined) {
+    await check()
+    await notes.add(key, 'proven')
+  }
+  proven.add(home + key)
 }
 
 function assertPayable({ payTo, maxTimeoutSeconds }: Terms): void {

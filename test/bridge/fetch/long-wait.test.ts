@@ -81,7 +81,7 @@ test('the host erases a request once the owner says no, and one that can no long
   expect(others).toHaveLength(1)
 
   const nextYear = new Date(Date.now() + 365 * DAY)
-  await utimes(join(held.folder.folder, `request-${misdated}`), nextYear, nextYear)
+  await utimes(join(held.folder, `request-${misdated}`), nextYear, nextYear)
   await tidyByAge(home)
   expect(await held.ids()).toEqual(others)
 

@@ -1,9 +1,10 @@
-import { readdir, readFile, utimes, writeFile } from 'node:fs/promises'
+import { mkdir, readdir, readFile, rm, utimes, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { expect, test, vi } from 'vitest'
 import { createRequest } from '@/bridge/client/request'
 import { eraseEnded, heldRequests, watchHeld } from '@/bridge/fetch/held'
-import { digest, openRecord } from '@/bridge/fetch/record'
+import { digest, recordsFolder } from '@/bridge/fetch/notes'
+import { openRecord, pointerKey } from '@/bridge/fetch/record'
 import { redact, unredact } from '@/bridge/fetch/redact'
 import { readOrder } from '@/bridge/fetch/request'
 import { encodeJson } from '@/lib/base/text/json'
@@ -75,6 +76,19 @@ test('a purchase that needs no review leaves no secret, whatever comes of it', a
   expect(encodeJson(activity)).not.toContain('SECRET')
 })
 
+test('a purchase leaves one file if it has a key, and none if it has not', async () => {
+  const { bridge, buy, order } = await start()
+  const entries = () => readdir(bridge.home, { recursive: true })
+  // The first of a day also makes what they all share.
+  await buy(order('/'))
+  await buy(order('/'))
+  const before = await entries()
+  expect((await buy(order('/'))).status).toBe('paid')
+  expect(await entries()).toEqual(before)
+  expect((await buy(order('/', { idempotencyKey: 'kept' }))).status).toBe('paid')
+  expect(await entries()).toHaveLength(before.length + 1)
+})
+
 test('a request is held while it waits for the owner, and erased however that ends', async () => {
   const { rig, agent, bridge, server, buy, resume, order, leaks, reins } = await start()
   const reject = async () => rig.owner('review.reject', { reviewId: (await rig.reviews())[0].id })
@@ -103,7 +117,7 @@ test('a request is held while it waits for the owner, and erased however that en
     },
     async 'left for hours'(requestId) {
       const { folder } = heldRequests(bridge.home)
-      for (const name of await folder.names()) await utimes(join(folder.folder, name), 0, 0)
+      for (const name of await readdir(folder)) await utimes(join(folder, name), 0, 0)
       await bridge.restart()
       await expect.poll(leaks).toEqual([])
       expect((await resume(requestId)).status).toBe('pending')
@@ -125,37 +139,52 @@ test('a request is held while it waits for the owner, and erased however that en
   }
 })
 
-test('what version 0.2 left is cleaned, and still gives its goods and finishes its reviews', async () => {
-  const { rig, agent, bridge, buy, resume, order, leaks, reins } = await start()
-  const { address } = await agent.request('aesp_getStatus')
-  const orders = [
-    order('/', { idempotencyKey: 'done' }),
-    order('/dear', { idempotencyKey: 'waits' }),
-  ]
-  const results = []
-  for (const each of orders) results.push(await buy(each))
-  for (const [index, each] of orders.entries()) {
-    const record = openRecord(bridge.home, digest('key', address, each.idempotencyKey))
-    const put = (name, note) => writeFile(join(record.folder, name), JSON.stringify(note))
-    const { resource: _, validSeconds: __, offer, ...plan } = await record.read('plan')
-    const request = readOrder(each).http
-    const echo = { resource: { url: request.url }, accepted: offer.terms }
-    await put('plan', { ...plan, request, offer: { ...offer, version: 2, echo } })
-    if (index === 0) await put('result-1', results[0])
-    await put(crypto.randomUUID(), request)
-    for (const name of await record.names()) await utimes(join(record.folder, name), 0, 0)
-  }
-  await heldRequests(bridge.home).folder.remove()
-  await openRecord(bridge.home, `tidied-${Math.floor(Date.now() / 86_400_000)}`).remove()
-  expect(await leaks()).toHaveLength(5)
+test.for(['by the daily sweep', 'as it is asked for'])(
+  'what version 0.2 left is cleaned %s, and still gives its goods and finishes its reviews',
+  async (when) => {
+    const { rig, agent, bridge, buy, resume, order, leaks, reins } = await start()
+    const { address } = await agent.request('aesp_getStatus')
+    const orders = [
+      order('/', { idempotencyKey: 'done' }),
+      order('/dear', { idempotencyKey: 'waits' }),
+    ]
+    const results = []
+    for (const each of orders) results.push(await buy(each))
+    const folders = {}
+    for (const [index, each] of orders.entries()) {
+      const record = openRecord(bridge.home, digest('key', address, each.idempotencyKey))
+      const { resource: _, validSeconds: __, offer, ...plan } = await record.read('plan')
+      const request = readOrder(each).http
+      const echo = { resource: { url: request.url }, accepted: offer.terms }
+      const { requestId } = results[index]
+      folders[pointerKey(requestId)] = { owner: record.id }
+      folders[record.id] = {
+        plan: { ...plan, request, offer: { ...offer, version: 2, echo } },
+        draft: await record.read('draft'),
+        payment: requestId,
+        ...(index === 0 && { 'attempt-1': Date.now(), 'result-1': results[0] }),
+        [crypto.randomUUID()]: request,
+      }
+    }
+    const root = recordsFolder(bridge.home)
+    await rm(root, { recursive: true })
+    for (const [id, notes] of Object.entries(folders)) {
+      await mkdir(join(root, id), { recursive: true })
+      for (const [name, note] of Object.entries(notes))
+        await writeFile(join(root, id, name), JSON.stringify(note))
+    }
+    expect(await leaks()).toHaveLength(5)
 
-  await reins.run('status')
-  expect(await leaks()).toEqual([expect.stringMatching(/^held/)])
-  expect((await buy(orders[0])).response.body).toBe(results[0].response.body)
-  await rig.approveNext()
-  expect((await resume(results[1].requestId)).status).toBe('paid')
-  expect(await leaks()).toEqual([])
-})
+    if (when === 'by the daily sweep') {
+      await reins.run('status')
+      expect(await leaks()).toEqual([expect.stringMatching(/^held/)])
+    } else await mkdir(join(root, `tidied-${Math.floor(Date.now() / 86_400_000)}`))
+    expect((await buy(orders[0])).response.body).toBe(results[0].response.body)
+    await rig.approveNext()
+    expect((await resume(results[1].requestId)).status).toBe('paid')
+    expect(await leaks()).toEqual([])
+  },
+)
 
 test('only credentials are masked, in every spelling, and a binary body keeps its other bytes', () => {
   const request = {
@@ -185,7 +214,7 @@ test.for(['reset', 'setup', 'payment'])(
     const { requestId } = await buy(order('/dear'))
     const [id] = await heldRequests(bridge.home).ids()
     const record = openRecord(bridge.home, id)
-    await record.erase('payment')
+    await record.remove()
     await record.write(step, requestId)
     expect([await eraseEnded(agent, bridge.home), (await leaks()).length]).toEqual([true, 1])
   },

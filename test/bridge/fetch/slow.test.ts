@@ -1,11 +1,11 @@
 // @module-tag extended
-import { utimes } from 'node:fs/promises'
-import { join } from 'node:path'
+import { readFile, truncate } from 'node:fs/promises'
 import { createGzip } from 'node:zlib'
 import { expect, onTestFinished, test } from 'vitest'
 import { resumeFetch } from '@/bridge/fetch'
 import { MAX_RESPONSE_BYTES } from '@/bridge/fetch/http'
-import { digest, openRecord } from '@/bridge/fetch/record'
+import { digest } from '@/bridge/fetch/notes'
+import { openRecord } from '@/bridge/fetch/record'
 import { silenceAllowedBy } from '@/bridge/fetch/send'
 import { serveHttp } from '@/bridge/mcp/http'
 import { createServer } from '@/bridge/mcp/server'
@@ -144,8 +144,8 @@ test('nobody waits for a process that stopped in the middle of a delivery', asyn
   const { requestId } = await buying
   const { address } = await agent.request('aesp_getStatus')
   const record = openRecord(bridge.home, digest('key', address, 'killed'))
-  await record.erase('result-1')
-  await utimes(join(record.folder, 'attempt-1'), 0, 0)
+  await truncate(record.path, (await readFile(record.path)).indexOf('"result-1"'))
+  await record.touch(new Date(0))
   const { message } = await resumeFetch(agent, requestId, bridge)
   expect(message).toMatch(/Reins stopped before|no good response came/)
 })

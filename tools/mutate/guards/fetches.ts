@@ -37,6 +37,22 @@ export const fetchGuards = [
       testsIn('bridge/fetch/proxy')('the address that was checked'),
     ],
   ]),
+  ...inBridge('pool', [
+    [
+      'a pooled connection never passes for a public one',
+      '«privateHosts.includes(url.origin)»',
+      'true',
+      testsIn('bridge/fetch/waits')('never once its origin must be public'),
+    ],
+  ]),
+  ...inBridge('foresight', [
+    [
+      'foreseen answers are for the same terms only',
+      '«!isDeepStrictEqual(last, { terms, account })»',
+      'false',
+      testsIn('bridge/fetch/waits')('anew if they changed'),
+    ],
+  ]),
   ...inBridge('saved', [
     [
       'only saved responses are read',
