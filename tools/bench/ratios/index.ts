@@ -2,8 +2,10 @@ import type { Measurement } from '../measurement'
 import { components } from './components'
 import { features } from './features'
 import { history } from './history'
+import { purchase } from './purchase'
 import { reach } from './reach'
 import { signature } from './signature'
+import { startup } from './startup'
 import { burst, transfer } from './transfers'
 
 /** In the order in which they run and print. `--only` takes these names too. */
@@ -14,5 +16,7 @@ export const MEASUREMENTS: Record<string, Measurement> = {
   components,
   transfer,
   burst,
+  purchase,
+  startup,
   reach,
 }
