@@ -15,7 +15,7 @@ import { figure } from '../print'
 
 const PAST = { payments: 10_000, agents: 100 }
 const RUNS = {
-  small: { warmUps: 2, runs: 7 },
+  small: { warmUps: 2, runs: 5 },
   large: { warmUps: 1, runs: 3 },
   short: { warmUps: 0, runs: 1 },
 }

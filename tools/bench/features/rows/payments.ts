@@ -2,7 +2,6 @@ import { erc20Abi, parseUnits, recoverTypedDataAddress } from 'viem'
 import { generatePrivateKey, privateKeyToAddress } from 'viem/accounts'
 import type { Payment } from '@/lib/api/provider/payments'
 import { authorization } from '../../authorization'
-import { PROOF } from '../../owner'
 import { type Attempt, aloneAndAtOnce, type Row, shows } from '../row'
 import { PER_PAYMENT, type Stage } from '../stage'
 
@@ -47,7 +46,7 @@ async function approval(stage: Stage): Promise<Attempt> {
     async screens(owner) {
       await stage.reins.pay({ ...payment, waitSeconds: 0 })
       const { id: reviewId, digest } = await owner.nextReview()
-      return owner.time('review.approve', { reviewId, digest }, PROOF)
+      return owner.time('review.approve', { reviewId, digest })
     },
     bare,
     isDone,

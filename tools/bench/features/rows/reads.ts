@@ -79,7 +79,7 @@ export const reads: Row[] = [
     }),
   },
   {
-    name: 'Backup',
+    name: 'Backup, with its check of the password',
     attempt: () => ({ screens: (owner) => owner.timeBackup(), isDone: shows('reins-backup') }),
   },
 ]
