@@ -96,18 +96,19 @@ describe('transfers that are asked for together', () => {
 
   test('have gas enough when the first to a new payee is denied', async () => {
     const rig = await create({ maxAmountPerTx: 10 })
-    await rig.chain.fund(payee(0), { usdc: '1' })
+    // The known payee's address has no zero bytes, so its transfer is the costlier of the cheap two.
+    await rig.chain.fund(A, { usdc: '1' })
     const orders = [
-      [payee(0), 1],
-      [A, 11],
-      [A, 2],
+      [A, 1],
+      [payee(0), 11],
+      [payee(0), 2],
     ]
     const paying = orders.map((order) => () => rig.page.pay(...order))
     const [known, denied, allowed] = await together(rig, paying)
     expect(await reasonOf(denied)).toBe('POLICY_DENIED')
     await Promise.all([known, allowed])
     expect(count(rig, 'eth_simulateV1')).toBe(1)
-    expect(await rig.chain.balanceOf(A)).toBe(usdc(2))
+    expect(await rig.chain.balanceOf(payee(0))).toBe(usdc(2))
   })
 })
 
