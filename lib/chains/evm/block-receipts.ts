@@ -4,6 +4,7 @@ import { z } from 'zod'
 import { call } from '../nodes/json-rpc'
 import { type Block, latestBlock } from './blocks'
 import { learned, type Node } from './node'
+import { receiptSchema } from './results'
 
 /** `head` was read before the receipt. */
 export type Gathered = { head: Block; receipt: RpcTransactionReceipt }
@@ -11,6 +12,7 @@ export type Gathered = { head: Block; receipt: RpcTransactionReceipt }
 /** A busy block's receipts run to megabytes, which is not worth it for fewer. */
 const FEWEST_WANTED = 6
 
+/** Most are other people's, so only those that are wanted are checked in full. */
 const receiptsSchema = z.array(z.looseObject({ transactionHash: z.string() })).nullable()
 const supportOf = learned(() => ({ isAbsent: false }))
 
@@ -36,9 +38,10 @@ export async function gatherReceipts(
       support.isAbsent = true
     })
     if (!receipts) break
-    for (const receipt of receipts as RpcTransactionReceipt[])
-      if (wanted.delete(receipt.transactionHash))
-        found.set(receipt.transactionHash, { head, receipt })
+    for (const each of receipts) {
+      const receipt = wanted.delete(each.transactionHash) && receiptSchema.safeParse(each).data
+      if (receipt) found.set(each.transactionHash, { head, receipt })
+    }
   }
   return found
 }

@@ -5,6 +5,7 @@ import { fromUnixSeconds, SECOND } from '@/lib/base/time/duration'
 import { call } from '../nodes/json-rpc'
 import { type Node, unlessRefused } from './node'
 import { headLife, recent } from './recent'
+import { hexNumber } from './results'
 
 /** `baseFee` is absent on a chain without EIP-1559. */
 export type Block = { number: bigint; hash: Hex; timestamp: bigint; baseFee?: bigint | undefined }
@@ -14,10 +15,7 @@ const DEEPEST_REORGANISATION = 256n
 const SAMPLED_BLOCKS = 100n
 const SLOWEST_BLOCK_TIME = 15 * SECOND
 
-export const quantity = z
-  .string()
-  .regex(/^0x[0-9a-f]{1,64}$/i)
-  .transform(BigInt)
+export const quantity = hexNumber.transform(BigInt)
 
 const blockSchema = z
   .object({

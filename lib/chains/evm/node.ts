@@ -1,9 +1,9 @@
 import type { EIP1193RequestFn, PublicRpcSchema } from 'viem'
-import { z } from 'zod'
 import { invalidParams } from '@/lib/base/errors/wallet-error'
 import type { EvmNetwork } from '../network'
 import { call, type Dialect, NodeError, type RpcCall, type Server } from '../nodes/json-rpc'
 import { type Addressed, type Nodes, shared } from '../nodes/nodes'
+import { resultOf } from './results'
 
 export { NodeError }
 
@@ -40,7 +40,7 @@ const dialect: Dialect = (error) => {
 
 export function connectNode(nodes: Nodes<Served>): Node {
   const server = { nodes, dialect }
-  const request = (asked: RpcCall) => call(server, asked, z.unknown())
+  const request = (asked: RpcCall) => call(server, asked, resultOf(asked.method))
   return { ...server, network: nodes.network, request: request as Node['request'] }
 }
 

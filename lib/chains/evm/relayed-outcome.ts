@@ -3,7 +3,6 @@
  * own record decides, and never the fate of the relayer's transaction.
  */
 import type { Hex, RpcTransactionReceipt } from 'viem'
-import { z } from 'zod'
 import { sameAddress } from '@/lib/base/asset/address'
 import { fromUnixSeconds } from '@/lib/base/time/duration'
 import { call } from '../nodes/json-rpc'
@@ -14,9 +13,8 @@ import type { Node } from './node'
 import { byReceipt, type ObservedAccount } from './outcome'
 import { headLife } from './recent'
 import { RELAY_LIFE } from './relay'
+import { receiptSchema } from './results'
 import { verdictIn } from './use'
-
-const receiptSchema = z.custom<RpcTransactionReceipt>((value) => Array.isArray(Object(value).logs))
 
 function permissionOf({ domain, message }: TransferAuthorization) {
   const { to: spender, nonce, validBefore: deadline } = message

@@ -1,9 +1,12 @@
 /** One node's address, with what has been learned of it. */
+import { textUpTo } from '@/lib/base/text/response'
 import { MINUTE, SECOND } from '@/lib/base/time/duration'
 import { createPacer } from './pacer'
 import { type Cause, Setback } from './setback'
 
 const TIMEOUT = 15 * SECOND
+/** Well above the 10 MB that providers allow a page of logs. A longer answer counts as none. */
+const MAX_ANSWER_BYTES = 32 * 2 ** 20
 /** After a failure, other nodes are preferred for this long. */
 const REST = 30 * SECOND
 /** Trouble counts as lasting after this many failures over this length of time. */
@@ -56,7 +59,11 @@ export function createEndpoint(address: string) {
         signal: AbortSignal.timeout(TIMEOUT),
       })
       const retryAfter = Number(response.headers.get('retry-after')) * SECOND || 0
-      return { status: response.status, text: await response.text(), retryAfter }
+      return {
+        status: response.status,
+        text: await textUpTo(response, MAX_ANSWER_BYTES),
+        retryAfter,
+      }
     } catch {
       throw new Setback('silent')
     }

@@ -13,6 +13,8 @@ import { unavailable } from '../nodes/setback'
 import type { AccountInfo, ReadAccounts } from './decode/state'
 
 export const MAX_ACCOUNTS = 100
+/** The bytes that an account pays rent for besides its data, and over ten times the 6,960 lamports for each. */
+const [ACCOUNT_OVERHEAD, MAX_RENT_PER_BYTE] = [128, 100_000]
 const CLOCK = 'SysvarC1ock11111111111111111111111111111111'
 /** After the slot, the epoch's start, the epoch and the leader schedule's epoch. */
 const TIMESTAMP_OFFSET = 32
@@ -155,8 +157,12 @@ export function createSnapshot(node: Node): Snapshot {
       return Promise.all(addresses.map((address) => accounts.get(address)))
     },
     rentFor(size) {
+      // It is kept for an hour, so one absurd answer would stop payments for as long.
+      const rent = lamports.refine(
+        (amount) => amount <= (size + ACCOUNT_OVERHEAD) * MAX_RENT_PER_BYTE,
+      )
       return recent(node.nodes, `rent ${size}`, HOUR, (all) =>
-        connectNode(all).call('getMinimumBalanceForRentExemption', [size], lamports),
+        connectNode(all).call('getMinimumBalanceForRentExemption', [size], rent),
       )
     },
   }

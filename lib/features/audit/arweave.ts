@@ -2,13 +2,14 @@
 import { z } from 'zod'
 import { WalletError } from '@/lib/base/errors/wallet-error'
 import { jsonIn } from '@/lib/base/text/json'
+import { textUpTo } from '@/lib/base/text/response'
 import { inline } from '@/lib/base/text/visible'
 import { SECOND } from '@/lib/base/time/duration'
 import type { DataItem, SealedTag } from '@/lib/core/keys/messages'
 import { asSealed } from './terms'
 
 const TIMEOUT = 20 * SECOND
-const MAX_ANSWER_LENGTH = 2 ** 20
+const MAX_ANSWER_BYTES = 2 ** 20
 const ITEMS_PER_PAGE = 25
 const READS_AT_ONCE = 5
 
@@ -32,16 +33,6 @@ const pageSchema = z.object({
   }),
 })
 
-async function textIn({ body }: Response): Promise<string> {
-  const reader = body?.pipeThrough(new TextDecoderStream()).getReader()
-  let text = ''
-  for (let part = await reader?.read(); part && !part.done; part = await reader?.read()) {
-    text += part.value
-    if (text.length > MAX_ANSWER_LENGTH) await reader?.cancel()
-  }
-  return text
-}
-
 async function ask(who: string, base: string, path: string, init?: RequestInit) {
   const url = new URL(base)
   // People paste the address of the endpoint as often as that of the service.
@@ -49,7 +40,7 @@ async function ask(who: string, base: string, path: string, init?: RequestInit) 
   try {
     const signal = AbortSignal.timeout(TIMEOUT)
     const response = await fetch(url, { ...init, credentials: 'omit', signal })
-    return { status: response.status, text: await textIn(response) }
+    return { status: response.status, text: await textUpTo(response, MAX_ANSWER_BYTES) }
   } catch {
     throw new WalletError('NODE_UNAVAILABLE', `The ${who} did not answer.`)
   }

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { NodeError } from '@/lib/chains/evm/node'
+import { call as callNode } from '@/lib/chains/nodes/json-rpc'
 import type { Priority } from '@/lib/chains/nodes/pool'
 import type { WalletWith } from '@/lib/wallet'
 import {
@@ -50,7 +51,8 @@ async function following({ ledger }: WalletWith<Uses>, call: Call): Promise<Call
 
 async function ask({ wallet }: Invocation<Uses>, chainId: number, call: Call, priority: Priority) {
   const node = wallet.registry.on({ priority }).node(chainId)
-  return node.request((await following(wallet, call)) as never).catch((error: unknown) => {
+  // The page gets the node's own words, whatever their shape.
+  return callNode(node, await following(wallet, call), z.unknown()).catch((error: unknown) => {
     throw error instanceof NodeError ? new RelayedError(error) : error
   })
 }
