@@ -5,7 +5,7 @@ const WITHOUT_NTFY =
   'Skipping the tests of the phone and of alerts, in test/features/phone, test/features/alerts and e2e/phone*.'
 
 /**
- * `npm test`. `--all`, as in CI, adds the tests that are tagged as extended, and guard removal.
+ * `npm test`. `--all`, as in CI, adds the tests that are tagged as extended, the limits under caps, and guard removal.
  * Other arguments go to Vitest, and then the browser tests are left out.
  */
 export async function main(args: string[], signal: AbortSignal): Promise<void> {
@@ -20,6 +20,7 @@ export async function main(args: string[], signal: AbortSignal): Promise<void> {
   }
   await runTool('vitest', ['run', ...tags, ...forVitest], options)
   if (forVitest.length > 0) return
+  if (isAll) await runTool('vitest', ['run', '--config', 'test/limits/capped.config.ts'], options)
   const filter = isAll ? [] : ['--grep-invert', '@extended']
   await runTool('playwright', ['test', ...filter], options)
   if (isAll)

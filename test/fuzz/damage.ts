@@ -1,5 +1,6 @@
 /** Arbitraries that start from valid inputs and make up to three small changes. */
 import fc from 'fast-check'
+import { jsonIn } from '@/lib/base/text/json'
 
 const index = fc.noBias(fc.nat())
 const edits = fc.array(fc.tuple(index, index, index), { minLength: 1, maxLength: 3 })
@@ -104,6 +105,19 @@ function editJson(json, [how, where, what]) {
 export const damagedBytes = damaging((bytes, edit) => editBytes(Buffer.from(bytes), edit))
 export const damagedText = damaging(editText)
 export const damagedJson = damaging(editJson)
+
+/** For an input that is known only later, such as a server's answer: a function that damages it. */
+export const damage = edits.map((list) => (text) => {
+  const json = jsonIn(text)
+  if (json === undefined || list[0][0] % 8 === 7) return list.reduce(editText, text)
+  // Damage to a JSON-RPC envelope is soon caught, so most goes to what is inside.
+  const isInside = json?.result !== undefined && list[0][1] % 4 > 0
+  return JSON.stringify(
+    isInside
+      ? { ...json, result: list.reduce(editJson, json.result) }
+      : list.reduce(editJson, json),
+  )
+})
 
 const ABYSS = '['.repeat(10_000) + ']'.repeat(10_000)
 

@@ -1,13 +1,11 @@
 /** Through the whole wallet, so that what a parser lets by also meets the signer and the screens. */
 
-import fc from 'fast-check'
 import { pad } from 'viem'
-import { beforeEach, expect, test, vi } from 'vitest'
+import { expect, test } from 'vitest'
 import { certificateBehind } from '@/bridge/a2a/verify'
 import { ReinsError } from '@/bridge/error'
 import { readFiles, writeArchive } from '@/components/audit/transfer'
 import { openBackup, writeBackup } from '@/components/backup/file'
-import { WalletError } from '@/lib/base/errors/wallet-error'
 import { jsonIn } from '@/lib/base/text/json'
 import { signCard } from '@/lib/features/identity/sign-card'
 import { psbtOf, SHOP, start } from '@/test/chains/bitcoin/setup'
@@ -16,54 +14,14 @@ import { addTags } from '@/test/features/audit/kit'
 import { createParties, dealing, offer } from '@/test/rig/deals'
 import { A, B, createRig, ORIGIN, policy, useChain } from '@/test/rig/rig'
 import { authorization, permit } from '@/test/rig/typed-data'
-import { damagedBytes, damagedJson, damagedJsonText } from './damage'
+import { damagedBytes, damagedJsonText } from './damage'
 import { fuzz, patience } from './fuzz'
+import { fuzzCalls, useWatch } from './whole-wallet'
 
 useChain()
+useWatch()
 
 const ignore = () => {}
-let logged
-
-beforeEach(() => {
-  logged = []
-  vi.spyOn(console, 'error').mockImplementation((text) => logged.push(text))
-  // A damaged request may name a built-in network, whose public node must not be reached.
-  const real = fetch
-  vi.stubGlobal('fetch', (target, options) =>
-    new URL(target.url ?? target).hostname === '127.0.0.1'
-      ? real(target, options)
-      : Promise.reject(new TypeError('fetch failed')),
-  )
-})
-
-/** Sends damaged `[method, params]` calls. The owner approves what signs, and rejects the rest. */
-function fuzzCalls(runs, { wallet, page }, calls) {
-  const { queue, gate } = wallet
-  const answers = []
-  async function answer(review) {
-    if (review.subject.kind === 'signing') await gate.approve(review).catch(noteUnnamed)
-    await queue.refuse(
-      ({ id }) => id === review.id,
-      'request_rejected',
-      new WalletError('REJECTED', 'No.'),
-    )
-  }
-  const noteUnnamed = (error) => error instanceof WalletError || logged.push(error.stack)
-  queue.onEvent(({ type, reviewId }) => {
-    if (type === 'request_created') answers.push(answer(queue.shown(reviewId)))
-  })
-
-  const damaged = calls.map(([method, params]) =>
-    fc.tuple(fc.constant(method), damagedJson([params])),
-  )
-  return fuzz(runs, fc.oneof(...damaged), async (call) => {
-    const error = await page.request(...call).then(ignore, (thrown) => thrown)
-    await Promise.all(answers.splice(0))
-    if (logged.length > 0) throw new Error(logged.splice(0).join('\n'))
-    expect(error?.data?.reason).not.toBe('INTERNAL')
-    return error === undefined
-  })
-}
 
 test('a page’s calls', patience, async () => {
   const rig = await createRig(dealing({ maxAmountPerTx: 10 }, 'full'))
