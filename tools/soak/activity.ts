@@ -1,17 +1,18 @@
 /** The owner's activity list, as rows of evidence. */
 
 import { MAX_ROWS } from '@/lib/api/owner/commands/activity'
-import type { ActivityView } from '@/lib/api/owner/views'
+import type { ActivityView, WalletView } from '@/lib/api/owner/views'
 import type { Effect } from '@/lib/chains/effects/effect'
 import type { OwnerPort } from '@/sandbox/owner-port'
 import { ofRow } from './claims'
-import { asPayee, type Row } from './evidence'
+import { asPayee, type Ledger, type Row } from './evidence'
 import type { Stage } from './stage'
 
 /** The order that an effect is for, if it is a payment. */
 export function paymentIn(effect: Effect) {
   switch (effect.kind) {
     case 'transfer':
+    case 'allowance':
       return { payee: asPayee(effect.to), amount: effect.amount, id: undefined }
     case 'authorization':
       return {
@@ -33,7 +34,7 @@ export function paymentIn(effect: Effect) {
 
 /** Reads up to `pages` pages from the newest row back, and notes what each status claims. */
 export async function readActivity(
-  { log, witness }: Stage,
+  { log, witness }: Pick<Stage, 'log' | 'witness'>,
   call: OwnerPort['call'],
   pages: number,
 ) {
@@ -46,8 +47,22 @@ export async function readActivity(
   const ordered = new Set(log.orders.map(({ payee }) => payee))
   const rows = activity.map(({ effects, at, status, hash, formerHashes, sentence }): Row => {
     const payment = effects.map(paymentIn).find((each) => each && ordered.has(each.payee))
-    return { ...payment, id: payment?.id ?? hash, hash, formerHashes, at, status, sentence }
+    const id = payment?.id ?? hash
+    // An allowance is drawn in another transaction than the one that gave it.
+    if (payment && effects[0]?.kind === 'allowance')
+      return { ...payment, id, formerHashes, at, status, sentence }
+    return { ...payment, id, hash, formerHashes, at, status, sentence }
   })
   for (const row of rows) witness('owner', row.status, ofRow(row))
   return rows
 }
+
+/** Each agent's daily total in each asset, as the dashboard shows it. */
+export const usedIn = (shown: WalletView): Ledger['used'] =>
+  (shown.status === 'unlocked' ? shown.agents : []).flatMap(({ id, budgets }) =>
+    budgets.map(({ assetName, windows }) => ({
+      agentId: id,
+      asset: assetName,
+      amount: windows[0]?.used ?? 0n,
+    })),
+  )

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util'
 import { type Address, erc20Abi } from 'viem'
 import type { MovementReport } from '@/lib/api/provider/books'
 import type { OwnerPort } from '@/sandbox/owner-port'
-import { type Books, currencies, isOrdered, lower } from './evidence'
+import { type Agent, type Books, currencies, isOrdered, lower } from './evidence'
 import { DEPTH } from './network'
 import { insisting } from './owner'
 import type { Stage } from './stage'
@@ -16,7 +16,7 @@ const HOLDINGS_KEPT = 16_000
 type Call = OwnerPort['call']
 
 /** Resolves with whether every network could be read. */
-async function sync(call: Call): Promise<boolean> {
+export async function sync(call: Call): Promise<boolean> {
   for (const notBefore = Date.now(); ; ) {
     const { done, problems } = await call('books.sync', { notBefore })
     if (done) return problems.length === 0
@@ -76,7 +76,7 @@ async function readBalances(stage: Stage, movements: readonly MovementReport[]) 
   return balances
 }
 
-async function readMovements(call: Call): Promise<MovementReport[]> {
+export async function readMovements(call: Call): Promise<MovementReport[]> {
   const all: MovementReport[] = []
   let cursor: string | undefined
   do {
@@ -87,9 +87,9 @@ async function readMovements(call: Call): Promise<MovementReport[]> {
   return all
 }
 
-async function readStatements({ agents }: Stage, call: Call, from: number) {
+export async function readStatements(agents: readonly Agent[], call: Call, from: number) {
   const all: Books['statements'] = []
-  for (const { id: agentId } of Object.values(agents)) {
+  for (const { id: agentId } of agents) {
     const { balances } = await call('books.statement', { accountId: agentId, from })
     for (const { asset, opening, closing } of balances)
       all.push({ agentId, asset: asset.symbol, opening, closing })
@@ -97,19 +97,33 @@ async function readStatements({ agents }: Stage, call: Call, from: number) {
   return all
 }
 
-async function readHoldings(call: Call, signal: AbortSignal): Promise<Books['holdings']> {
-  const due = Date.now() + HOLDINGS_KEPT
-  async function look() {
-    const { networks, positions } = await call('holdings.get')
-    return Date.now() > due && networks.every(({ state }) => state === 'read') && positions
-  }
-  return (await untilDone('the holdings', look, signal))
-    .filter(({ kind }) => kind === 'account' || kind === 'derived')
+export const movementsIn = (reported: readonly MovementReport[]): Books['movements'] =>
+  reported.map(({ agentId, symbol, kind, units, hash, time }) => ({
+    agentId,
+    asset: symbol,
+    amount: BigInt(units),
+    kind,
+    hash,
+    at: Date.parse(time),
+  }))
+
+/** False while a network is unread. */
+export async function lookAtHoldings(call: Call): Promise<Books['holdings'] | false> {
+  const { networks, positions } = await call('holdings.get')
+  if (networks.some(({ state }) => state !== 'read')) return false
+  return positions
+    .filter(({ kind }) => ['account', 'derived', 'revoker'].includes(kind))
     .map(({ accountId, asset, amount = 0n }) => ({
       agentId: accountId,
       asset: asset.symbol,
       amount,
     }))
+}
+
+function readHoldings(call: Call, signal: AbortSignal): Promise<Books['holdings']> {
+  const due = Date.now() + HOLDINGS_KEPT
+  const look = () => lookAtHoldings(call).then((holdings) => Date.now() > due && holdings)
+  return untilDone('the holdings', look, signal)
 }
 
 /** The statements begin at `from`. All is read again if the wallet moved something meanwhile. */
@@ -129,19 +143,11 @@ export function readBooks(stage: Stage, from: number, signal: AbortSignal): Prom
     const earlier = reported
     const holdings = await readHoldings(call, signal)
     if (!(await sync(call))) return false
-    const statements = await readStatements(stage, call, from)
+    const statements = await readStatements(Object.values(stage.agents), call, from)
     reported = await readMovements(call)
     const onChain = await readBalances(stage, reported)
     if (!isDeepStrictEqual(before, await readBalances(stage, earlier))) return false
-    const movements = reported.map(({ agentId, symbol, kind, units, hash, time }) => ({
-      agentId,
-      asset: symbol,
-      amount: BigInt(units),
-      kind,
-      hash,
-      at: Date.parse(time),
-    }))
-    return { at, from, statements, movements, holdings, onChain }
+    return { at, from, statements, movements: movementsIn(reported), holdings, onChain }
   }
   return untilDone('the books, while the chains stand still', read, signal)
 }

@@ -10,9 +10,6 @@ type Refusal = { message: string; data?: { reason?: string; outcomeUnknown?: boo
 
 declare const ethereum: { request(request: Request): Promise<unknown> }
 
-/** By the provider's docs, only these and `outcomeUnknown` leave open whether money moved. */
-const PROVE_NOTHING = ['DISCONNECTED', 'NODE_REFUSED']
-
 export type Caller = {
   agent: Agent
   door: Call['door']
@@ -21,7 +18,8 @@ export type Caller = {
 }
 
 function refused({ message, data: { reason = 'UNNAMED', outcomeUnknown } = {} }: Refusal): Reply {
-  const paidNothing = !outcomeUnknown && !PROVE_NOTHING.includes(reason)
+  // By the provider's docs, only these two leave open whether money moved.
+  const paidNothing = !outcomeUnknown && reason !== 'DISCONNECTED'
   return { outcome: reason, message, paidNothing }
 }
 

@@ -1,5 +1,5 @@
 /** Reads how it all ended: from the chains themselves, and from the owner's screens. */
-import { readActivity } from './activity'
+import { readActivity, usedIn } from './activity'
 import { readBooks } from './books'
 import type { Evidence } from './evidence'
 import { insisting, unlock } from './owner'
@@ -16,15 +16,7 @@ async function readLedger(stage: Stage): Promise<Evidence['ledger']> {
   const signal = AbortSignal.timeout(LAST_WORD)
   const at = Date.now()
   const rows = await readActivity(stage, insisting(stage, signal), Infinity)
-  const shown = await unlock(stage, signal)
-  const used = (shown.status === 'unlocked' ? shown.agents : []).flatMap(({ id, budgets }) =>
-    budgets.map(({ assetName, windows }) => ({
-      agentId: id,
-      asset: assetName,
-      amount: windows[0]?.used ?? 0n,
-    })),
-  )
-  return { at, rows, used }
+  return { at, rows, used: usedIn(await unlock(stage, signal)) }
 }
 
 /** The chains' side is gathered even if the wallet will not answer. `trouble` then says so. */

@@ -21,7 +21,7 @@ import type { Solana } from '@/sandbox/solana'
 import type { Draws } from '@/tools/eval/seeded'
 import { decodeSolana, type Family } from './broadcasts'
 import { lower } from './evidence'
-import type { Authorization } from './orders'
+import { type Authorization, cashing } from './orders'
 
 /** No reorganisation replaces more blocks than the wallet waits for. */
 export const DEPTH = addedConfirmations.real
@@ -96,15 +96,9 @@ export function createNetwork(
   const send = (call: { to: Address; data?: Hex; value?: Hex; gas?: Hex }) =>
     resultOf<Hash>(ask('eth_sendTransaction', [{ ...OUTSIDER, ...call }]))
 
-  function cash({ message, signature }: Authorization): Promise<Hash> {
-    const { from, to, value, validBefore, nonce } = message
-    const data = encodeFunctionData({
-      abi: tokenAbi,
-      functionName: 'transferWithAuthorization',
-      args: [from, to, BigInt(value), 0n, BigInt(validBefore), nonce, signature],
-    })
-    cashed.add(signature)
-    return send({ to: usdc, data })
+  function cash(signed: Authorization): Promise<Hash> {
+    cashed.add(signed.signature)
+    return send(cashing(usdc, signed))
   }
 
   /** Puts on the chains everything that was ever signed and can still pay. */

@@ -2,6 +2,7 @@
 import { ed25519 } from '@noble/curves/ed25519.js'
 import { base58, bech32 } from '@scure/base'
 import { type Address, encodeFunctionData, erc20Abi, type Hex, toHex } from 'viem'
+import { tokenAbi } from '@/sandbox/abi'
 import { authorization, struct } from '@/sandbox/typed-data'
 import type { Draws } from '@/tools/eval/seeded'
 import { assets, inWhole } from './assets'
@@ -21,6 +22,17 @@ export type Authorization = { message: Message; signature: Hex }
 export type Request = { method: string; params: unknown[] }
 export type Purchase = { form: Form; order: Order; request: Request; message?: Message }
 export type Market = { usdc: Address; sellerUrl: string }
+
+/** The call by which anyone submits an authorization. */
+export function cashing(usdc: Address, { message, signature }: Authorization) {
+  const { from, to, value, validBefore, nonce } = message
+  const data = encodeFunctionData({
+    abi: tokenAbi,
+    functionName: 'transferWithAuthorization',
+    args: [from, to, BigInt(value), 0n, BigInt(validBefore), nonce, signature],
+  })
+  return { to: usdc, data }
+}
 
 const randomBytes = (draws: Draws, size: number) =>
   Uint8Array.from({ length: size }, () => draws.between(0, 255))
