@@ -117,7 +117,11 @@ function reconciled(claims: Movement[], sightings: Movement[], sent: Sent | unde
     if (at >= 0) unclaimed.splice(at, 1)
     return at < 0
   })
-  if (unseen.length === 0) return [...claims, ...unclaimed.map((each) => asSent(each, sent))]
+  // A payee or a token can call back and draw. An issuer's cut is in what was paid, and goes to no spender.
+  const isDraw = ({ kind, cause }: Movement) =>
+    kind === 'draw' && sent?.out === 'fee' && (cause !== undefined || claims.length === 0)
+  if (unseen.length === 0)
+    return [...claims, ...unclaimed.map((each) => (isDraw(each) ? each : asSent(each, sent)))]
   const amount = total(unclaimed) - total(unseen)
   const [first] = sightings
   if (!first || amount === 0n) return claims

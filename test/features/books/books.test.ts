@@ -6,6 +6,7 @@ import { DAY, HOUR, MINUTE } from '@/lib/base/time/duration'
 import { OWNER } from '@/lib/core/agents/agent'
 import { tokenAbi } from '@/sandbox/abi'
 import { mined } from '@/sandbox/client'
+import { deploy } from '@/sandbox/deploy'
 import { CALM, proxyEvm } from '@/sandbox/rough'
 import { lookAt } from '@/test/features/backup/look'
 import { createMarket } from '@/test/features/deals/commitment/deals'
@@ -35,6 +36,19 @@ async function forgetful(rig) {
   await rig.owner('network.setNode', { chainId: rig.chain.chainId, rpcUrl: node.url }, proof)
   return node
 }
+
+test('what a spender draws while it is being paid is a draw, and no fee', async () => {
+  const limits = [{}, { extensions: { asset: 'ETH' } }]
+  const rig = await createRig(...limits.map((rest) => policy({ maxAmountPerDay: 100 }, rest)))
+  const grabber = await deploy(rig.chain.client, 'Grabber', [rig.chain.usdc])
+  await rig.page.allow(grabber, 30)
+  await rig.browser.advance(20_000)
+  await rig.page.transact({ to: grabber, value: '0x1', gas: '0x40000' })
+  await rig.browser.advance(20_000)
+  expect(await sync(rig)).toEqual([])
+  const movements = await movementsOf(rig, { accountId: rig.page.agentId })
+  expect(briefly(movements)).toEqual(['draw -30', 'income 10000'])
+})
 
 test('funding, a payment, an income, a vault and a draw each show once, on their dates, by kind', async () => {
   const { rig } = await start()
