@@ -1,5 +1,6 @@
 /** The operations of the key worker, around its one piece of state: the unlocked root. */
 
+import { bytesToHex } from '@noble/hashes/utils.js'
 import type { Input, Operation, Output } from '@/lib/core/keys/messages'
 import { archiveAddress, nameAuditTag, openAuditTag, sealAuditTag, signArchiveItem } from './audit'
 import { openBackup, sealBackup } from './backup'
@@ -47,7 +48,9 @@ export function createSession(): Session {
   }
 
   return {
-    isUnlocked: () => current !== undefined,
+    isUnlocked: (fingerprint) =>
+      current !== undefined &&
+      (fingerprint === null || fingerprint === bytesToHex(current.fingerprint)),
 
     propose: drawRecovery,
 

@@ -1,6 +1,10 @@
 import { describe, expect, test } from 'vitest'
+import { WalletError } from '@/lib/base/errors/wallet-error'
 import { MINUTE } from '@/lib/base/time/duration'
+import { openKeyring } from '@/lib/core/keys/keyring'
+import { memorySlot } from '@/sandbox/in-node/browser'
 import { recovery } from '@/test/wasm/client'
+import { createKeyServer } from '@/wasm/serve'
 import { A, createRig, policy, proof, reasonOf, useChain } from '../rig/rig'
 
 useChain()
@@ -55,6 +59,50 @@ test('after a change of password only the new one opens it, even if one copy mis
   expect(await reasonOf(rig.owner('wallet.unlock', proof))).toBe('WRONG_PASSWORD')
   await rig.owner('wallet.unlock', { password: 'another password' })
   expect(rig.view.agents[0].address).toBe(rig.page.address)
+})
+
+describe('a key worker that the service worker has lost track of', () => {
+  const phrase = { ...recovery, ...proof }
+  const accept = async () => {}
+
+  function createWorker() {
+    let serve = createKeyServer()
+    return {
+      async call(operation, input) {
+        const reply = await serve({ id: 1, operation, input })
+        if ('failure' in reply) throw new WalletError(reply.failure, reply.message)
+        return reply.output
+      },
+      async end() {
+        serve = createKeyServer()
+      },
+    }
+  }
+
+  test('does not keep a set-up that was cut off from being done again', async () => {
+    const [worker, slots] = [createWorker(), [memorySlot(), memorySlot()]]
+    await worker.call('restore', phrase)
+    const keyring = await openKeyring(worker, slots)
+    await keyring.restore(phrase, accept)
+    expect((await openKeyring(worker, slots)).status()).toBe('unlocked')
+  })
+
+  test('does not unlock the wallet with another phrase, whose refusal was cut off', async () => {
+    const [worker, slots] = [createWorker(), [memorySlot(), memorySlot()]]
+    await (await openKeyring(worker, slots)).restore(phrase, accept)
+    await worker.call('restore', { ...(await worker.call('propose', null)), ...proof })
+    expect((await openKeyring(worker, slots)).status()).toBe('locked')
+    expect(await worker.call('isUnlocked', null)).toBe(false)
+  })
+
+  test('leaves the wallet locked once any call finds it gone', async () => {
+    const worker = createWorker()
+    const keyring = await openKeyring(worker, [memorySlot(), memorySlot()])
+    await keyring.restore(phrase, accept)
+    await worker.end()
+    expect(await reasonOf(keyring.deriveAgent(0))).toBe('WALLET_LOCKED')
+    expect(keyring.status()).toBe('locked')
+  })
 })
 
 describe('a damaged vault', () => {

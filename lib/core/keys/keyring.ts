@@ -1,7 +1,7 @@
 import { createKeyedMutex } from '@/lib/base/concurrency/mutex'
 import { createSignal } from '@/lib/base/concurrency/signal'
 import { report } from '@/lib/base/errors/report'
-import { invalidParams, WalletError } from '@/lib/base/errors/wallet-error'
+import { hasReason, invalidParams, WalletError } from '@/lib/base/errors/wallet-error'
 import { hasPlayAddresses } from './addresses'
 import type { KeyChannel } from './channel'
 import type { Input, Operation, OwnerIdentity, SigningOperation } from './messages'
@@ -15,15 +15,31 @@ export function lockedError(): WalletError {
 
 /** The wallet's life cycle: restore, lock, unlock, change of password. It cannot sign. */
 export async function openKeyring(
-  channel: KeyChannel<Exclude<Operation, SigningOperation>>,
+  worker: KeyChannel<Exclude<Operation, SigningOperation>>,
   slots: readonly Slot[],
 ) {
   const store = createVaultStore(slots)
   const changed = createSignal()
   const withLock = createKeyedMutex<'vault'>()
   // A worker that dies or fails to answer as the wallet starts leaves it locked, and not unusable.
-  const asked = channel.call('isUnlocked', null).catch(() => channel.end().then(() => false))
-  let [record, unlocked] = await Promise.all([store.load(), asked])
+  const holds = (fingerprint: string | null) =>
+    worker.call('isUnlocked', fingerprint).catch(() => worker.end().then(() => false))
+  let [record, unlocked] = await Promise.all([store.load(), holds(null)])
+  // A restore that was cut off leaves keys in the worker which were never accepted or saved.
+  if (unlocked && (typeof record === 'string' || !(await holds(record.owner.fingerprint)))) {
+    unlocked = false
+    await worker.end()
+  }
+
+  /** Any call may find the worker gone. The owner must then be asked for the password. */
+  const channel: typeof worker = {
+    call: (operation, input) =>
+      worker.call(operation, input).catch((error: unknown) => {
+        if (unlocked && hasReason(error, 'WALLET_LOCKED')) setUnlocked(false)
+        throw error
+      }),
+    end: () => worker.end(),
+  }
 
   let upgradeRows = async () => {}
 

@@ -80,7 +80,8 @@ export type Wrapping = { prf: string; fingerprint: string; passkeyId: string }
 
 export type Operations = AuditOperations &
   PhoneOperations & {
-    isUnlocked(input: null): boolean
+    /** With a fingerprint: whether it holds that very wallet. */
+    isUnlocked(input: string | null): boolean
     /** Draws a new phrase and passphrase and keeps neither: `restore` turns them into a wallet. */
     propose(input: null): { phrase: string; passphrase: string }
     /** Leaves the worker unlocked. */
