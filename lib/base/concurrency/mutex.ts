@@ -10,3 +10,16 @@ export function createKeyedMutex<Key>() {
   }
   return Object.assign(withLock, { isHeld: (key: Key) => tails.has(key) })
 }
+
+/**
+ * For a module that serves many wallets: each `owner` gets a mutex of its own, so that a wallet which
+ * was stopped midway holds up no other in its process.
+ */
+export function createMutexes<Key>() {
+  const mutexes = new WeakMap<object, ReturnType<typeof createKeyedMutex<Key>>>()
+  return (owner: object) => {
+    const withLock = mutexes.get(owner) ?? createKeyedMutex<Key>()
+    mutexes.set(owner, withLock)
+    return withLock
+  }
+}

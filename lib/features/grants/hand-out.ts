@@ -3,7 +3,7 @@
  * `sentAt`, and can be withdrawn with no word from the chain.
  */
 import type { Hex } from 'viem'
-import { createKeyedMutex } from '@/lib/base/concurrency/mutex'
+import { createMutexes } from '@/lib/base/concurrency/mutex'
 import { WalletError } from '@/lib/base/errors/wallet-error'
 import type { Core } from '@/lib/core/core'
 import type { Entry } from '@/lib/core/ledger/entry'
@@ -14,14 +14,7 @@ import { withdrawUnsent } from './withdraw'
 
 export type HandOutDeps = ReadyDeps & Pick<Core, 'ledger' | 'tracker' | 'gate' | 'clock'>
 
-const locks = new WeakMap<object, ReturnType<typeof createKeyedMutex<string>>>()
-
-/** Each wallet has its own, so that one which was stopped midway holds up no other in its process. */
-function lockOf({ ledger }: HandOutDeps) {
-  const withLock = locks.get(ledger) ?? createKeyedMutex<string>()
-  locks.set(ledger, withLock)
-  return withLock
-}
+const lockOf = createMutexes<string>()
 
 function stillLive(entry: Entry | undefined) {
   const live = liveGrantIn(entry)
@@ -31,7 +24,7 @@ function stillLive(entry: Entry | undefined) {
 
 /** Upgrades the account and prepares the revocation, unless the grant is already out. */
 function getReady(deps: HandOutDeps, { id, key }: Entry): Promise<void> {
-  return lockOf(deps)(key, async () => {
+  return lockOf(deps.ledger)(key, async () => {
     const live = stillLive(await deps.ledger.get(id))
     if (live.entry.sentAt !== undefined) return
     try {

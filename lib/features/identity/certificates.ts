@@ -1,5 +1,5 @@
 import canonicalize from 'canonicalize'
-import { createKeyedMutex } from '@/lib/base/concurrency/mutex'
+import { createMutexes } from '@/lib/base/concurrency/mutex'
 import { invalidParams } from '@/lib/base/errors/wallet-error'
 import type { Table } from '@/lib/base/storage/table'
 import { DAY, MINUTE } from '@/lib/base/time/duration'
@@ -29,7 +29,7 @@ export type Wanted = {
   postQuantum?: boolean | undefined
 }
 
-const withLock = createKeyedMutex<string>()
+const lockOf = createMutexes<string>()
 const areSame = (a: Claims, b: Claims) => canonicalize(a) === canonicalize(b)
 
 export type Certificates = ReturnType<typeof createCertificates>
@@ -64,7 +64,7 @@ function certificateOf(deps: CertificatesDeps, agentId: string, wanted: Wanted =
     return issue()
   }
 
-  return withLock(agentId, issue)
+  return lockOf(deps.table)(agentId, issue)
 }
 
 /** What a certificate should say now, and the stored one if it says just that. */

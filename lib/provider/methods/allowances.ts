@@ -10,7 +10,7 @@ import {
 import { getBudgetSchema } from '@/lib/api/provider/payments'
 import { typedAddressSchema } from '@/lib/base/asset/address'
 import { formatAmount, toDecimal } from '@/lib/base/asset/amount'
-import { createKeyedMutex } from '@/lib/base/concurrency/mutex'
+import { createMutexes } from '@/lib/base/concurrency/mutex'
 import { parse } from '@/lib/base/errors/parse'
 import { invalidParams, WalletError } from '@/lib/base/errors/wallet-error'
 import { SECOND } from '@/lib/base/time/duration'
@@ -116,11 +116,12 @@ async function planAllowance(invocation: Invocation<Uses>, asked: NewAllowance, 
 }
 
 /** An agent and those who direct it can all change its approval, so there is one lock per payer. */
-const withPayerLock = createKeyedMutex<string>()
+const payerLockOf = createMutexes<string>()
 
 const create: Method<Uses> = method(sole(createAllowanceSchema), async (invocation, [asked]) => {
   const payer = invocation.wallet.accounts.get(subjectOf(invocation, asked.agent)).address
   const plan = (requestId: string) => planAllowance(invocation, asked, idFor(requestId))
+  const withPayerLock = payerLockOf(invocation.wallet)
   const started = await withPayerLock(payer, () => startPlan(invocation, asked, plan))
   // Outside the lock, so that waiting for the owner holds up no others.
   const receipt = await answer(invocation, started, asked)
