@@ -129,6 +129,10 @@ async function track(job: Job, step: Step, ask: Ask) {
   return { receipt: await look(receipt.requestId, session.secondsLeft()), waited: true }
 }
 
+/** The wallet can fail after it has signed. It then gives that signature only for the same draft. */
+const mayHaveSigned = ({ reason = '', data }: ReinsError) =>
+  ['DISCONNECTED', 'STORAGE_FAILED', 'INTERNAL'].includes(reason) || Object(data).outcomeUnknown
+
 async function submit(job: Job, step: Step, ask: Ask) {
   const { session, record, plan } = job
   // Nothing is signed for a request that could not be sent.
@@ -152,7 +156,7 @@ async function submit(job: Job, step: Step, ask: Ask) {
   const asking = session.supervisor ? session.supervisor.submit(plan, submission, send) : send()
   const answer = await asking.catch(async (error) => {
     // Nothing was signed, so a retry should start from the server's terms as they are by then.
-    if (error instanceof ReinsError && error.reason !== 'DISCONNECTED')
+    if (error instanceof ReinsError && !mayHaveSigned(error))
       await Promise.all([record.remove(), heldRequests(session.home).erase(record.id)])
     throw error
   })

@@ -4,6 +4,7 @@ import { x402UptoPermit2ProxyABI } from '@x402/evm'
 import { ExactEvmSchemeV1 } from '@x402/evm/exact/v1/facilitator'
 import { domainSeparator, erc20Abi } from 'viem'
 import { expect, onTestFinished, test } from 'vitest'
+import { ReinsError } from '@/bridge/error'
 import { paidFetch } from '@/bridge/fetch'
 import { exactByPermit2 } from '@/bridge/fetch/schemes/evm'
 import { X402_UPTO_PROXY } from '@/lib/chains/evm/x402-proxies'
@@ -333,3 +334,20 @@ test('a purchase while frozen or locked leaves a row', async () => {
     { refusal: 'AGENT_FROZEN', sentence },
   ])
 })
+
+test.each([{ reason: 'STORAGE_FAILED' }, { reason: 'NODE_REFUSED', outcomeUnknown: true }])(
+  'a purchase whose signature was followed by $reason is finished under its key',
+  async (data) => {
+    const { agent, bridge, buy, sell, terms } = await startShopping(policy({ maxAmountPerDay: 1 }))
+    const order = { url: (await sell(() => [terms()])).url, idempotencyKey: 'once' }
+    async function request(method, params) {
+      const answer = await agent.request(method, params)
+      if (method === 'aesp_submit') throw new ReinsError({ code: -32603, message: 'Failed.', data })
+      return answer
+    }
+    const failing = paidFetch({ ...agent, request }, order, { home: bridge.home })
+    expect(await reasonOf(failing)).toBe(data.reason)
+    expect(await buy(order)).toMatchObject({ status: 'paid', response: { body: 'goods' } })
+    expect(await agent.used()).toBe('0.02')
+  },
+)
