@@ -2,6 +2,7 @@ import type { Measurement } from '../measurement'
 import { components } from './components'
 import { features } from './features'
 import { history } from './history'
+import { popup } from './popup'
 import { purchase } from './purchase'
 import { reach } from './reach'
 import { signature } from './signature'
@@ -13,6 +14,7 @@ export const MEASUREMENTS: Record<string, Measurement> = {
   features,
   signature,
   history,
+  popup,
   components,
   transfer,
   burst,
