@@ -1,3 +1,5 @@
+import { watchDoubts } from '@/lib/core/ledger/doubts'
+import { watchHeldUp } from '@/lib/core/ledger/held-up'
 import { noteKept } from '@/lib/features/holdings/kept'
 import { report } from './base/errors/report'
 import { openDatabase } from './base/storage/database'
@@ -167,6 +169,8 @@ export async function openWallet(platform: Platform) {
     recalls,
     revocations,
     portfolio,
+    heldUp: watchHeldUp(core.ledger),
+    isChargeInDoubt: watchDoubts(core.ledger),
     sweeps,
     swaps,
     audit,

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import { encodeFunctionData, parseUnits, toHex } from 'viem'
+import { freshen } from '@/lib/provider/waiting'
 import { tokenAbi } from '@/sandbox/abi'
 import { mined } from '@/sandbox/client'
 import { authorization, permit } from './typed-data'
@@ -16,7 +17,8 @@ function unwatched(ask) {
 }
 
 /** What an agent's page asks for, in whole USDC. */
-export function requestsFor(page, from, { chain, browser }) {
+export function requestsFor(page, from, rig) {
+  const { chain, browser } = rig
   const tokenCall = (functionName, ...args) => ({
     to: chain.usdc,
     data: encodeFunctionData({ abi: tokenAbi, functionName, args }),
@@ -71,8 +73,10 @@ export function requestsFor(page, from, { chain, browser }) {
       return () => relay('permit', [from, spender, value, BigInt(deadline), signature])
     },
 
-    /** What the first budget shows as used. */
+    /** What the first budget shows as used, once the tracker has looked at the chain. */
     async used(window = 'day') {
+      const agent = rig.wallet.accounts.agents().find(({ address }) => address === from)
+      if (agent) await freshen(rig.wallet, agent.id, chain.chainId)
       const { budgets } = await page.request('aesp_getBudget')
       return budgets[0].windows.find((each) => each.window === window).used
     },

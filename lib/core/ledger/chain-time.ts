@@ -8,6 +8,7 @@ import { report } from '@/lib/base/errors/report'
 import type { Journal } from '@/lib/base/storage/journal'
 import type { Table } from '@/lib/base/storage/table'
 import { type Clock, MINUTE } from '@/lib/base/time/duration'
+import { isRecent } from '@/lib/base/time/recent'
 import type { Chain } from '@/lib/chains/chain'
 import type { ChainId } from '@/lib/chains/network'
 
@@ -51,6 +52,11 @@ export function createChainTime(journal: Journal, table: Table<ChainTimeReading>
     reached,
     proven,
     isCurrent: (money: Money) => clock() <= reached(money) + SLACK,
+    /** Whether a chain was asked so lately that no jump of the clock can have misled `estimate`. */
+    wasJustRead: (money: Money) =>
+      [...readings.values()].some(
+        (each) => each.money === money && isRecent(each.seenAt, SLACK, clock()),
+      ),
 
     /** Now, less what the clock was ahead at the last reading. For display: it asks no node. */
     estimate(money: Money): number {

@@ -13,6 +13,7 @@ import { createFingerprints } from './fingerprints'
 import type { Market } from './market'
 import { adopted, datedShares, identityOf } from './merge'
 import { createOpenCache } from './open-cache'
+import type { Filed } from './open-mirror'
 import { createPayees } from './payees'
 import { nextLook } from './schedule'
 import { createSegments } from './segments'
@@ -43,6 +44,7 @@ export async function openLedger(journal: Journal, tables: Tables, clock: Clock,
   const fingerprints = createFingerprints(journal, () => newestFirst(undefined))
   const withLock = createKeyedMutex<number>()
   const due = createSignal<number>()
+  const filed = createSignal<Filed>()
   const moved = createSignal<Entry>()
   const entries = async () => (await journal.read()).transaction('entries').store
   let lastId = Math.max(0, Number((await (await entries()).openKeyCursor(null, 'prev'))?.key ?? 0))
@@ -58,7 +60,9 @@ export async function openLedger(journal: Journal, tables: Tables, clock: Clock,
       openAs: kind && openAs(kind, next.accountId, next.chainId, next.pocket),
       usedAs: next.usedNonce === undefined ? undefined : [placeKey(next), next.usedNonce],
     }
-    journal.stage({ store: 'entries', key: entry.id, value: entry })
+    const undo = () => filed.emit({ id: entry.id, entry: before })
+    journal.stage({ store: 'entries', key: entry.id, value: entry, undo })
+    filed.emit({ id: entry.id, entry })
     openCache.forget(entry.id)
     segments.noteFiled(entry, before)
     if (entry.dueAt) due.emit(entry.dueAt)
@@ -281,6 +285,8 @@ export async function openLedger(journal: Journal, tables: Tables, clock: Clock,
     onDue: due.subscribe,
     /** Emits an entry that is new or changes status. What the listener stages joins that write. */
     onStatus: moved.subscribe,
+    /** Emits every change to an entry, and the entry as it was if the write fails. */
+    onFiled: filed.subscribe,
     byKey: (key: string) => find('key', key),
     /** Those of one address alone, oldest first. */
     async openAt(kind: Filing, { accountId, chainId, pocket }: Place, limit?: number) {

@@ -1,5 +1,5 @@
 import { toUnits } from '@/lib/base/asset/amount'
-import type { Asset } from '@/lib/base/asset/asset'
+import type { Asset, Money } from '@/lib/base/asset/asset'
 import { max, min } from '@/lib/base/asset/bounds'
 import { priceIn } from '@/lib/base/asset/dollars'
 import type { Agent } from '@/lib/core/agents/agent'
@@ -17,7 +17,9 @@ import { inForce, overlap } from '@/lib/core/policy/overlap'
 import { hasOwnBudget, type Policy } from '@/lib/core/policy/policy'
 import { dollarPool, dollars, isInDollars, unitOf } from '@/lib/core/policy/unit'
 
-type BudgetsDeps = Pick<Core, 'accounts' | 'registry' | 'ledger' | 'clock'>
+/** `timeOf` is where the windows end. By default that is the estimate of the chains' time. */
+type WindowsDeps = Pick<Core, 'registry' | 'ledger'> & { timeOf?: (money: Money) => number }
+export type BudgetsDeps = WindowsDeps & Pick<Core, 'accounts' | 'clock'>
 type Window = Budget['windows'][number]
 
 /** The window with the least left. Undefined stands for no limit. */
@@ -42,7 +44,7 @@ export function measureOf({ registry }: Pick<Core, 'registry'>, limits: Limits) 
 
 /** What one of an agent's policies, or one of its totals, has used and has left, in its own unit. */
 export async function windowsOf(
-  deps: Pick<Core, 'registry' | 'ledger'>,
+  deps: WindowsDeps,
   agent: Agent,
   limits: Limits | Policy,
 ): Promise<Window[]> {
@@ -50,7 +52,7 @@ export async function windowsOf(
   if (!measure) return []
   const { asset, pool } = measure
   const counts = 'id' in limits ? countedBy(limits, agent.policies) : undefined
-  const windows = limitedWindows(limits, deps.ledger.time.estimate(asset.money))
+  const windows = limitedWindows(limits, (deps.timeOf ?? deps.ledger.time.estimate)(asset.money))
   const usedSince = await deps.ledger.totals.usage(
     agent.id,
     windows.map(({ start }) => ({ pool, start })),

@@ -79,6 +79,14 @@ export async function spendableOf(deps: SpendableDeps, agent: Agent, chainId: Ch
   )
 }
 
+/** Whether the funds set the figures and not the limits, with some of them promised. */
+export function isBoundByPromises({ budget, funds }: Spendable): boolean {
+  const isBoundByLimit = budget.windows.some(({ remaining }) =>
+    funds.some(({ free }) => remaining <= free),
+  )
+  return !isBoundByLimit && funds.some(({ free, balance = 0n }) => free < balance)
+}
+
 /** The assets on a network that a policy can spend. */
 function assetsFor({ registry, prices }: SpendableDeps, policy: Policy, network: Network): Asset[] {
   const chain = chainName(network.chainId)

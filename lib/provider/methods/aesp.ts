@@ -5,9 +5,9 @@ import type { Budget } from '@/lib/core/policy/budget'
 import { budgetsOf } from '@/lib/features/books/budgets'
 import { type Methods, method, siteOf, sole } from '../method'
 import { subjectOf } from '../subject'
-import { freshenBudgets } from '../waiting'
+import { type BudgetUses, freshenBudgets } from '../waiting'
 
-type Uses = 'registry' | 'ledger' | 'tracker' | 'freezes' | 'chainAt'
+type Uses = BudgetUses | 'freezes'
 
 function inWholeUnits({
   policyId,

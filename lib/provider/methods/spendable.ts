@@ -10,22 +10,18 @@ import { canPayOthers } from '@/lib/core/policy/overlap'
 import { nameOf } from '@/lib/core/policy/policy'
 import { maySwap, slippageOf } from '@/lib/core/policy/slippage'
 import { isInDollars } from '@/lib/core/policy/unit'
-import { type Funds, type Spendable, spendableOf } from '@/lib/features/books/spendable'
+import {
+  type Funds,
+  isBoundByPromises,
+  type Spendable,
+  spendableOf,
+} from '@/lib/features/books/spendable'
 import { type Method, method, siteOf, sole } from '../method'
 import { subjectOf } from '../subject'
-import { freshenBudgets } from '../waiting'
+import { type BudgetUses, freshen, freshenBudgets } from '../waiting'
 
 export type SpendableUses =
-  | 'registry'
-  | 'ledger'
-  | 'tracker'
-  | 'freezes'
-  | 'chainAt'
-  | 'holdings'
-  | 'profile'
-  | 'balances'
-  | 'keyring'
-  | 'prices'
+  BudgetUses | 'freezes' | 'holdings' | 'profile' | 'balances' | 'keyring' | 'prices'
 
 const inOwnUnit = ({ asset, held }: Funds) =>
   held === undefined ? null : toDecimal(held, asset.decimals ?? 0)
@@ -133,7 +129,12 @@ export const getSpendable: Method<SpendableUses> = method(
     const { chainId } = siteOf(invocation)
     await freshenBudgets(wallet, accountId, chainId)
     const agent = wallet.accounts.agent(accountId)
-    const all = await spendableOf(wallet, agent, chainId)
+    let all = await spendableOf(wallet, agent, chainId)
+    // A payment that has left the balance is taken off twice until the ledger hears of it.
+    if (all.some(isBoundByPromises)) {
+      await freshen(wallet, accountId, chainId)
+      all = await spendableOf(wallet, agent, chainId)
+    }
     return { summary: summaryOf(all, agent.parentId !== undefined), spendable: all.map(reportOf) }
   },
 )
