@@ -1,3 +1,4 @@
+import { createContext, use } from 'react'
 import type { HoldingsView } from '@/lib/api/owner/commands/holdings'
 import { Section } from '../ui/layout'
 import { Loaded } from '../ui/states'
@@ -30,6 +31,16 @@ export function HoldsLine({ holdings, accountId }: { holdings: HoldingsView; acc
     </p>
   ))
 }
+
+/** Brings the holdings to each `holdsLineOf` in a list, so that a new reading renders only those. */
+export const HoldingsContext = createContext<HoldingsView | undefined>(undefined)
+
+function ProvidedHoldsLine({ accountId }: { accountId: string }) {
+  const holdings = use(HoldingsContext)
+  return holdings && <HoldsLine holdings={holdings} accountId={accountId} />
+}
+
+export const holdsLineOf = ({ id }: { id: string }) => <ProvidedHoldsLine accountId={id} />
 
 /** All that one account holds, on every network in use. */
 export function HoldingsSection({ accountId }: { accountId: string }) {

@@ -1,10 +1,12 @@
 import { Bot, ChevronRight } from 'lucide-react'
+import { type ReactNode, useCallback } from 'react'
+import type { AgentView } from '@/lib/api/owner/views'
 import { ActivityList } from '../activity/activity-list'
 import { AgentTree } from '../agent/agent-tree'
 import { AttentionList } from '../attention/attention-list'
 import type { Errand } from '../funds/errand'
 import { FundsCard } from '../funds/funds-card'
-import { HoldsLine } from '../holdings/account-holdings'
+import { HoldingsContext, holdsLineOf } from '../holdings/account-holdings'
 import { Overview } from '../holdings/overview'
 import { useHoldings } from '../holdings/use-holdings'
 import { NetworkPicker } from '../network/network-picker'
@@ -25,6 +27,15 @@ type Props = {
 export function Home({ host, onAgent, onErrand, onReview }: Props) {
   const { agents, owner } = useUnlocked()
   const holdings = useHoldings()
+  const opener = useCallback(
+    (agent: AgentView, label: ReactNode) => (
+      <button type="button" aria-label={`Open ${agent.label}`} onClick={() => onAgent(agent.id)}>
+        {label}
+        <ChevronRight aria-hidden />
+      </button>
+    ),
+    [onAgent],
+  )
   const create = <Button onClick={() => host.openDashboard('agents')}>Create an agent</Button>
   const seeAll = (
     <Button variant="quiet" small onClick={() => host.openDashboard('activity')}>
@@ -44,21 +55,9 @@ export function Home({ host, onAgent, onErrand, onReview }: Props) {
               An agent gets its own account, and a policy that says what it may spend.
             </Empty>
           )}
-          <AgentTree
-            detail={({ id }) =>
-              holdings.data && <HoldsLine holdings={holdings.data} accountId={id} />
-            }
-            name={(agent, label) => (
-              <button
-                type="button"
-                aria-label={`Open ${agent.label}`}
-                onClick={() => onAgent(agent.id)}
-              >
-                {label}
-                <ChevronRight aria-hidden />
-              </button>
-            )}
-          />
+          <HoldingsContext value={holdings.data}>
+            <AgentTree name={opener} detail={holdsLineOf} />
+          </HoldingsContext>
         </div>
       </Section>
       <Section title="Your account" actions={<NetworkPicker />}>

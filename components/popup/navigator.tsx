@@ -1,5 +1,5 @@
 import { ArrowLeft } from 'lucide-react'
-import { type ReactNode, useEffect, useRef, useState } from 'react'
+import { type ReactNode, useCallback, useEffect, useRef, useState } from 'react'
 import { FreezeSwitch } from '../freeze/freeze-switch'
 import { type Errand, ErrandView, titleOf } from '../funds/errand'
 import { OwnReview } from '../review/own-review'
@@ -18,6 +18,7 @@ export function Navigator({ host }: { host: PopupHost }) {
   const screen = stack.at(-1)
   const open = (next: Screen) => setStack([...stack, next])
   const back = () => setStack(stack.slice(0, -1))
+  const openAgent = useCallback((agentId: string) => setStack([{ agentId }]), [])
   const links = {
     onErrand: (errand: Errand) => open({ errand }),
     onReview: (reviewId: string) => open({ reviewId }),
@@ -47,7 +48,7 @@ export function Navigator({ host }: { host: PopupHost }) {
         <AgentScreen agent={agent} host={host} {...links} />
       </Subscreen>
     )
-  return <Home host={host} onAgent={(agentId) => open({ agentId })} {...links} />
+  return <Home host={host} onAgent={openAgent} {...links} />
 }
 
 type SubscreenProps = {

@@ -1,5 +1,6 @@
 import { createContext, use, useRef } from 'react'
 import { useStore } from 'zustand'
+import { useShallow } from 'zustand/react/shallow'
 import type {
   AccountView,
   AgentView,
@@ -24,18 +25,30 @@ export function useView(): WalletView | undefined {
   return useStore(useWallet().store, (state) => state.view)
 }
 
-/** For screens behind the lock. One that is on its way out keeps the last view that it had. */
-export function useUnlocked(): UnlockedView {
-  const view = useView()
-  const last = useRef<UnlockedView>(undefined)
-  if (view?.status === 'unlocked') last.current = view
+/**
+ * For screens behind the lock. It renders again only when a field of what `select` gives changes.
+ * A screen that is on its way out keeps the last that it had.
+ */
+export function useUnlockedPart<Part extends object>(select: (view: UnlockedView) => Part): Part {
+  const part = useStore(
+    useWallet().store,
+    useShallow(({ view }) => (view?.status === 'unlocked' ? select(view) : undefined)),
+  )
+  const last = useRef<Part>(undefined)
+  last.current = part ?? last.current
   if (!last.current) throw new Error('A screen that needs an unlocked wallet was rendered without.')
   return last.current
 }
 
+/** The whole view, which every payment changes. What is shown once for each agent takes a part. */
+export const useUnlocked = (): UnlockedView => useUnlockedPart((view) => view)
+
 /** The network that the screens show. */
 export function useNetwork(): NetworkView {
-  const { networks, settings } = useUnlocked()
+  const { networks, settings } = useUnlockedPart(({ networks, settings }) => ({
+    networks,
+    settings,
+  }))
   const network = networks.find(({ chainId }) => chainId === settings.chainId) ?? networks[0]
   if (!network) throw new Error('The wallet has no network.')
   return network

@@ -1,4 +1,4 @@
-import { QueryClient } from '@tanstack/react-query'
+import { QueryClient, replaceEqualDeep } from '@tanstack/react-query'
 import { createStore, type StoreApi } from 'zustand/vanilla'
 import type { OwnerClient } from '@/lib/api/owner/client'
 import type { Command, Proof, Tier } from '@/lib/api/owner/commands'
@@ -72,7 +72,8 @@ export function createWallet(
   const store = createStore<WalletState>(() => ({ view: undefined, confirmation: undefined }))
   const client = connect((view) => {
     if (view.status !== 'unlocked') store.getState().confirmation?.dismiss()
-    store.setState({ view })
+    // Also after a restart, when the view comes whole, what is unchanged keeps its identity.
+    store.setState((last) => ({ view: replaceEqualDeep(last.view, view) }))
   })
 
   function confirm<Output>(question: Question, send: (proof: Proof) => Promise<Output>) {

@@ -1,8 +1,6 @@
 import { callSchema, type OwnerMessage } from '@/lib/api/owner/channel'
 import { type Command, commands, type ParsedInput, proofSchema } from '@/lib/api/owner/commands'
 import { traits } from '@/lib/api/owner/commands/fields'
-import { coalesce } from '@/lib/base/concurrency/coalesce'
-import { createKeyedMutex } from '@/lib/base/concurrency/mutex'
 import { parse } from '@/lib/base/errors/parse'
 import { report } from '@/lib/base/errors/report'
 import { toFailure, WalletError } from '@/lib/base/errors/wallet-error'
@@ -16,11 +14,7 @@ import { handlers } from './handlers'
 import { openConfirmations } from './phone/confirmations'
 import { servePhones } from './phone/serve'
 import { openPresence } from './presence'
-import { walletView } from './wallet-view'
-
-const VIEW_PAUSE = 100
-/** Screens ask for what these hold, and ask again when the revision changes. */
-const QUERIED = ['entries', 'deals', 'auditTags', 'archive'] as const
+import { startViewFeed } from './view-feed'
 
 const traitsOf = (name: Command) => traits.get(commands[name]) ?? {}
 
@@ -49,18 +43,7 @@ export async function serveScreens(wallet: Wallet, origin: string) {
   const confirmations = await openConfirmations(wallet, slotFor('confirmation'))
   const presence = await openPresence(wallet, passkeys, confirmations, slotFor('seenAt'))
   const desk = { wallet, presence, passkeys, confirmations }
-  const screens = new Set<Send>()
-  const withLock = createKeyedMutex<'view'>()
-  let revision = wallet.clock()
-
-  // One at a time, so that an older view never arrives after a newer one.
-  const show = () =>
-    withLock('view', async () => {
-      if (screens.size === 0) return
-      const view = await walletView(wallet, revision)
-      for (const send of screens) send({ view })
-    })
-  const showSoon = coalesce(show, VIEW_PAUSE)
+  const views = startViewFeed(wallet)
 
   function run<Name extends Command>(
     name: Name,
@@ -86,7 +69,7 @@ export async function serveScreens(wallet: Wallet, origin: string) {
       report(error)
       reply = { id, failure: toFailure(error) }
     }
-    if (isCommand(command) && !traitsOf(command).readOnly) await show().catch(report)
+    if (isCommand(command) && !traitsOf(command).readOnly) await views.show()
     send(reply)
   }
 
@@ -96,25 +79,14 @@ export async function serveScreens(wallet: Wallet, origin: string) {
     backup: backupDigestOf,
     payments: paymentsDigestOf,
   })
-  wallet.backup.automatic.onChange(showSoon)
-  wallet.host.onChange(showSoon)
-  wallet.relay.onChange(showSoon)
-  wallet.phones.pairing.onChange(showSoon)
-  wallet.keyring.onChange(showSoon)
-  wallet.registry.onHealth(showSoon)
-  wallet.journal.onChange((stores) => {
-    if (QUERIED.some((store) => stores.has(store)) || stores.has('sweeps')) revision += 1
-    if (screens.size > 0) showSoon()
-  })
 
   return function open(send: Send) {
     const closing = new AbortController()
-    screens.add(send)
-    void show().catch(report)
+    const unsubscribe = views.subscribe(send)
     return {
       receive: (message: unknown) => void answer(send, closing.signal, message).catch(report),
       close() {
-        screens.delete(send)
+        unsubscribe()
         closing.abort()
       },
     }

@@ -1,7 +1,6 @@
 import type { WalletView } from '@/lib/api/owner/views'
 import { builtInNetwork } from '@/lib/chains/built-in'
-import { relayerOf } from '@/lib/chains/request'
-import { OWNER } from '@/lib/core/agents/agent'
+import { type Agent, OWNER } from '@/lib/core/agents/agent'
 import { budgetsOf } from '@/lib/features/books/budgets'
 import type { WalletWith } from '@/lib/wallet'
 import { accountView } from './activity'
@@ -17,6 +16,7 @@ type Uses =
   | 'registry'
   | 'prices'
   | 'ledger'
+  | 'heldUp'
   | 'queue'
   | 'freezes'
   | 'revocations'
@@ -29,20 +29,18 @@ type Uses =
   | 'alerts'
   | 'webhook'
 
-const MAX_COUNTED = 100
-
-export async function walletView(wallet: WalletWith<Uses>, revision: number): Promise<WalletView> {
+export async function walletView(
+  wallet: WalletWith<Uses>,
+  revision: number,
+  budgetsOfAgent = (agent: Agent) => budgetsOf(wallet, agent),
+): Promise<WalletView> {
   const { keyring, registry, freezes, accounts, queue } = wallet
   const known = keyring.status() === 'unlocked' ? accounts.agents() : []
   const budgets = new Map(
-    await Promise.all(
-      known.map(async (agent) => [agent.id, await budgetsOf(wallet, agent)] as const),
-    ),
+    await Promise.all(known.map(async (agent) => [agent.id, await budgetsOfAgent(agent)] as const)),
   )
-  const waiting =
-    keyring.status() === 'unlocked'
-      ? await wallet.ledger.open('transaction', undefined, undefined, MAX_COUNTED)
-      : []
+  const heldUp =
+    keyring.status() === 'unlocked' ? await wallet.heldUp() : { stuck: 0, unsettled: [] }
   const budgetsFor = (accountId: string | undefined) => budgets.get(accountId ?? OWNER) ?? []
 
   // All the rest is read in one go, after the waiting, so that it shows a single moment.
@@ -74,14 +72,7 @@ export async function walletView(wallet: WalletWith<Uses>, revision: number): Pr
     nodeHealth: Object.fromEntries(
       networks.map(({ chainId }) => [chainId, registry.health(chainId)]),
     ),
-    stuck: waiting.filter(({ holdUp }) => holdUp).length,
-    unsettled: [
-      ...new Set(
-        waiting.flatMap(({ status, payload, chainId }) =>
-          status === 'unsent' && relayerOf(payload) === 'facilitator' ? chainId : [],
-        ),
-      ),
-    ],
+    ...heldUp,
     revision,
     owner: {
       ...accountView(wallet, OWNER),

@@ -1,5 +1,5 @@
 import { type Browser, browser } from 'wxt/browser'
-import { OWNER_PORT, type OwnerMessage } from '@/lib/api/owner/channel'
+import { OWNER_PORT, type OwnerMessage, viewAfter } from '@/lib/api/owner/channel'
 import type { OwnerClient } from '@/lib/api/owner/client'
 import type { Command, CommandInput, CommandOutput, Proof } from '@/lib/api/owner/commands'
 import type { WalletView } from '@/lib/api/owner/views'
@@ -14,11 +14,14 @@ export function connectOwner(onView: (view: WalletView) => void): OwnerClient {
   const calls = createCalls<number>()
   let lastId = 0
   let port: Browser.runtime.Port | undefined
+  let view: WalletView | undefined
 
   function receive(text: string) {
     const message = decodeJson(text) as OwnerMessage
-    if ('view' in message) onView(message.view)
-    else if ('failure' in message) calls.reject(message.id, fromFailure(message.failure))
+    if (!('id' in message)) {
+      view = viewAfter(view, message)
+      onView(view)
+    } else if ('failure' in message) calls.reject(message.id, fromFailure(message.failure))
     else calls.resolve(message.id, message.output)
   }
 

@@ -1,5 +1,6 @@
 import { beforeEach, describe, expect, test, vi } from 'vitest'
 import { openBackup } from '@/components/backup/file'
+import { viewAfter } from '@/lib/api/owner/channel'
 import { UNLOCKING } from '@/lib/api/owner/commands/passkeys'
 import { fromFailure } from '@/lib/base/errors/wallet-error'
 import { writeHeader } from '@/lib/features/backup/format'
@@ -37,8 +38,8 @@ async function start(at = 0, { databases, vaultSlots } = { databases: [], vaultS
     },
   }
   const line = openScreen((message) => {
-    if (message.view) screen.view = message.view
-    else answers[message.id - 1](message)
+    if ('id' in message) answers[message.id - 1](message)
+    else screen.view = viewAfter(screen.view, message)
   })
   return screen
 }

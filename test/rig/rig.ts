@@ -1,5 +1,6 @@
 import { getAddress } from 'viem'
 import { afterAll, beforeAll, expect, onTestFinished, vi } from 'vitest'
+import { viewAfter } from '@/lib/api/owner/channel'
 import { createCalls } from '@/lib/base/concurrency/calls'
 import { fromFailure } from '@/lib/base/errors/wallet-error'
 import { identify } from '@/lib/core/sites/site'
@@ -101,8 +102,8 @@ async function openRig(browsers, policies) {
       running = mine
       screen = mine.openScreen((message) => {
         if (mine.isStopped) return
-        if (message.view) rig.view = message.view
-        else commands.resolve(message.id, message)
+        if ('id' in message) commands.resolve(message.id, message)
+        else rig.view = viewAfter(rig.view, message)
       })
       for (const page of pages) page.reconnect()
       await vi.waitFor(() => expect(rig.view).toBeDefined(), 10_000)

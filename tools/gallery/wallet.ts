@@ -23,7 +23,7 @@ export async function createWallet() {
   function call<Name extends Command>(command: Name, input: CommandInput<Name>) {
     return new Promise<CommandOutput<Name>>((resolve, reject) => {
       const screen = openScreen((message: OwnerMessage) => {
-        if ('view' in message) return
+        if (!('id' in message)) return
         screen.close()
         if ('failure' in message) reject(fromFailure(message.failure))
         else resolve(message.output as CommandOutput<Name>)

@@ -2,7 +2,7 @@ import { Bot, Plus } from 'lucide-react'
 import { AgentTree } from '../../agent/agent-tree'
 import { NewAgentForm } from '../../agent/new-agent-form'
 import { AttentionList } from '../../attention/attention-list'
-import { HoldsLine } from '../../holdings/account-holdings'
+import { HoldingsContext, holdsLineOf } from '../../holdings/account-holdings'
 import { Overview } from '../../holdings/overview'
 import { useHoldings } from '../../holdings/use-holdings'
 import { DialogButton } from '../../ui/dialog-button'
@@ -58,12 +58,9 @@ function Agents() {
       <AttentionList holdings={holdings.data} onOpen={go} />
       <Overview query={holdings} />
       <div className="card">
-        <AgentTree
-          name={agentLink}
-          detail={({ id }) =>
-            holdings.data && <HoldsLine holdings={holdings.data} accountId={id} />
-          }
-        />
+        <HoldingsContext value={holdings.data}>
+          <AgentTree name={agentLink} detail={holdsLineOf} />
+        </HoldingsContext>
       </div>
     </>
   )

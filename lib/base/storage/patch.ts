@@ -1,5 +1,8 @@
-/** `[value]` replaces a value. A record patches an object's named fields, or an array's items. */
-export type Patch = [unknown] | { [field: string]: Patch }
+/**
+ * `[value]` replaces a value. A record patches an object's named fields, or an array's items.
+ * JSON has no `undefined`, so `[]` stands for that, and a patch may name a field that JSON left out.
+ */
+export type Patch = [unknown?] | { [field: string]: Patch }
 
 type Fields = Record<string, unknown>
 
@@ -10,6 +13,7 @@ function hasFields(value: unknown): value is Fields {
 /** What turns `before` into `after`. Undefined if they are the same. */
 export function patchBetween(before: unknown, after: unknown): Patch | undefined {
   if (Object.is(before, after)) return undefined
+  if (after === undefined) return []
   if (!hasFields(before) || !hasFields(after)) return [after]
   const [known, fields] = [Object.keys(before), Object.keys(after)]
   const isAlike =
@@ -32,7 +36,7 @@ export function patched(before: unknown, patch: Patch | undefined): unknown {
   const field = (value: unknown, name: string | number) =>
     Object.hasOwn(patch, name) ? patched(value, patch[name]) : value
   if (Array.isArray(before)) return before.map(field)
-  return Object.fromEntries(
-    Object.entries(before as Fields).map(([name, value]) => [name, field(value, name)]),
-  )
+  const fields = new Map(Object.entries(before as Fields))
+  for (const name of Object.keys(patch)) fields.set(name, field(fields.get(name), name))
+  return Object.fromEntries(fields)
 }

@@ -13,7 +13,7 @@ import type { Core } from '@/lib/core/core'
 import { isSponsored } from '@/lib/core/gate/sponsorship'
 import { isAgents } from '@/lib/core/ledger/entry'
 import { dealsInEscrow, type EscrowDeps, stakeIn } from './escrow'
-import { exposures } from './exposure'
+import { watchExposures } from './exposure'
 import { noteFundsOn } from './funds-seen'
 import { type GasDeps, lacksGas } from './gas'
 import { type NetworksDeps, networksInUse } from './networks'
@@ -51,6 +51,7 @@ const nothing = { positions: [], outOfGas: [], isOwnerShort: false }
 
 export function createPortfolio(deps: PortfolioDeps) {
   const { accounts, registry, clock } = deps
+  const exposures = watchExposures(deps)
   const kept = new Map<ChainId, Kept>()
   const underway = new Map<ChainId, Promise<void>>()
   /** The owner has moved funds there, and is looking for the result. */
@@ -127,7 +128,7 @@ export function createPortfolio(deps: PortfolioDeps) {
         })),
       ),
       inEscrow(),
-      exposures(deps),
+      exposures(),
     ])
     return {
       networks: readings.map(({ chainId, state, outOfGas, isOwnerShort }) => ({

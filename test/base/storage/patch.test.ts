@@ -34,6 +34,13 @@ test('a patch holds only what changed', () => {
   const row = (amount) => ({ payers: ['a'], holds: [{ asset: 'USDC', amount }] })
   expect(patchBetween(row(1n), row(1n))).toBeUndefined()
   expect(patchBetween(row(1n), row(undefined))).toStrictEqual({
-    holds: { 0: { amount: [undefined] } },
+    holds: { 0: { amount: [] } },
   })
+})
+
+test('a patch works across JSON, which leaves out what is undefined', () => {
+  const sent = (value) => JSON.parse(JSON.stringify(value))
+  const [free, frozen] = [{ frozen: undefined }, { frozen: 'owner' }]
+  expect(patched(sent(free), sent(patchBetween(free, frozen)))).toEqual(frozen)
+  expect(patched(sent(frozen), sent(patchBetween(frozen, free)))).toEqual(free)
 })
