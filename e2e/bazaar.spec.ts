@@ -1,29 +1,16 @@
-import { writeFile } from 'node:fs/promises'
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js'
 import { erc20Abi } from 'viem'
 import { createChainClient } from '@/sandbox/client'
 import { MERCHANT } from '@/sandbox/paid-server'
 import { connectAssistant } from '@/test/rig/mcp'
-import { npmStart } from './fixtures/npm-start'
 import { A, units } from './fixtures/payments'
 import { approve, button, openPopup, review } from './fixtures/popup'
-import { test as base, expect } from './fixtures/test'
+import { roughTest } from './fixtures/rough'
+import { expect } from './fixtures/test'
 
 const SLOWLY = { timeout: 180_000, intervals: [500] }
 
-const test = base.extend({
-  async sandbox({ extension: _built }, use, testInfo) {
-    const file = testInfo.outputPath('policy.json')
-    const conditions = { maxAmountPerDay: '0.02', allowListAddresses: [A] }
-    await writeFile(file, JSON.stringify({ conditions }))
-    const run = npmStart(['--rough', '--policy', file])
-    try {
-      await use(await run.ready)
-    } finally {
-      await run.interrupt()
-    }
-  },
-})
+const test = roughTest({ conditions: { maxAmountPerDay: '0.02', allowListAddresses: [A] } })
 
 test.describe.configure({ timeout: 600_000 })
 

@@ -5,23 +5,14 @@ import { createChainClient } from '@/sandbox/client'
 import { SAMPLE_NAME } from '@/sandbox/names'
 import { MERCHANT } from '@/sandbox/paid-server'
 import { connectAssistant } from '@/test/rig/mcp'
-import { npmStart } from './fixtures/npm-start'
 import { A, B, units } from './fixtures/payments'
 import { approve, button, openPopup, review } from './fixtures/popup'
-import { test as base, expect } from './fixtures/test'
+import { roughTest } from './fixtures/rough'
+import { expect } from './fixtures/test'
 
 const SLOWLY = { timeout: 120_000, intervals: [500] }
 
-const test = base.extend({
-  async sandbox({ extension: _built }, use) {
-    const run = npmStart(['--rough'])
-    try {
-      await use(await run.ready)
-    } finally {
-      await run.interrupt()
-    }
-  },
-})
+const test = roughTest()
 
 test.describe.configure({ timeout: 600_000 })
 

@@ -4,24 +4,15 @@ import { mint } from '@/sandbox/deploy'
 import { openOwnerPort } from '@/sandbox/owner-port'
 import { audit } from './fixtures/axe'
 import { dappIn } from './fixtures/dapp'
-import { npmStart } from './fixtures/npm-start'
 import { A, units } from './fixtures/payments'
 import { button } from './fixtures/popup'
-import { test as base, expect } from './fixtures/test'
+import { roughTest } from './fixtures/rough'
+import { expect } from './fixtures/test'
 
 /** At five calls a second, and with a block every two. */
 const SLOWLY = { timeout: 90_000, intervals: [1000] }
 
-const test = base.extend({
-  async sandbox({ extension: _built }, use) {
-    const run = npmStart(['--rough'])
-    try {
-      await use(await run.ready)
-    } finally {
-      await run.interrupt()
-    }
-  },
-})
+const test = roughTest()
 
 test.describe.configure({ timeout: 600_000 })
 

@@ -1,27 +1,17 @@
-import { writeFile } from 'node:fs/promises'
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js'
 import { erc20Abi, formatEther } from 'viem'
 import { createChainClient } from '@/sandbox/client'
 import { connectAssistant } from '@/test/rig/mcp'
 import { dappIn } from './fixtures/dapp'
-import { npmStart } from './fixtures/npm-start'
 import { units } from './fixtures/payments'
-import { test as base, expect } from './fixtures/test'
+import { roughTest } from './fixtures/rough'
+import { expect } from './fixtures/test'
 
 const SLOWLY = { timeout: 180_000, intervals: [500] }
 
-const test = base.extend({
-  async sandbox({ extension: _built }, use, testInfo) {
-    const file = testInfo.outputPath('policy.json')
-    const conditions = { maxAmountPerDay: 150, allowListMethods: ['swap'] }
-    await writeFile(file, JSON.stringify({ conditions, extensions: { asset: 'USD' } }))
-    const run = npmStart(['--rough', '--policy', file])
-    try {
-      await use(await run.ready)
-    } finally {
-      await run.interrupt()
-    }
-  },
+const test = roughTest({
+  conditions: { maxAmountPerDay: 150, allowListMethods: ['swap'] },
+  extensions: { asset: 'USD' },
 })
 
 test.describe.configure({ timeout: 600_000 })

@@ -1,4 +1,3 @@
-import { writeFile } from 'node:fs/promises'
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js'
 import { createSolanaRpc } from '@solana/kit'
 import { erc20Abi, parseEther } from 'viem'
@@ -8,26 +7,15 @@ import { MERCHANT } from '@/sandbox/paid-server'
 import { SAMPLE_POLICIES, withSandboxDefaults } from '@/sandbox/policies'
 import { connectAssistant } from '@/test/rig/mcp'
 import { dappIn } from './fixtures/dapp'
-import { npmStart } from './fixtures/npm-start'
 import { A, B, units } from './fixtures/payments'
 import { approve, button, openPopup, review } from './fixtures/popup'
-import { test as base, expect } from './fixtures/test'
+import { roughTest } from './fixtures/rough'
+import { expect } from './fixtures/test'
 
 /** At five calls a second, and with a block every two. */
 const SLOWLY = { timeout: 180_000, intervals: [500] }
 
-const test = base.extend({
-  async sandbox({ extension: _built }, use, testInfo) {
-    const file = testInfo.outputPath('policy.json')
-    await writeFile(file, '{ "conditions": { "maxAmountPerDay": 30 }, "escalation": "block" }')
-    const run = npmStart(['--rough', '--policy', file])
-    try {
-      await use(await run.ready)
-    } finally {
-      await run.interrupt()
-    }
-  },
-})
+const test = roughTest({ conditions: { maxAmountPerDay: 30 }, escalation: 'block' })
 
 test.describe.configure({ timeout: 600_000 })
 

@@ -1,28 +1,18 @@
-import { writeFile } from 'node:fs/promises'
 import { encodeFunctionData, erc20Abi, parseEther, toHex } from 'viem'
 import { createChainClient } from '@/sandbox/client'
 import { MARKET } from '@/sandbox/market/addresses'
 import { POOL_FEE, uniswapBuild } from '@/sandbox/market/uniswap'
 import { dappIn } from './fixtures/dapp'
-import { npmStart } from './fixtures/npm-start'
 import { units } from './fixtures/payments'
 import { button, openPopup, review } from './fixtures/popup'
-import { test as base, expect } from './fixtures/test'
+import { roughTest } from './fixtures/rough'
+import { expect } from './fixtures/test'
 
 const SLOWLY = { timeout: 120_000, intervals: [500] }
 
-const test = base.extend({
-  async sandbox({ extension: _built }, use, testInfo) {
-    const file = testInfo.outputPath('policy.json')
-    const conditions = { maxAmountPerDay: 500, allowListMethods: ['swap'] }
-    await writeFile(file, JSON.stringify({ conditions, extensions: { asset: 'USD' } }))
-    const run = npmStart(['--rough', '--policy', file])
-    try {
-      await use(await run.ready)
-    } finally {
-      await run.interrupt()
-    }
-  },
+const test = roughTest({
+  conditions: { maxAmountPerDay: 500, allowListMethods: ['swap'] },
+  extensions: { asset: 'USD' },
 })
 
 test(

@@ -24,7 +24,7 @@ export async function beginPairing(desk: Page, appUrl: string, password: string)
 type Choices = { label?: string | undefined; most?: string | undefined }
 
 /** Confirms, with the password, if the desk shows the `code` that the phone does. `most` is in USDC. */
-export async function finishPairing(
+async function finishPairing(
   desk: Page,
   code: string,
   password: string,

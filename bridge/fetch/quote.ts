@@ -4,7 +4,7 @@ import { fetchResultSchema } from './result'
 
 const { payment, response } = fetchResultSchema.shape
 
-export const priceSchema = payment.unwrap().omit({ settledAmount: true, hash: true }).extend({
+const priceSchema = payment.unwrap().omit({ settledAmount: true, hash: true }).extend({
   decision: verdictSchema.shape.decision,
   /** Why it would not be allowed: the policy's rule, or the reason that a fetch would give. */
   rule: z.string().optional(),

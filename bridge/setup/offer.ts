@@ -33,7 +33,7 @@ export function findAssistants(system: System): AssistantId[] {
 }
 
 /** The entry as it would stand in a file of its own. */
-export function entryLines(assistant: Assistant, server: Server): string[] {
+function entryLines(assistant: Assistant, server: Server): string[] {
   const { text } = editConfig(assistant, '', server)
   return text
     .trimEnd()

@@ -3,7 +3,7 @@ import { FullAddress } from '../ui/text'
 type Props = { hash: string; explorerUrl: string | undefined }
 
 /** The query stays at the end: Solana's explorer names its cluster there. */
-export function transactionUrl(explorerUrl: string, hash: string): string {
+function transactionUrl(explorerUrl: string, hash: string): string {
   const url = new URL(explorerUrl)
   url.pathname = `${url.pathname.replace(/\/$/, '')}/tx/${hash}`
   return url.href

@@ -1,4 +1,4 @@
-export const ARMING_DELAY = 600
+const ARMING_DELAY = 600
 
 type Surface = { window: EventTarget; document: EventTarget }
 

@@ -6,8 +6,6 @@ import type { ReadableStream } from 'node:stream/web'
 import type { Post } from '@/lib/features/relay/ntfy'
 import { startServer } from '../port'
 
-export type RelayProxy = Awaited<ReturnType<typeof startRelayProxy>>
-
 const OPEN_TO_PAGES = { 'access-control-allow-origin': '*' }
 
 export async function startRelayProxy(upstream: string) {

@@ -16,7 +16,7 @@ import { createSender, transactionMethods } from './transactions'
 
 export const SOLANA_CHAIN = `solana:${GENESIS_HASH.slice(0, 32)}` as const
 /** Where Devnet has it. */
-export const SOLANA_USDC = address('4zMMC9srt5Ri5X14GAgXhaHii3GnPAEERYPJgZJDncDU')
+const SOLANA_USDC = address('4zMMC9srt5Ri5X14GAgXhaHii3GnPAEERYPJgZJDncDU')
 const SLOT_MS = 400
 const SAVE_MS = 10_000
 

@@ -46,17 +46,6 @@ export const makeStale = (chain, feed = MARKET.ethUsdFeed, seconds = 7 * 86_400)
 export const deployFeed = ({ client }, description, dollars, decimals = FEED_DECIMALS) =>
   deploy(client, 'SandboxFeed', [description, decimals, parseUnits(`${dollars}`, decimals)])
 
-/** A rollup's uptime feed answers 0 while the sequencer is up. `since` is in seconds. */
-export const setSequencer = (chain, feed, { isUp, since = 0 }) =>
-  backdate(chain, feed, since, isUp ? 0n : 1n)
-
-/** Its sequencer has been up for a day. */
-export async function deploySequencerFeed(chain) {
-  const feed = await deployFeed(chain, 'L2 Sequencer Uptime Status Feed', 0, 0)
-  await setSequencer(chain, feed, { isUp: true, since: 86_400 })
-  return feed
-}
-
 /**
  * A token that no wallet lists, with a v3 pool and a v2 pair against each of USDC and WETH, where it
  * costs `dollars`. Each holds a million dollars of either side.

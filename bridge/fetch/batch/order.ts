@@ -34,7 +34,7 @@ export type BatchRequest = Omit<z.input<typeof batchRequestSchema>, 'requests'> 
   requests: (string | z.input<typeof requestSchema>)[]
 }
 
-export const lineSchema = fetchResultSchema.extend({
+const lineSchema = fetchResultSchema.extend({
   status: z.enum([
     ...fetchStatuses,
     /** An error stopped it before a payment was sent. */

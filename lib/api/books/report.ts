@@ -20,7 +20,7 @@ export type Naming = {
 
 const timeOf = (at: number) => new Date(at).toISOString()
 
-export function signedDecimal(amount: bigint, { decimals = 0 }: Pick<Asset, 'decimals'>): string {
+function signedDecimal(amount: bigint, { decimals = 0 }: Pick<Asset, 'decimals'>): string {
   return amount < 0n ? `-${toDecimal(-amount, decimals)}` : toDecimal(amount, decimals)
 }
 

@@ -39,7 +39,7 @@ const inAsset = {
   asset: z.string(),
 }
 
-export const movementSchema = z.object({
+const movementSchema = z.object({
   time: z.string(),
   agentId: z.string(),
   account: z.string(),

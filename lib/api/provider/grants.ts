@@ -4,8 +4,8 @@ import { z } from 'zod'
 import { addressSchema } from '@/lib/base/asset/address'
 
 export const MAX_PAYEES = 20
-export const SHORTEST_PERIOD = 60
-export const LONGEST_PERIOD = 366 * 86_400
+const SHORTEST_PERIOD = 60
+const LONGEST_PERIOD = 366 * 86_400
 
 export const permissionTypes = [
   'erc20-token-periodic',

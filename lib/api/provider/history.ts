@@ -3,7 +3,7 @@ import { z } from 'zod'
 import { legSchema, receiptStatuses } from './payments'
 
 export const DEFAULT_PAYMENTS_PER_PAGE = 20
-export const MAX_PAYMENTS_PER_PAGE = 200
+const MAX_PAYMENTS_PER_PAGE = 200
 export const TOP_PAYEES = 10
 
 /** `paid` is all that counts as spent: submitted, signed, confirmed and unknown. */

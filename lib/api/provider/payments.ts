@@ -5,7 +5,7 @@
 import { z } from 'zod'
 import { levels } from '@/lib/core/agents/privacy'
 
-export const MAX_REASON_LENGTH = 500
+const MAX_REASON_LENGTH = 500
 export const MAX_WAIT_SECONDS = 3600
 
 const text = (what: string, longest: number) =>

@@ -13,7 +13,7 @@ import { invalidParams } from '@/lib/base/errors/wallet-error'
 import { inline } from '@/lib/base/text/visible'
 
 const MAX_DEPTH = 8
-export const MAX_CALLDATA_BYTES = 50_000
+const MAX_CALLDATA_BYTES = 50_000
 
 /** With or without "function", parameters' names, modifiers and what it returns. */
 export function readSignature(written: string): AbiFunction {

@@ -8,7 +8,7 @@ import type { Node } from './node'
 
 type Signed = Extract<EvmPermission, { standard: 'commitment' }>
 
-export async function escrowStateAt(node: Node, escrow: Address, digest: Hex, block: bigint) {
+async function escrowStateAt(node: Node, escrow: Address, digest: Hex, block: bigint) {
   const index = await view(node, escrow, 'stateOf', [digest], toHex(block))
   return index === undefined ? undefined : escrowStates[index]
 }

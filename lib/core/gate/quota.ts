@@ -18,7 +18,7 @@ const MAX_SIGNATURE_KB = 32
 /** An ordinary payment is well below this, and a ledger entry takes about as much in any case. */
 const ORDINARY_KB = 4
 export const FREE_REQUESTS_PER_MINUTE = 60
-export const UNBUDGETED_MB_PER_DAY = 16
+const UNBUDGETED_MB_PER_DAY = 16
 
 const isFree = ({ intent: { effects, fee } }: Step) =>
   !fee?.amount && !effects.some((effect) => chargeOf(effect)?.amount)

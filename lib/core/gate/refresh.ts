@@ -80,7 +80,7 @@ const waiting = ({ queue }: GateDeps, id: string) =>
     .find((review) => review.id === id)
 
 /** Brings the reasons, the warnings and the prices up to date. A new price voids no approval. */
-export async function rejudge(deps: GateDeps, id: string): Promise<void> {
+async function rejudge(deps: GateDeps, id: string): Promise<void> {
   const review = waiting(deps, id)
   if (!review) return
   const shown = orderOf(review)

@@ -49,6 +49,6 @@ export function chargedPolicies(pools: Tally['pools']): string[] {
 }
 
 /** The asset's pool that `name` belongs to. Any other name is given back as it is. */
-export function wholeOf(name: string): string {
+function wholeOf(name: string): string {
   return /^(?:under|outside) (\S+)/.exec(name)?.[1] ?? name
 }

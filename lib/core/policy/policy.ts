@@ -16,7 +16,7 @@ import { slippageSchema } from './slippage'
 
 export const DEFAULT_AUTHORIZATION_SECONDS = 3600
 export const MAX_POLICIES = 50
-export const MAX_NAME_LENGTH = 40
+const MAX_NAME_LENGTH = 40
 
 /** From the lowest rank to the highest. */
 export const scopes = ['auto_payment', 'negotiation', 'commitment', 'full'] as const

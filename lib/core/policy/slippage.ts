@@ -2,7 +2,7 @@
 import { z } from 'zod'
 import { DEFAULT_SLIPPAGE } from '@/lib/chains/effects/swap-value'
 
-export const MAX_SLIPPAGE = 50
+const MAX_SLIPPAGE = 50
 
 const problem = `must be a percentage from 0 to ${MAX_SLIPPAGE} with at most two decimals, such as 1 or "0.5%"`
 

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 
-export const MAX_PRIVATE_HOSTS = 20
+const MAX_PRIVATE_HOSTS = 20
 
 /** An origin as people type one. Without a scheme it is `http`, as local servers mostly are. */
 function readOrigin(typed: string): string | undefined {

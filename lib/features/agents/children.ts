@@ -14,7 +14,7 @@ import { type CreateDeps, createAgent } from './create'
 export type ChildrenDeps = CreateDeps & Pick<Core, 'gate'>
 
 /** Below the 20 unused indexes at which the search of a restored wallet stops. */
-export const MAX_CHILDREN_PER_TREE = 16
+const MAX_CHILDREN_PER_TREE = 16
 
 type Plan = { label: string; policy: PolicyDraft; key: string }
 

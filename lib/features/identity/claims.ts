@@ -12,7 +12,7 @@ import { hasExpired, type Policy } from '@/lib/core/policy/policy'
 import { type Claims, NO_LIMIT } from './certificate'
 import { hashOfPolicy } from './statement'
 
-export const CERTIFICATE_LIFETIME = 365 * DAY
+const CERTIFICATE_LIFETIME = 365 * DAY
 
 const capabilitiesOf: Record<Policy['scope'], Capability[]> = {
   auto_payment: ['payment'],

@@ -15,7 +15,7 @@ type Sender = 'wallet' | 'phone'
 const [INDEX_AT, COUNT_AT, LENGTH_AT, HEADER_LENGTH] = [8, 9, 10, 12]
 /** With its header, nonce and tag, in base64, it is just under ntfy's 4,096 bytes. */
 const PIECE_LENGTH = 2980
-export const MAX_PARTS = 8
+const MAX_PARTS = 8
 export const MAX_BODY_LENGTH = MAX_PARTS * PIECE_LENGTH
 
 /** Each sender's `serial` rises with every body, and gives a replay away. */

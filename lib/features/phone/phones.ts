@@ -31,8 +31,6 @@ type PhonesDeps = Pick<Core, 'journal' | 'keyring' | 'clock' | 'createTimer'> & 
   slot: Slot
 }
 
-export type Phones = Awaited<ReturnType<typeof openPhones>>
-
 const inboxOf = ({ standbyKey }: Link) => topicOf(toBytes(standbyKey), 'phone')
 
 const nameOf = ({ phoneId, serial }: Omit<Call, 'body'>) => `${phoneId} ${serial}`

@@ -9,7 +9,7 @@ import { privacyOf } from '@/lib/core/agents/privacy'
 import { hasPlayAddresses } from '@/lib/core/keys/addresses'
 import type { Keyring } from '@/lib/core/keys/keyring'
 
-export const POOL_SIZE = 5
+const POOL_SIZE = 5
 
 /** It counts over all chains, since one slot is an address on each of them. */
 export type Counter = {

@@ -17,8 +17,6 @@ type QuotaDeps = {
   extras: Map<string, number>
 }
 
-export type Quota = ReturnType<typeof createQuota>
-
 /** A token bucket that is kept on disk, since a restart must not refill it. */
 export function createQuota(deps: QuotaDeps, name: string, rate: Rate) {
   const { journal, table, clock, extras } = deps

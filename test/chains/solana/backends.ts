@@ -19,12 +19,6 @@ export const startedAt = (first) => (call, forward) =>
     ? { result: first }
     : seeing((slot) => slot >= first, call, forward)
 
-/** Has not got past slot `last`. */
-export const stoppedAt = (last) => (call, forward) =>
-  call.params?.at(-1)?.minContextSlot > last
-    ? { error: { code: -32016, message: 'Minimum context slot has not been reached' } }
-    : seeing((slot) => slot <= last, call, forward)
-
 /** Sends each HTTP request, with all of its calls, to the backend that `pick` gives. Undefined is a whole one. */
 export function balance({ node }, pick) {
   let [request, backend] = []

@@ -13,8 +13,6 @@ export const ADDRESSES = 200
 /** Seconds in which a payment is confirmed. */
 const SETTLING = 60
 
-export type Reach = Awaited<ReturnType<typeof measureReach>>
-
 async function signAuthorizations({ ask, address: from, chain, browser }: Counted): Promise<void> {
   const validBefore = Math.floor((browser.now() + 50 * MINUTE) / SECOND)
   for (let count = 1; count <= AUTHORIZATIONS; count++) {

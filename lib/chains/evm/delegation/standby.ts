@@ -37,7 +37,7 @@ export async function reserveFor(node: Node, account: Address): Promise<bigint> 
 }
 
 /** Each is twice the one before, up to `top`. Empty if `top` is below today's price. */
-export function ladderOf(market: Market, top: bigint): Price[] {
+function ladderOf(market: Market, top: bigint): Price[] {
   const today = max(priceIn(market), 1n)
   const caps = Array.from({ length: MOST_PRICES }, (_, at) => top >> BigInt(at))
     .filter((cap, at) => cap >= (at === 0 ? today : 2n * today))

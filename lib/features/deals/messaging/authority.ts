@@ -12,7 +12,7 @@ import { assertCertified } from '@/lib/features/deals/negotiation/verify'
 import { authorityOf, noCertificate } from '@/lib/features/identity/claims'
 import type { MessagingDeps } from './deps'
 
-export const MAX_DEALS_PER_OWNER_PER_DAY = 500
+const MAX_DEALS_PER_OWNER_PER_DAY = 500
 
 /** An agent, and the connection that speaks for it. None if the wallet acts by itself. */
 export type Actor = { site: Origin | undefined; accountId: string }

@@ -99,7 +99,7 @@ export const signedCommitmentSchema = z.strictObject({
 })
 
 /** What the sender says of a commitment. Any claim about the chain is only a hint to check it. */
-export const noticeSchema = z.strictObject({
+const noticeSchema = z.strictObject({
   kind: z.enum([
     /** Names a one-time address for this deal, in place of the one in the introduction. */
     'address',

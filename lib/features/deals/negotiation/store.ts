@@ -35,7 +35,7 @@ export type Page = {
 
 export type Deals = ReturnType<typeof createDeals>
 
-export function noSuchDeal(): WalletError {
+function noSuchDeal(): WalletError {
   return new WalletError('NOT_FOUND', 'This agent has no deal with this id.')
 }
 

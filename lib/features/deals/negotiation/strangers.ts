@@ -5,9 +5,9 @@ import { isRecent } from '@/lib/base/time/recent'
 import type { Parcel } from './parcel'
 
 /** Owner keys cost nothing to make, so the limits are on all strangers together. */
-export const MAX_QUESTIONS_WAITING = 3
+const MAX_QUESTIONS_WAITING = 3
 export const MAX_QUESTIONS_PER_DAY = 10
-export const MAX_HELD_PER_OWNER = 4
+const MAX_HELD_PER_OWNER = 4
 
 /** A first offer that waits until its sender's owner is trusted. */
 export type Held = Parcel & { agentId: string; route?: string | undefined }

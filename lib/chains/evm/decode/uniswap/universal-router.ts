@@ -17,7 +17,7 @@ import {
   v3Path,
 } from './steps'
 
-export const universalRouterCalls = parseAbi([
+const universalRouterCalls = parseAbi([
   'function execute(bytes commands, bytes[] inputs)',
   'function execute(bytes commands, bytes[] inputs, uint256 deadline)',
 ])

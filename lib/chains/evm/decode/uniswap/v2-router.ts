@@ -3,7 +3,7 @@ import { type Address, parseAbi } from 'viem'
 import { readCall } from '../calldata'
 import type { Scene, Step, Swap, Translator } from './steps'
 
-export const v2RouterCalls = parseAbi([
+const v2RouterCalls = parseAbi([
   'function swapExactTokensForTokens(uint256 amountIn, uint256 amountOutMin, address[] path, address to, uint256 deadline)',
   'function swapExactTokensForTokensSupportingFeeOnTransferTokens(uint256 amountIn, uint256 amountOutMin, address[] path, address to, uint256 deadline)',
   'function swapTokensForExactTokens(uint256 amountOut, uint256 amountInMax, address[] path, address to, uint256 deadline)',

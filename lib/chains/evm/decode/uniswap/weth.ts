@@ -3,10 +3,7 @@ import type { SwapEffect } from '@/lib/chains/effects/kinds/swaps'
 import { type ContractCall, readCall } from '../calldata'
 import type { DecodeContext } from '../context'
 
-export const wethCalls = parseAbi([
-  'function deposit() payable',
-  'function withdraw(uint256 amount)',
-])
+const wethCalls = parseAbi(['function deposit() payable', 'function withdraw(uint256 amount)'])
 
 /** Wrapping and unwrapping, at one to one. The coin that is plainly sent to WETH is wrapped too. */
 export async function decodeWrapping(
