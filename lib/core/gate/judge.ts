@@ -11,6 +11,7 @@ import { excessFees } from '@/lib/core/policy/guard-checks'
 import { joinDecisions, type Level } from '@/lib/core/policy/lineage'
 import { balancesNeeded, totalsNeeded } from '@/lib/core/policy/standing'
 import type { GateDeps } from './deps'
+import { isTrade, mayBeHeldBack } from './held-back'
 import { type PriceReading, readPrices, readUsedPrices } from './pricing'
 import { type Sender, siteOf } from './request'
 
@@ -102,6 +103,7 @@ async function prepareJudge(deps: GateDeps, sender: Sender, intent: Intent): Pro
   const balances = new Map(
     await Promise.all(assets.map((asset) => readSpendable(deps, signer, asset))),
   )
+  const mayHoldBack = intent.effects.some(isTrade) && (await mayBeHeldBack(deps, signer, intent))
   // The owner's approvals are not a burst.
   const isPaced = authority.kind !== 'approval' || authority.parent !== undefined
   const now = clock()
@@ -131,6 +133,7 @@ async function prepareJudge(deps: GateDeps, sender: Sender, intent: Intent): Pro
         spendable: (assetId: string) => balances.get(assetId)?.(),
         hasUncapped: totals.pool(accountId, uncappedPool(intent.chain)).held > 0n,
         paymentsInLastMinute: isPaced ? totals.paymentsInLastMinute(id, now) : 0,
+        mayHoldBack,
       }
       return { agentId: id, decision: decide(part, standing, now) }
     }

@@ -5,6 +5,7 @@
  * however many calls there are.
  */
 import { sameAddress } from '@/lib/base/asset/address'
+import { WalletError } from '@/lib/base/errors/wallet-error'
 import {
   chargeOf,
   type Effect,
@@ -16,6 +17,8 @@ import type { Pull } from '@/lib/chains/effects/row'
 import type { Place } from '@/lib/chains/place'
 import { type LivePermission, standingIn } from '@/lib/core/ledger/standing'
 import type { GateDeps } from './deps'
+import { isAnyWaiting } from './held-back'
+import type { Order } from './request'
 
 type PairingDeps = Pick<GateDeps, 'ledger' | 'tracker' | 'chainAt'>
 type Approval = EffectOf<'allowance'>
@@ -110,4 +113,25 @@ export async function withPrepaid<Step extends { intent: Intent }>(
       effects: step.intent.effects.map((each) => paired.get(each) ?? each),
     },
   }))
+}
+
+/**
+ * A permit takes no nonce, so it can be mined ahead of calls that wait. If it is not charged, those
+ * that are prepaid could then draw more than was.
+ */
+export async function assertFreesNoPrepaid(deps: PairingDeps, order: Order): Promise<void> {
+  if (order.feePayer) return
+  const loose = order.steps
+    .flatMap(({ intent }) => intent.effects)
+    .filter((effect) => effect.kind === 'allowance' && !chargeOf(effect))
+  if (loose.length === 0) return
+  function mayDraw(effect: Effect): boolean {
+    const pull = 'prepaid' in effect && effect.prepaid && pullOf(effect)
+    return !!pull && loose.some((permit) => isApprovalFor(pull, permit))
+  }
+  if (await isAnyWaiting(deps, order.signer, ({ intent }) => intent.effects.some(mayDraw)))
+    throw new WalletError(
+      'POLICY_DENIED',
+      'A waiting swap or deposit could draw on this permit, and no budget would count it. Approve it once that is mined or cancelled.',
+    )
 }

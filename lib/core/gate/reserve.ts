@@ -9,8 +9,10 @@ import type { Decision } from '../policy/decision'
 import { countPayments } from '../policy/guard-checks'
 import { wholeIntent } from '../review/review'
 import type { GateDeps } from './deps'
+import { assertHoldsNoSwapBack } from './held-back'
 import { assertMaySign } from './identify'
 import { withJudge } from './judge'
+import { assertFreesNoPrepaid } from './prepaid'
 import { type PriceReading, stampedSteps } from './pricing'
 import { awaitsFunds, type Order, siteOf } from './request'
 import { type Approver, findingsOf, type Rules } from './rules'
@@ -26,6 +28,8 @@ export async function reserve(
   // A transaction's entry is read again at once, so filing it later would only add a write.
   const mayFileLater = order.feePayer === undefined
   const original = order.purpose === 'speed-up' ? await spedUp(deps, order) : undefined
+  if (order.feePayer && siteOf(order)) await assertHoldsNoSwapBack(deps, order)
+  if (order.authority.kind === 'approval') await assertFreesNoPrepaid(deps, order)
   const vetoing = deps.vetoes.against(order)
   const objection = vetoing && (await vetoing)
   const atomically = (judge: () => Decision, quotes: Quotes) =>

@@ -1,10 +1,10 @@
 /** A swap keeps its minimum while it waits to be mined, and prices do not keep still. */
 import { WalletError } from '@/lib/base/errors/wallet-error'
-import { isWrapping } from '@/lib/chains/effects/kinds/swaps'
 import { DEFAULT_SLIPPAGE, describeLoss, swapValue } from '@/lib/chains/effects/swap-value'
 import type { Entry } from '../ledger/entry'
 import { slippageOf } from '../policy/slippage'
 import type { GateDeps } from './deps'
+import { isTrade } from './held-back'
 
 /** The strictest policy that allowed it, or else the loss that whoever approved it was shown. */
 function lossAllowed({ accounts }: Pick<GateDeps, 'accounts'>, entry: Entry, shown = 0): number {
@@ -22,8 +22,7 @@ export async function assertStillFair(
   entry: Entry,
 ): Promise<void> {
   const { effects, money, prices } = entry.intent
-  for (const swap of effects) {
-    if (swap.kind !== 'swap' || isWrapping(swap)) continue
+  for (const swap of effects.filter(isTrade)) {
     // Past its deadline it can only fail, which frees its nonce.
     if ((swap.validUntil ?? Infinity) < deps.ledger.time.estimate(money)) continue
     const shown = swapValue(swap, prices)

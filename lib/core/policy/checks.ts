@@ -4,6 +4,7 @@ import { formatAmount, toUnits } from '@/lib/base/asset/amount'
 import { formatDuration, NEVER, SECOND } from '@/lib/base/time/duration'
 import { timeOfDay } from '@/lib/base/time/zone'
 import type { Intent } from '@/lib/chains/effects/effect'
+import { isWrapping } from '@/lib/chains/effects/kinds/swaps'
 import { stakesOf } from '@/lib/chains/effects/stakes'
 import { countedBy, totalsOf } from './budget'
 import { buying } from './buying'
@@ -167,7 +168,11 @@ function minimumBalance({ policy, intent, standing, asset }: Payment): Finding |
   }
 }
 
-function validity({ policy, demand: { validUntil }, now }: Case): Finding | undefined {
+/** A swap that its agent can hold back is as good as a signature that it keeps. */
+function validity({ policy, demand, standing, now }: Case): Finding | undefined {
+  const { swap } = demand
+  const isHeld = swap && standing.mayHoldBack && !isWrapping(swap)
+  const validUntil = isHeld ? (swap.validUntil ?? NEVER) : demand.validUntil
   const longest =
     (policy.extensions.maxAuthorizationSeconds ?? DEFAULT_AUTHORIZATION_SECONDS) * SECOND
   // Chains count in whole seconds, so the current one is not held against the caller.
@@ -175,7 +180,10 @@ function validity({ policy, demand: { validUntil }, now }: Case): Finding | unde
     return undefined
   const lasts =
     validUntil === NEVER ? 'never expires' : `stays valid for ${formatDuration(validUntil - now)}`
-  const message = `The signature ${lasts}; the policy allows ${formatDuration(longest)}.`
+  const excess = `${lasts}; the policy allows ${formatDuration(longest)}.`
+  const message = isHeld
+    ? `The swap could be mined after prices have moved, since it or a waiting transaction has a fee that Reins will not raise. It ${excess}`
+    : `The signature ${excess}`
   return { rule: 'maxAuthorizationSeconds', message, allowedSeconds: longest / SECOND }
 }
 

@@ -27,6 +27,8 @@ export type AgentStanding = {
   /** Whether an unlimited approval of the agent's is live on the request's chain. */
   hasUncapped: boolean
   paymentsInLastMinute: number
+  /** Whether the agent could keep the request's swap from being mined. */
+  mayHoldBack?: boolean
 }
 
 /** The totals that deciding on `intent` at `now` will ask for. */

@@ -180,9 +180,10 @@ export function wholeIntent(steps: readonly Pick<Step, 'intent'>[]): Intent {
   const sponsors = intents.flatMap(({ fee }) => fee?.sponsor ?? [])
   const sponsor = sponsors.find((each) => each === 'supplies') ?? sponsors[0]
   const amount = sum((fee) => fee.amount)
+  const fixed = intents.some(({ fee }) => fee?.isFixed) && ({ isFixed: true } as const)
   return {
     ...first,
     effects,
-    fee: { asset: priced.asset, amount, ...(l1 && { l1 }), ...(sponsor && { sponsor }) },
+    fee: { asset: priced.asset, amount, ...(l1 && { l1 }), ...(sponsor && { sponsor }), ...fixed },
   }
 }

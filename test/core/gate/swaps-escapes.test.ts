@@ -1,6 +1,6 @@
 /** Ways in which a swap could draw on more than was charged for it, or pass what should stop it. */
 import { encodeFunctionData, maxUint256, parseEther, parseGwei, toHex, zeroHash } from 'viem'
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { permit2Calls } from '@/lib/chains/evm/decode/permit2'
 import { swapRouterCalls } from '@/lib/chains/evm/decode/uniswap/swap-router'
 import { PERMIT2 } from '@/sandbox/deploy'
@@ -159,4 +159,68 @@ test('what was spent of WETH as a plain token still counts once it is the wrappe
   await pay()
   await nameUniswap(rig)
   expect((await refusal(pay())).message).toContain('daily budget')
+})
+
+describe('a swap that its agent could hold back', () => {
+  const low = { maxFeePerGas: toHex(parseGwei('3')), maxPriorityFeePerGas: '0x1' }
+  const high = { maxFeePerGas: toHex(parseGwei('8')), maxPriorityFeePerGas: toHex(parseGwei('4')) }
+  const endless = { deadlineOrPreviousBlockhash: undefined }
+  const ruleOf = async (request) => (await refusal(request)).data.rule
+
+  async function approved() {
+    const trader = await createTrader(trading({}, {}, blocking))
+    await trader.approve(100)
+    await trader.settled()
+    return { ...trader, idle: approving(trader.chain.usdc, A, 0n) }
+  }
+
+  test('by its own fee needs a near deadline', async () => {
+    const { page, swapOf } = await approved()
+    const send = async (terms) => page.transact({ ...(await swapOf(10, terms)), ...low })
+    expect((await refusal(send(endless))).message).toMatch(/prices have moved.*It never expires/)
+    expect(await ruleOf(send({ deadline: page.inSeconds(86_400) }))).toBe('maxAuthorizationSeconds')
+    await send({ deadline: page.inSeconds(1800) })
+  })
+
+  test('by a transaction ahead of it needs one too, until that is in a block', async () => {
+    const { page, chain, swapOf, idle } = await approved()
+    const call = await swapOf(10, endless)
+    await chain.client.setAutomine(false)
+    await page.transact({ ...idle, ...low })
+    expect(await ruleOf(page.transact(call))).toBe('maxAuthorizationSeconds')
+    await chain.client.mine({ blocks: 1 })
+    await chain.client.setAutomine(true)
+    await page.transact(call)
+    expect(await chain.balanceOf(page.address)).toBe(usdc(9990))
+  })
+
+  test('by replacing what is ahead of it is left alone, and can itself be replaced', async () => {
+    const { page, chain, swap, idle } = await approved()
+    const nonce = await chain.client.getTransactionCount({ address: page.address })
+    await chain.client.setAutomine(false)
+    await page.transact(idle)
+    await swap(10, endless)
+    const replace = (at) => page.transact({ ...idle, ...high, nonce: toHex(at) })
+    expect((await refusal(replace(nonce))).message).toContain('could hold it back')
+    await replace(nonce + 1)
+  })
+})
+
+test('an unlimited permit is not signed while prepaid swaps wait', async () => {
+  const { rig, page, chain, approve, swapOf, settled } = await createTrader()
+  await approve(100)
+  await settled()
+  const call = { ...(await swapOf(100)), gas: toHex(400_000) }
+  await chain.client.setAutomine(false)
+  for (const _ of [1, 2, 3]) await page.transact(call)
+  const terms = { owner: page.address, spender: MARKET.swapRouter, value: `${maxUint256}` }
+  const asked = page.signTyped(
+    permit(chain.usdc, { ...terms, nonce: 0, deadline: page.inSeconds(600) }),
+  )
+  expect((await refusal(rig.approveNext())).message).toContain('no budget would count it')
+  await chain.client.mine({ blocks: 1 })
+  await chain.client.setAutomine(true)
+  await rig.approveNext()
+  await asked
+  expect([await chain.balanceOf(page.address), await settled()]).toEqual([usdc(9900), 100])
 })

@@ -52,7 +52,33 @@ export const swapRuleGuards = [
   ...guardsIn('chains/effects/swap-value', [
     ['a lost peg counts when it comes in', '«to.depegged» ??', 'undefined', rule('lost its peg')],
   ]),
+  ...guardsIn('core/gate/held-back', [
+    [
+      'a swap at its caller’s fee needs a deadline',
+      'return «fee?.isFixed» ??',
+      'undefined',
+      escapes('by its own fee'),
+    ],
+    [
+      'a swap behind a caller’s fee needs a deadline',
+      '«isAnyWaiting(deps, place, mayStick)»',
+      'false',
+      escapes('by a transaction ahead'),
+    ],
+    [
+      'nothing is put ahead of a swap with no deadline',
+      '«isBehind(entry)» &&',
+      'false',
+      escapes('by replacing what is ahead'),
+    ],
+  ]),
   ...guardsIn('core/gate/prepaid', [
+    [
+      'an unlimited permit waits for prepaid calls',
+      'if («loose.length === 0») return',
+      'true',
+      escapes('while prepaid swaps wait'),
+    ],
     [
       'an unlimited approval prepays nothing',
       '«!asked.every(chargeOf)»',

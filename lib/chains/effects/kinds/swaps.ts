@@ -74,7 +74,7 @@ export const swaps: Rows<SwapEffect> = {
       if (recipient) return `What this swap buys goes to ${recipient}, not back to the agent.`
       return other ? `This swap also pays ${other} on the way.` : undefined
     },
-    // No `validUntil`: the wallet sends it at once, so nobody can keep it until prices move.
+    // No `validUntil`: the wallet sends it at once, and `gate/held-back.ts` sees that it goes.
     needs: ({ asset }) => ({ method: 'swap', asset }),
     isMeasurable: () => true,
     clause,
