@@ -3,12 +3,12 @@ import type { Quotes } from '@/lib/base/asset/dollars'
 import type { Agent } from '@/lib/core/agents/agent'
 import type { Core } from '@/lib/core/core'
 import { ratesOf } from '@/lib/core/ledger/valuation'
-import { countedBy, limitsOf, type Used } from '@/lib/core/policy/budget'
+import { limitsOf, type Used } from '@/lib/core/policy/budget'
 import { decide } from '@/lib/core/policy/decide'
 import type { Rule } from '@/lib/core/policy/decision'
 import { covers } from '@/lib/core/policy/demand'
 import { unitOf } from '@/lib/core/policy/unit'
-import { chargedPolicy, type LiveGrant, liveGrants, mostWithin } from './live'
+import { type LiveGrant, liveGrants, mostWithin, policiesOver } from './live'
 
 type LimitsDeps = Pick<Core, 'accounts' | 'ledger' | 'clock'>
 
@@ -36,16 +36,14 @@ function breaks(
       .find((each) => each.pool === pool)
     return unit?.measure([{ asset, amount: mostWithin(other, span) }]) ?? 0n
   }
-  const countsIn = (grant: LiveGrant) =>
-    agent.policies.filter((policy) =>
-      countedBy(policy, agent.policies)(chargedPolicy(grant, agent.id)),
-    )
-  const policies = countsIn(live)
+  const policies = policiesOver(live, agent)
   // What the gate has paid counts only when a limit is lowered: see lowered.ts.
   const used: Used = (pool, _, counts, span = 0) =>
     all
       .filter((other) => other !== live && other.entry.payers.includes(agent.id))
-      .filter((other) => !counts || countsIn(other).some((each) => policies.includes(each)))
+      .filter(
+        (other) => !counts || policiesOver(other, agent).some((each) => policies.includes(each)),
+      )
       .reduce((sum, other) => sum + countIn(pool, other, span), 0n)
   const { entry, effect, hold } = live
   const remainder = effect.period ? effect : { ...effect, amount: hold.held }

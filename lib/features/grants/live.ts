@@ -3,9 +3,11 @@ import { scheduleOf } from '@/lib/chains/effects/kinds/grants'
 import { timesWithin } from '@/lib/chains/effects/schedule'
 import type { Grant } from '@/lib/chains/evm/delegation/grant'
 import type { ChainId } from '@/lib/chains/network'
+import type { Agent } from '@/lib/core/agents/agent'
 import type { Entry } from '@/lib/core/ledger/entry'
 import type { Ledger } from '@/lib/core/ledger/ledger'
 import { type LivePermission, standingIn } from '@/lib/core/ledger/standing'
+import { countedBy } from '@/lib/core/policy/budget'
 
 export type LiveGrant = LivePermission & { effect: EffectOf<'grant'>; grant: Grant }
 
@@ -23,6 +25,10 @@ export const mostWithin = ({ effect, hold }: LiveGrant, span: number) =>
 /** The policy that it counts in, of its own agent or of one above. */
 export const chargedPolicy = ({ entry }: LiveGrant, agentId: string) =>
   entry.chargedTo?.[entry.payers.indexOf(agentId)]?.[0] ?? undefined
+
+/** Those of an agent's policies whose budgets count it. */
+export const policiesOver = (live: LiveGrant, { id, policies }: Agent) =>
+  policies.filter((policy) => countedBy(policy, policies)(chargedPolicy(live, id)))
 
 /** Oldest first within each account. A `chainId` needs an `accountId`. */
 export async function liveGrants(ledger: Ledger, accountId?: string, chainId?: ChainId) {

@@ -2,12 +2,13 @@ import { parseGwei } from 'viem'
 import { describe, expect, test, vi } from 'vitest'
 import { WalletError } from '@/lib/base/errors/wallet-error'
 import { UPGRADED_CODE } from '@/lib/chains/evm/delegation/code'
+import { grantNonceOf } from '@/lib/chains/evm/delegation/grant-state'
 import { revokerTypedData } from '@/lib/chains/evm/delegation/revoker'
 import { phoneCommandHandlers } from '@/lib/owner/phone/commands'
 import { askGrant, createGrantRig, DAY, grantRequest, grantTo } from '@/test/rig/grants'
 import { hasNtfy, pairPhone, useNtfy } from '@/test/rig/phone'
 import { usdc } from '@/test/rig/requests'
-import { A, policy, proof, reasonOf, refusal, useChain } from '@/test/rig/rig'
+import { A, B, policy, proof, reasonOf, refusal, useChain } from '@/test/rig/rig'
 import { roomy, stillLive, untilRevoked, withGrant } from './revoking'
 
 useChain()
@@ -346,6 +347,25 @@ describe('a policy that is lowered', () => {
     expect(await rig.works()).toBe(false)
   })
 
+  test.each([
+    ['anyone', undefined],
+    ['some payees', [A, B, `0x${'33'.repeat(20)}`]],
+  ])('to a shorter list revokes a grant for %s that was approved beyond it', async (_, payees) => {
+    const listing = (...allowListAddresses) => policy({ maxAmountPerDay: 500, allowListAddresses })
+    const rig = await createGrantRig(listing(A))
+    const grant = await grantTo(rig, rig.holder.address, { payees })
+    async function worksUnder(...addresses) {
+      const { agentId } = rig.page
+      const [{ id }] = rig.wallet.accounts.agent(agentId).policies
+      const policies = [{ ...listing(...addresses), id }]
+      await rig.owner('agent.setPolicies', { agentId, policies }, proof)
+      await untilRevoked(rig)
+      return (await rig.holder.redeem(grant, A, 1n)) !== false
+    }
+    expect(await worksUnder(A, B)).toBe(true)
+    expect(await worksUnder(B)).toBe(false)
+  })
+
   test('revokes a grant that no longer fits beside what the gate has paid', async () => {
     const rig = await withGrant()
     await rig.page.pay(A, 90)
@@ -365,4 +385,34 @@ describe('a policy that is lowered', () => {
     await allow(rig, 31)
     expect(await rig.works()).toBe(true)
   })
+})
+
+test.each([
+  ['revokes a used-up grant whose holder has drawn a float', true],
+  ['spends no gas on a used-up grant that left no float', false],
+])('a freeze %s', async (_, hasFloat) => {
+  const rig = await createGrantRig(roomy)
+  const { holder, page, chain } = rig
+  const grant = await grantTo(rig, holder.address, { period: 0 })
+  await holder.redeem(grant, hasFloat ? holder.address : A, usdc(10))
+  await rig.travel(600)
+  await rig.wallet.tracker.catchUp(page.agentId, chain.chainId)
+  expect(await rig.owner('grant.list', { accountId: page.agentId })).toEqual([])
+  await freeze(rig)
+  await untilRevoked(rig)
+  const nonce = await grantNonceOf(rig.wallet.registry.node(chain.chainId), page.address)
+  expect(nonce).toBe(hasFloat ? 1n : 0n)
+})
+
+test('the preview of a policy counts what a grant reserved at the time', async () => {
+  const rig = await withGrant()
+  const { agentId } = rig.page
+  await rig.page.pay(A, 90)
+  const [{ id }] = rig.wallet.accounts.agent(agentId).policies
+  async function changedUnder(maxAmountPerDay) {
+    const policies = [{ ...policy({ maxAmountPerDay }), id }]
+    return (await rig.owner('policy.preview', { agentId, policies })).replay.differences
+  }
+  expect(await changedUnder(110)).toEqual([])
+  expect(await changedUnder(109)).toMatchObject([{ before: 'allow', after: 'review' }])
 })

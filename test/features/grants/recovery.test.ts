@@ -109,6 +109,21 @@ describe('after a restore', () => {
     expect(await rig.holder.redeem(later, A, 1n)).toBe(false)
   })
 
+  test('a freeze that is lifted before the node answers still ends a grant that the file lacks', async () => {
+    const rig = await createGrantRig(roomy)
+    const file = await writeBackup(rig.owner, ignore)
+    const later = await grantTo(rig, rig.holder.address)
+    rig.node.faults.eth_getCode = () => ({ error: { code: -32603, message: 'down' } })
+    await restoreFrom(rig, file)
+    await rig.owner('freeze')
+    await rig.owner('unfreeze', {}, proof)
+    expect(await rig.holder.redeem(later, A, 1n)).toBeTruthy()
+    rig.node.faults = {}
+    await rig.browser.advance(10_000)
+    await untilRevoked(rig)
+    expect(await rig.holder.redeem(later, A, 1n)).toBe(false)
+  })
+
   test('from the phrase the account is named, though its code is gone, and can be cleared', async () => {
     const rig = await withGrant()
     const { address } = rig.page
@@ -140,4 +155,9 @@ describe('after a restore', () => {
     await rig.browser.advance(2000)
     expect(unknown(rig)).toEqual([rig.place])
   })
+})
+
+test('a recall revokes nothing for an account that was upgraded and gave no grant', async () => {
+  const rig = await createGrantRig(roomy)
+  expect(sentencesOf(await planRecall(rig))).not.toContain('Revoke all its grants')
 })

@@ -56,6 +56,25 @@ export const revocationGuards = [
       recovery('a recall revokes'),
     ],
   ]),
+  ...guardsIn('features/grants/revocation/unknown', [
+    [
+      'a lifted freeze still ends forgotten grants',
+      '«wasStopped» && unknown',
+      'false',
+      recovery('lifted before the node answers'),
+    ],
+  ]),
+  ...guardsIn('features/grants/revocation/floats', [
+    [
+      'a freeze stops the float of a used-up grant',
+      '«float !== 0n»',
+      'false',
+      freeze('has drawn a float'),
+    ],
+  ]),
+  ...guardsIn('features/grants/narrowed', [
+    ['a shorter list revokes', '«before.includes(name)»', 'false', freeze('to a shorter list')],
+  ]),
   ...guardsIn('features/grants/lowered', [
     [
       'a lowered limit counts what the gate has paid',

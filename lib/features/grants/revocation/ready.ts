@@ -5,7 +5,7 @@ import type { LiveGrant } from '../live'
 import { coinOn } from './chain'
 import { fundRevoker, revokerOf, signStandby } from './prepare'
 import { type AccountOn, isDue, keyOf, type RevocationDeps, recordAt, update } from './record'
-import { isUnasked } from './unknown'
+import { hasFundedRevoker, isUnasked, noteUnknown } from './unknown'
 
 const overtaken = () =>
   new WalletError(
@@ -27,10 +27,8 @@ export function createReadiness(deps: RevocationDeps) {
     if ((await ledger.openAt('transaction', revoker, 1)).length > 0) throw overtaken()
 
     // Gas that is there before this wallet's first grant was put there for another's.
-    if (isUnasked(deps, place)) {
-      const isUsed = (await chainAt(revoker).balance(coinOn(deps, place))) > 0n
-      await update(deps, place, () => ({ unknown: isUsed ? grant.nonce : 'none' }))
-    }
+    if (isUnasked(deps, place))
+      await noteUnknown(deps, place, (await hasFundedRevoker(deps, place)) ? grant.nonce : 'none')
     const { amount, fee } = effect.setup.reserve
     const funding = { key: `${entry.key} reserve`, reserve: amount, maxFee: fee }
     const standby = await signStandby(deps, revoker, await fundRevoker(deps, revoker, funding))

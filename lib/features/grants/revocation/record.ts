@@ -1,6 +1,7 @@
 /** What the wallet keeps so that it can end one account's grants on one network. */
 import type { Hex } from 'viem'
 import type { Table } from '@/lib/base/storage/table'
+import type { Grant } from '@/lib/chains/evm/delegation/grant'
 import { type DerivedPlace, type Place, placeKey } from '@/lib/chains/place'
 import type { EvmTransaction } from '@/lib/chains/signable'
 import type { Core } from '@/lib/core/core'
@@ -25,7 +26,7 @@ export type SignedStandby = {
   madeFor?: Hex
 }
 
-/** Stands for the grants that an account may have from before a restore. */
+/** Stands for grants that the ledger does not show as live: from before a restore, or used up. */
 export const UNKNOWN = 'unknown'
 
 export type RevocationRecord = AccountOn & {
@@ -37,6 +38,12 @@ export type RevocationRecord = AccountOn & {
    * has yet to say. A nonce: it may have, until that is raised. Absent: nothing has suggested it.
    */
   unknown?: 'unasked' | 'none' | bigint | undefined
+  /** A freeze came while `unknown` was `unasked`, so whatever the chain then shows must end. */
+  wasStopped?: true | undefined
+  /** Grants of a token that were used up before their end. See `floats.ts`. */
+  usedUp?: Grant[] | undefined
+  /** What the policies' lists admitted of its live grants, when last looked at. */
+  admitted?: string[] | undefined
   /** Those that its live grants were last held against. */
   limits?: KnownLimits | undefined
   /** What holds a due revocation up. */

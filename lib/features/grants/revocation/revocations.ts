@@ -10,6 +10,7 @@ import { hasReason, toFailure, WalletError } from '@/lib/base/errors/wallet-erro
 import { encodeJson } from '@/lib/base/text/json'
 import { MINUTE, SECOND } from '@/lib/base/time/duration'
 import type { Timer } from '@/lib/base/time/timer'
+import { grantIn } from '@/lib/chains/effects/effect'
 import { latestBlock } from '@/lib/chains/evm/blocks'
 import { disableCall, grantState } from '@/lib/chains/evm/delegation/grant-state'
 import { revokeAllCall } from '@/lib/chains/evm/delegation/revoker'
@@ -20,8 +21,10 @@ import { ALL } from '@/lib/core/review/freezes'
 import { grantsOverLimit } from '../limits'
 import { type LiveGrant, liveGrants } from '../live'
 import { sinceLimits } from '../lowered'
+import { sinceLists } from '../narrowed'
 import { withdrawUnsent } from '../withdraw'
 import { grantorAt, readGrantNonce } from './chain'
+import { stopFloats, withUsedUp } from './floats'
 import { createReadiness } from './ready'
 import {
   type AccountOn,
@@ -168,6 +171,7 @@ export function createRevocations(deps: RevocationDeps) {
     if (record(place).unknown === 'unasked') await lookForUnknown(deps, place).catch(report)
     await noteDue(place)
     await withdrawDue(place)
+    if (isStopped(place) && !isDue(record(place))) await stopFloats(deps, place)
     const live = await liveAt(place)
     const { due, standby } = record(place)
     const ending = live.filter((each) => due.includes(hashOf(each)))
@@ -189,15 +193,21 @@ export function createRevocations(deps: RevocationDeps) {
 
   /** Writes down what a freeze, or the agent's rules, no longer allow. */
   async function noteDue(place: AccountOn): Promise<void> {
+    const { unknown, wasStopped } = record(place)
+    if (unknown === 'unasked' && !wasStopped && isStopped(place))
+      await update(deps, place, () => ({ wasStopped: true }))
     if (isStopped(place)) return markDue(place, await namesAt(place))
     const over = await grantsOverLimit(deps, place.accountId)
     await markDue(place, over.filter(({ entry }) => keyOf(entry) === keyOf(place)).map(hashOf))
     const live = await liveAt(place)
     if (live.length === 0) return
     const { limits, crowded } = await sinceLimits(deps, live, record(place).limits)
-    await markDue(place, [...new Set(crowded.map(hashOf))])
+    const { admitted, narrowed } = sinceLists(deps, live, record(place).admitted)
+    await markDue(place, [...new Set([...crowded, ...narrowed].map(hashOf))])
     await update(deps, place, (latest) =>
-      encodeJson(latest.limits ?? null) === encodeJson(limits) ? undefined : { limits },
+      encodeJson([latest.limits, latest.admitted]) === encodeJson([limits, admitted])
+        ? undefined
+        : { limits, admitted },
     )
   }
 
@@ -211,7 +221,8 @@ export function createRevocations(deps: RevocationDeps) {
       await update(deps, place, (latest) => (latest.holdUp === holdUp ? undefined : { holdUp }))
       const latest = record(place)
       // A freeze whose write failed has nothing on the list.
-      if (failure && (isDue(latest) || isStopped(place))) wake(place, PAUSE.heldUp)
+      if (latest.wasStopped || (failure && (isDue(latest) || isStopped(place))))
+        wake(place, PAUSE.heldUp)
       else if (isDue(latest)) wake(place, PAUSE.due)
       else if (failure || latest.unknown === 'unasked') wake(place, PAUSE.other)
     })
@@ -227,9 +238,12 @@ export function createRevocations(deps: RevocationDeps) {
 
   /** A grant is watched from the very write that makes it, or restores it. */
   function onEntry({ accountId, chainId, intent, status }: Entry): void {
-    if (typeof chainId !== 'number' || !intent.effects.some(({ kind }) => kind === 'grant')) return
+    const grant = grantIn(intent)?.permission.grant
+    if (typeof chainId !== 'number' || !grant) return
     const place = { accountId, chainId }
     if (status === 'live') table.set(keyOf(place), record(place))
+    if (status === 'confirmed' && !grant.period)
+      table.set(keyOf(place), { ...record(place), usedUp: withUsedUp(deps, place, grant) })
     if (table.get(keyOf(place))) wake(place)
   }
 
