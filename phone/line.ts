@@ -3,7 +3,7 @@ import { createStore } from 'zustand/vanilla'
 import type { PhoneCommand, PhoneInput } from '@/lib/api/phone'
 import { waitAtMost } from '@/lib/base/concurrency/wait'
 import { toFailure } from '@/lib/base/errors/wallet-error'
-import { type Clock, SECOND } from '@/lib/base/time/duration'
+import { type Clock, MINUTE, SECOND } from '@/lib/base/time/duration'
 import { isRecent } from '@/lib/base/time/recent'
 import type { Assertion } from '@/lib/core/passkey/credential'
 import { type Call, isDue, type Subject, withNews } from './calls'
@@ -12,6 +12,8 @@ import type { Kept } from './storage'
 
 /** A passkey's prompt may hide the page for a moment, and each look costs two messages or more. */
 const LOOK_PAUSE = 30 * SECOND
+/** A report that nobody asked for may have been the last of the wallet's quota. A look renews that. */
+const FOLLOW_UP = 2 * MINUTE
 const FREEZE_RETRY = 10 * SECOND
 const DISK_SECONDS = 1
 const ANSWERED_KEPT = 10
@@ -38,12 +40,18 @@ export function openLine({ pairing, calls }: Kept, { clock, amend, assert }: Lin
   let listening: AbortController | undefined
   let wantsReport = false
   let retry: ReturnType<typeof setTimeout> | undefined
+  let followUp: ReturnType<typeof setTimeout> | undefined
 
   const session = openSession(pairing, {
     clock,
     assert,
     save: (pairing) => amend((kept) => ({ ...kept, pairing })),
     onHeard(heard) {
+      const before = store.getState().heard
+      const isUnasked =
+        before && 'heard' in before && 'heard' in heard && before.heard === heard.heard
+      if (!isUnasked) cancelFollowUp()
+      else if (!listening?.signal.aborted) followUp ??= setTimeout(look, FOLLOW_UP)
       store.setState({ heard })
       void changeCalls((all) => all.map((call) => withNews(call, heard)))
       if (heard.status === 'ended') disconnect()
@@ -78,7 +86,13 @@ export function openLine({ pairing, calls }: Kept, { clock, amend, assert }: Lin
     )
   }
 
+  function cancelFollowUp(): void {
+    clearTimeout(followUp)
+    followUp = undefined
+  }
+
   async function look(): Promise<void> {
+    cancelFollowUp()
     wantsReport = false
     // Also while a code is shown: the relay may have let go of the report that followed it.
     const status = store.getState().heard?.status
@@ -108,6 +122,8 @@ export function openLine({ pairing, calls }: Kept, { clock, amend, assert }: Lin
 
   function disconnect(): void {
     listening?.abort()
+    wantsReport ||= followUp !== undefined
+    cancelFollowUp()
   }
 
   function connect(isAsked: boolean): void {

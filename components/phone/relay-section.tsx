@@ -2,7 +2,7 @@ import { useState } from 'react'
 import type { PhonesView } from '@/lib/api/owner/commands/phones'
 import { PUBLIC_RELAY } from '@/lib/features/relay/ntfy'
 import type { RelayStatus } from '@/lib/features/relay/relay'
-import { Button } from '../ui/button'
+import { ActionButton, Button } from '../ui/button'
 import { Choices } from '../ui/choices'
 import { DialogButton } from '../ui/dialog-button'
 import { TextField } from '../ui/field'
@@ -38,8 +38,15 @@ export function RelaySection() {
 }
 
 function ChosenRelay({ url, hasToken, status }: NonNullable<PhonesView['relay']>) {
+  const { call } = useWallet()
   const trouble = relayTrouble(status)
   const { tone, text } = badges[status.state]
+
+  async function forget() {
+    await call('relay.forget', {})
+    announce('Relay forgotten.')
+  }
+
   return (
     <div className="stack">
       <div className="row">
@@ -58,6 +65,11 @@ function ChosenRelay({ url, hasToken, status }: NonNullable<PhonesView['relay']>
         <DialogButton small label="Change relay">
           {(close) => <RelayForm onDone={close} />}
         </DialogButton>
+        {status.state === 'idle' && (
+          <ActionButton small onAct={forget}>
+            Forget relay
+          </ActionButton>
+        )}
       </div>
       {trouble && (
         <Notice

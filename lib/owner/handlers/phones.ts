@@ -34,6 +34,15 @@ export const phoneHandlers: HandlersOf<typeof phoneAdminCommands, Uses> = {
     await relay.setServer(server)
   },
 
+  async 'relay.forget'({ wallet: { relay } }) {
+    if (relay.isInUse())
+      throw new WalletError(
+        'INVALID_PARAMS',
+        'The relay is in use. Revoke its phones and turn off alerts first.',
+      )
+    await relay.setServer(undefined)
+  },
+
   async 'relay.goOn'({ wallet, confirm }) {
     await confirm('review')
     wallet.relay.goOn()

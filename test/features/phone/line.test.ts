@@ -100,6 +100,26 @@ describe.skipIf(!hasNtfy)('the phone’s app', () => {
       )
   })
 
+  test('left open, it learns of changes that the wallet had no quota to tell', async () => {
+    const { rig, open } = await pairedApp()
+    await rig.wallet.relay.quota('reports', { burst: 12, interval: 1_800_000 }).spend(24)
+    const timers = vi.spyOn(globalThis, 'setTimeout')
+    onTestFinished(() => timers.mockRestore())
+    const line = open()
+    line.resume()
+    await expect.poll(() => stateOf(line).look?.serial).toBeDefined()
+    await expect.poll(() => stateOf(line).heard.heard).toBe(stateOf(line).look.serial)
+    for (const amount of [1, 2, 3]) {
+      rig.page.authorize(A, amount)
+      await expect.poll(() => stateOf(line).heard.reviews).toHaveLength(amount)
+    }
+    rig.page.authorize(A, 4)
+    await rig.reviews(4)
+    const [followUp] = timers.mock.calls.findLast(([act]) => act.name === 'look')
+    await followUp()
+    await expect.poll(() => stateOf(line).heard.reviews).toHaveLength(4)
+  })
+
   test('it asks for a report when opened or refreshed, and not each time that it is shown', async () => {
     const { open, posts } = await pairedApp()
     const line = open()

@@ -96,6 +96,15 @@ describe.skipIf(!hasNtfy)('a relay that is trusted with nothing', () => {
     expect(phone.heard.frozenAll).toBe(true)
   })
 
+  test('it can be forgotten once no phone needs it', async () => {
+    const { rig, phone } = await paired()
+    expect((await refusal(rig.owner('relay.forget'))).message).toContain('in use')
+    await rig.owner('phone.revoke', { phoneId: phone.id })
+    await rig.owner('relay.forget')
+    await rig.restart()
+    expect(rig.wallet.relay.server()).toBeUndefined()
+  })
+
   test('an old report does not replace a newer one', async () => {
     const { rig, relay, phone } = await paired()
     const old = relay.posts.filter(({ topic }) => topic !== phone.inbox)

@@ -35,6 +35,7 @@ export const phoneAdminCommands = {
       .regex(/^[!-~]{1,200}$/, 'is not an access token. One looks like tk_ and 29 characters.')
       .optional(),
   }),
+  'relay.forget': none,
   /** Lets agents go on, though the relay could not be asked whether a freeze waits there. */
   'relay.goOn': none,
   'phone.beginPairing': z.strictObject({ appUrl }),
