@@ -13,17 +13,28 @@ const dateOf = (found: Earlier) =>
 const reasonOf = (found: Earlier) =>
   ('review' in found ? found.review.subject : found.entry).memo?.reason
 
-export function duplicateNotice(earlier: Earlier): string {
-  const state = 'review' in earlier ? 'already waits for the owner, since' : 'was already made on'
-  return `NOT PAID AGAIN: a payment of this amount to this payee ${state} ${dateOf(earlier)}, for ${JSON.stringify(reasonOf(earlier))}. Only if this is for something else, or a second one is wanted, ask with again: true.`
+/** How a duplicate's notice begins. */
+export const NOT_REPEATED = {
+  payment: 'NOT PAID AGAIN: a payment of this amount to this payee',
+  plan: 'NOT SENT AGAIN: the same request',
 }
 
-export function asRepeat(repeat: Repeat, earlier: Earlier, receipt: Receipt): Receipt {
+export function duplicateNotice(earlier: Earlier, opening = NOT_REPEATED.payment): string {
+  const state = 'review' in earlier ? 'already waits for the owner, since' : 'was already made on'
+  return `${opening} ${state} ${dateOf(earlier)}, for ${JSON.stringify(reasonOf(earlier))}. Only if this is for something else, or a second one is wanted, ask with again: true.`
+}
+
+export function asRepeat(
+  repeat: Repeat,
+  earlier: Earlier,
+  receipt: Receipt,
+  opening?: string,
+): Receipt {
   const requestedAt = dateOf(earlier)
   const notice =
     repeat === 'replay'
       ? replayNotice(requestedAt, reasonOf(earlier))
-      : `${duplicateNotice(earlier)} This is the receipt of the first.`
+      : `${duplicateNotice(earlier, opening)} This is the receipt of the first.`
   const message = [notice, receipt.message].filter(Boolean).join(' ')
   return { [repeat]: true, requestedAt, ...receipt, message }
 }

@@ -122,3 +122,13 @@ test('nesting is bounded', () => {
   const deep = readSignature(`f(uint8${'[]'.repeat(9)})`)
   expect(() => encodeCall(deep, [[[[[[[[[[1]]]]]]]]]])).toThrow('nested more than 8 deep')
 })
+
+test('an assistant’s call is not sent twice for one reason, unless it says so', async () => {
+  const { call, shop, sent } = await start()
+  const asked = { to: shop, function: 'buy', args: [7], value: '0.1', reason: 'Order 7' }
+  const both = await Promise.all([call('reins_call', asked), call('reins_call', asked)])
+  expect([both.filter(({ duplicate }) => duplicate).length, await sent()]).toEqual([1, 1])
+  await call('reins_call', { ...asked, args: [8] })
+  await call('reins_call', { ...asked, again: true })
+  expect(await sent()).toBe(3)
+})

@@ -235,6 +235,34 @@ test('under a freeze nothing is swapped or signed, and the approval is taken bac
   await expect.poll(allowance, PATIENCE).toBe(0n)
 })
 
+test('it is taken back for an agent that has no connection left', async () => {
+  const { rig, chain, library, allowance, sent } = await createAssistedTrader(trading())
+  await chain.client.setAutomine(false)
+  await library.swap({ ...buyEth, waitSeconds: 0 })
+  for (const { id } of rig.wallet.sites.all()) await rig.owner('site.disconnect', { siteId: id })
+  await rig.travel(21 * 60)
+  await chain.client.setAutomine(true)
+  await rig.wallet.tracker.catchUp(rig.page.agentId, chain.chainId)
+  await expect.poll(sent, PATIENCE).toBe(3)
+  expect(await allowance()).toBe(0n)
+})
+
+test('an assistant’s swap is not sent twice for one reason within the hour, unless it says so', async () => {
+  const { rig, chain, address, swap } = await createAssistedTrader(trading())
+  const asked = { ...buyEth, reason: 'Rebalance' }
+  const { requestId } = await swap(asked)
+  expect(await swap({ ...asked, sell: 'usdc', amount: 100 })).toMatchObject({
+    duplicate: true,
+    requestId,
+    message: expect.stringContaining('NOT SENT AGAIN'),
+  })
+  await swap({ ...asked, again: true })
+  await rig.travel(61 * 60)
+  await refreshFeeds(chain)
+  await swap(asked)
+  expect(await chain.balanceOf(address)).toBe(usdc(9700))
+})
+
 test('an agent with no ETH swaps on the owner’s gas', async () => {
   const { rig, chain, address, swap } = await createAssistedTrader(trading())
   await chain.client.setBalance({ address, value: 0n })

@@ -11,10 +11,15 @@ import { chainArgument, keyArgument, reasonArgument } from './arguments'
 /** A block or two on Ethereum. */
 const MINING_SECONDS = 20
 
-const tracking = { chain: chainArgument, reason: reasonArgument, idempotencyKey: keyArgument }
+const tracking = {
+  chain: chainArgument,
+  reason: reasonArgument,
+  idempotencyKey: keyArgument,
+  again: z.boolean('must be true or false').optional(),
+}
 
 async function send(call: Call, method: string, params: object) {
-  const first = await askWallet(call, method, params)
+  const first = await askWallet(call, method, { again: false, ...params })
   // It is another call's request, which cancelling this one must not withdraw.
   if (first.duplicate) return first
   return { ...repeatSchema.parse(first), ...(await waitOrWithdraw(call, first, lookUp(call))) }

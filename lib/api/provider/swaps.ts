@@ -4,8 +4,8 @@ import { fields, legSchema, paySchema, verdictSchema } from './payments'
 
 export const MAX_ARGUMENTS_LENGTH = 100_000
 
-const { chain, reason, idempotencyKey, waitSeconds } = paySchema.shape
-const tracked = { chain, reason, idempotencyKey, waitSeconds }
+const { chain, reason, idempotencyKey, waitSeconds, again } = paySchema.shape
+const tracked = { chain, reason, idempotencyKey, waitSeconds, again }
 
 export const swapFields = {
   /** In percent, unless it says "bps". */

@@ -3,6 +3,7 @@
  * approval is what the budget is charged for, so one that is left would hold its share for good.
  */
 import type { Address } from 'viem'
+import { toUnits } from '@/lib/base/asset/amount'
 import { createKeyedMutex } from '@/lib/base/concurrency/mutex'
 import { report } from '@/lib/base/errors/report'
 import { hasReason } from '@/lib/base/errors/wallet-error'
@@ -10,6 +11,7 @@ import { MINUTE } from '@/lib/base/time/duration'
 import { type Effect, setsApproval } from '@/lib/chains/effects/effect'
 import { isUnlimited } from '@/lib/chains/evm/decode/allowance'
 import { approveCall } from '@/lib/chains/evm/payee-allowances'
+import { coinOf } from '@/lib/chains/network'
 import type { Place } from '@/lib/chains/place'
 import type { Call } from '@/lib/chains/request'
 import type { Core } from '@/lib/core/core'
@@ -18,10 +20,19 @@ import { approvalsOf, planApproval } from '@/lib/core/gate/token-approvals'
 import type { Entry } from '@/lib/core/ledger/entry'
 import { standingIn } from '@/lib/core/ledger/standing'
 import { isUnmined } from '@/lib/core/ledger/status'
+import { feeCapFor } from '@/lib/core/policy/guards'
 
 type Deps = Pick<
   Core,
-  'ledger' | 'queue' | 'gate' | 'sites' | 'registry' | 'addressAt' | 'clock' | 'createTimer'
+  | 'accounts'
+  | 'ledger'
+  | 'queue'
+  | 'gate'
+  | 'sites'
+  | 'registry'
+  | 'addressAt'
+  | 'clock'
+  | 'createTimer'
 >
 type Terms = { token: Address; spender: Address; amount: bigint }
 
@@ -56,7 +67,15 @@ export function createSwaps(deps: Deps) {
     return planApproval(deps, registry.node(place.chainId), place, terms)
   }
 
-  /** It goes as the caller's own request, so the fee caps, a freeze and the sponsor apply. */
+  /** For an agent with no connection left. A plan can only end the permission, within the fee cap. */
+  function fromWallet({ accountId, chainId }: Place) {
+    const { symbol, decimals = 0 } = coinOf(registry.network(chainId))
+    const cap = feeCapFor(deps.accounts.agent(accountId).guards, symbol).perTransaction
+    const mandate = { maxFee: toUnits(String(cap), decimals) }
+    return { accountId, authority: { kind: 'plan', mandate } } as const
+  }
+
+  /** It goes as a caller's own request if it can, so the fee caps, a freeze and the sponsor apply. */
   async function revokeIfFailed(key: string): Promise<void> {
     const entries = await ledger.byKey(key)
     const mayHaveSwapped = ({ status }: Entry) => isUnmined(status) || status === 'confirmed'
@@ -71,11 +90,10 @@ export function createSwaps(deps: Deps) {
     if ((await approvalsOf(deps, entry, permission)).at(-1)?.entry.id !== entry.id) return
     const connected = sites.all().filter((each) => each.accountId === accountId)
     const site = connected.find((each) => each.origin === origin) ?? connected[0]
-    if (!site) return
-    gate.assertMayAct({ site, accountId })
+    if (site) gate.assertMayAct({ site, accountId })
     const calls = [approveCall(permission.token, permission.spender, 0n)]
     await gate.track({ key: `leftover ${key}`, memo: { terms: key } }, async () => ({
-      ...fromCaller(site),
+      ...(site ? fromCaller(site) : fromWallet(entry)),
       ask: { kind: 'evm-calls', chainId, calls },
     }))
   }

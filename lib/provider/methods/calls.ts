@@ -12,8 +12,8 @@ import { inline } from '@/lib/base/text/visible'
 import { encodeCall, readSignature } from '@/lib/chains/evm/arguments'
 import { coinOf } from '@/lib/chains/network'
 import { type Actor, actorOf } from '../actor'
-import { bytesSchema, type Invocation, type Methods, method, sole } from '../method'
-import { trackPlan } from './requests'
+import { bytesSchema, type Invocation, type Methods, method, siteOf, sole } from '../method'
+import { answer, startUnlessSent } from './requests'
 import type { Reading } from './signing'
 
 type Uses = 'registry' | 'ledger' | 'tracker' | 'queue' | 'gate' | 'addressAt' | 'addresses'
@@ -83,7 +83,10 @@ export async function readContractCall(
 }
 
 export const callMethods: Methods<Uses> = {
-  aesp_call: method(sole(callSchema), (invocation, [asked]) =>
-    trackPlan(invocation, asked, () => readContractCall(invocation, asked)),
-  ),
+  aesp_call: method(sole(callSchema), async (invocation, [asked]) => {
+    const { chain = siteOf(invocation).chainId, to, args, data, value } = asked
+    const terms = [chain, to, asked.function, args, data, value]
+    const plan = () => readContractCall(invocation, asked)
+    return answer(invocation, await startUnlessSent(invocation, asked, plan, { terms }), asked)
+  }),
 }

@@ -23,11 +23,18 @@ import type { Memo } from '@/lib/core/ledger/entry'
 import { untilSettled } from '@/lib/core/ledger/waiting'
 import { attestPayment } from '@/lib/features/identity/attest-payment'
 import { isProposalId } from '@/lib/features/policies/proposal-ids'
-import { Duplicate, findEarlier, fingerprintAsked, withFingerprintLock } from '../duplicates'
+import {
+  Duplicate,
+  findEarlier,
+  fingerprintAsked,
+  fingerprintWritten,
+  PLAN_REMEMBERED_FOR,
+  withFingerprintLock,
+} from '../duplicates'
 import { type Invocation, type Methods, method, siteOf, sole } from '../method'
 import { cancelProposal, proposalReceipt } from '../proposal-receipt'
 import { outcomeOf, receiptOf } from '../receipt'
-import { asRepeat, type Repeat } from '../repeats'
+import { asRepeat, NOT_REPEATED, type Repeat } from '../repeats'
 import { hashOf, keyOf, requestIdIn } from '../request-key'
 import { keptOf, readResource } from '../resource'
 import { readPayment, readSubmission } from './payment'
@@ -114,7 +121,7 @@ async function onceMined(
 }
 
 /** The request that answers a call. With `repeat`, an earlier call made it. */
-type Started = { requestId: string; found: Tracked; repeat?: Repeat | undefined }
+type Started = { requestId: string; found: Tracked; repeat?: Repeat | undefined; notice?: string }
 
 type Route = (key: string, ask: Ask) => Promise<Ask>
 
@@ -187,11 +194,17 @@ async function startPayment(
     )
   } catch (error) {
     if (!(error instanceof Duplicate)) throw error
-    const { earlier: found } = error
-    const { key } = 'review' in found ? found.review : found.entry
-    return { requestId: requestIdIn(key), found, repeat: 'duplicate' }
+    return asDuplicate(error.earlier, NOT_REPEATED.payment)
   }
 }
+
+function asDuplicate(found: Tracked, notice: string): Started {
+  const { key } = 'review' in found ? found.review : found.entry
+  return { requestId: requestIdIn(key), found, repeat: 'duplicate', notice }
+}
+
+type Repeatable = Options & { again?: boolean | undefined }
+type Marks = Pick<Memo, 'isOwnSwap' | 'fingerprint'>
 
 const withLock = createKeyedMutex<string>()
 
@@ -208,8 +221,8 @@ export async function trackPlan(
   return answer(invocation, await startPlan(invocation, asked, plan), asked)
 }
 
-export function termsOfPlan({ method }: Invocation, asked: Options): string {
-  const { reason: _, idempotencyKey: __, waitSeconds: ___, ...written } = asked
+export function termsOfPlan({ method }: Invocation, asked: Repeatable): string {
+  const { reason: _, idempotencyKey: __, waitSeconds: ___, again: ____, ...written } = asked
   return hashOf(method, written)
 }
 
@@ -217,7 +230,7 @@ export async function startPlan(
   invocation: Invocation<Uses>,
   asked: Options,
   plan: (requestId: string) => Promise<Reading>,
-  marks: Pick<Memo, 'isOwnSwap'> = {},
+  marks: Marks = {},
 ): Promise<Started> {
   const { gate } = invocation.wallet
   const scope = scopeOf(invocation)
@@ -241,14 +254,49 @@ export async function startPlan(
   return { requestId, found, repeat }
 }
 
+/** As `startPlan`, but with `again: false` an earlier request with such `terms` and reason answers. */
+export async function startUnlessSent(
+  invocation: Invocation<Uses | 'ledger'>,
+  asked: Repeatable,
+  plan: () => Promise<Reading>,
+  { terms, ...marks }: Pick<Marks, 'isOwnSwap'> & { terms: unknown[] },
+): Promise<Started> {
+  const { wallet, method } = invocation
+  const { again, reason } = asked
+  const fingerprint = fingerprintWritten(siteOf(invocation), [method, ...terms], reason)
+  let earlier: Tracked | undefined
+  async function unlessSent(): Promise<Reading> {
+    if (again === false && fingerprint)
+      earlier = await findEarlier(
+        wallet,
+        scopeOf(invocation),
+        fingerprint,
+        reason,
+        PLAN_REMEMBERED_FOR,
+      )
+    if (earlier) throw new Duplicate(earlier)
+    return plan()
+  }
+  try {
+    return await startPlan(invocation, asked, unlessSent, {
+      ...marks,
+      ...(fingerprint && { fingerprint }),
+    })
+  } catch (error) {
+    if (!earlier) throw error
+    return asDuplicate(earlier, NOT_REPEATED.plan)
+  }
+}
+
 /** Waits for the owner as long as the caller asks, and gives the receipt or throws the refusal. */
 export async function answer(
   invocation: Invocation<Uses>,
-  { requestId, found: first, repeat }: Started,
+  { requestId, found: first, repeat, notice }: Started,
   { waitSeconds }: Options,
 ): Promise<Receipt> {
   // The earlier request is another call's to wait for, and its signature is that call's to use.
-  if (repeat === 'duplicate') return asRepeat(repeat, first, { requestId, ...outcomeOf(first) })
+  if (repeat === 'duplicate')
+    return asRepeat(repeat, first, { requestId, ...outcomeOf(first) }, notice)
   const found = await afterWaiting(invocation, requestId, first, waitSeconds)
   const plain = await receiptOf(invocation.wallet, requestId, found)
   const receipt = repeat ? asRepeat(repeat, first, plain) : plain

@@ -18,7 +18,7 @@ import { type Invocation, type Methods, method, siteOf, sole } from '../method'
 import { outcomeOf } from '../receipt'
 import { isInScope, requestIdIn } from '../request-key'
 import { verdictFor } from './check'
-import { answer, scopeOf, startPlan, termsOfPlan } from './requests'
+import { answer, scopeOf, startUnlessSent, termsOfPlan } from './requests'
 
 type Uses =
   | 'registry'
@@ -48,7 +48,11 @@ async function planSwap(invocation: Invocation<Uses>, asked: Asked) {
   const { call, spender } = quoted
   const ask: Ask = { kind: 'evm-calls', chainId, calls: [call] }
   if (held < sold.amount) {
-    const message = `The account holds ${formatAmount(held, sold.asset)}, so it cannot sell ${formatSum(sold)}.`
+    const isSpread = wallet.addresses.levelsOf(accountId).receiving !== 'transparent'
+    const hint = isSpread
+      ? ' Funds at its other addresses can be sold only once they are swept.'
+      : ''
+    const message = `The account holds ${formatAmount(held, sold.asset)}, so it cannot sell ${formatSum(sold)}.${hint}`
     // It goes to the gate all the same, so that the owner sees it.
     const obstacle = new WalletError('INSUFFICIENT_FUNDS', message)
     return { site, order, quoted, ask: { ...ask, obstacle } }
@@ -100,13 +104,14 @@ function assertNotWaiting(invocation: Invocation<Uses>, asked: Asked): void {
 async function swap(invocation: Invocation<Uses>, asked: Asked): Promise<Receipt> {
   const { swaps } = invocation.wallet
   const site = siteOf(invocation)
+  const terms = [asked.chain ?? site.chainId, asked.sell, asked.buy, asked.amount]
   const plan = () => {
     assertNotWaiting(invocation, asked)
     return planSwap(invocation, asked)
   }
   try {
     const started = await swaps.withLock(site.accountId, () =>
-      startPlan(invocation, asked, plan, { isOwnSwap: true }),
+      startUnlessSent(invocation, asked, plan, { terms, isOwnSwap: true }),
     )
     return await answer(invocation, started, asked)
   } catch (error) {
