@@ -274,8 +274,7 @@ export async function startUnlessSent(
         reason,
         PLAN_REMEMBERED_FOR,
       )
-    if (earlier) throw new Duplicate(earlier)
-    return plan()
+    return earlier ? Promise.reject(new Duplicate(earlier)) : plan()
   }
   try {
     return await startPlan(invocation, asked, unlessSent, {
