@@ -42,6 +42,8 @@ export type Known = {
   coinAt(block: bigint): Promise<bigint>
   /** Whether it has this transaction's date. */
   has(hash: string): Promise<boolean>
+  /** The date of the first permission whose draws a first reading must find, however far back that is. */
+  grantedAt(): Promise<number | undefined>
   /** Nobody has asked for the reading, so a first one may look less far back and save calls. */
   isBrief: boolean
 }

@@ -14,6 +14,7 @@ import { type AccountSnapshot, coinFlows, nonceAt } from './coin-flows'
 import { logPages, topicOf } from './logs'
 import { missedCoinFlows } from './missed-coin-flows'
 import type { Node } from './node'
+import { firstBlockWhere } from './search'
 import { TRANSFER_TOPIC } from './simulate'
 import { isFeeLog } from './tempo/protocol'
 import { DEPOSIT_TOPIC, transferIn, WITHDRAWAL_TOPIC } from './token-logs'
@@ -39,8 +40,8 @@ type Bookmark = {
   doubts?: number | undefined
 }
 
-/** The logs of the blocks up to `to`. */
-type Search = { logs: RpcLog[]; to: bigint }
+/** The logs of the blocks from `from` to `to`. */
+type Search = { logs: RpcLog[]; from: bigint; to: bigint }
 
 /** Without `after`, it goes back from `head` as far as one pass can. Older logs are skipped. */
 async function searchLogs(
@@ -49,7 +50,7 @@ async function searchLogs(
   addresses: readonly string[],
   { after, head, isBrief }: { after: bigint | undefined; head: bigint; isBrief: boolean },
 ): Promise<Search> {
-  if (tokens.length === 0 || (after ?? -1n) >= head) return { logs: [], to: head }
+  if (tokens.length === 0 || (after ?? -1n) >= head) return { logs: [], from: 0n, to: head }
   const address = tokens.map(({ contract }) => contract as Address)
   const own = addresses.map(topicOf)
   const whole = { from: (after ?? -1n) + 1n, to: head }
@@ -76,7 +77,17 @@ async function searchLogs(
     (a, b) =>
       Number(a.blockNumber) - Number(b.blockNumber) || Number(a.logIndex) - Number(b.logIndex),
   )
-  return { logs: inOrder, to: range.to }
+  return { logs: inOrder, ...range }
+}
+
+/** The last block before the address gave a permission, if a first search stopped short of that. */
+async function blockBeforeGrant(node: Node, { known }: Unread, { from }: Search) {
+  const grantedAt = from > 0n ? await known?.grantedAt() : undefined
+  if (grantedAt === undefined) return undefined
+  const isSince = async (block: bigint) =>
+    block > 0n && fromUnixSeconds((await readBlock(node, block)).timestamp) >= grantedAt
+  const first = await firstBlockWhere(isSince, from - 1n)
+  return first === undefined ? undefined : first - 1n
 }
 
 async function tokenFlows(
@@ -174,6 +185,13 @@ export async function readFlows(
     if (head < start.coin.block) return { flows: [], bookmark, height: head, hasMore: false }
     const { held = {} } = holdings[addresses.indexOf(address)] ?? {}
     const search = await searchFor(unread)
+    // The reading starts over from there, and goes forward in passes that outlast a restart.
+    const earlier =
+      start.logs === undefined ? await blockBeforeGrant(node, unread, search) : undefined
+    if (earlier !== undefined) {
+      const again = encodeJson({ ...start, logs: earlier } satisfies Bookmark)
+      return { flows: [], bookmark: again, height: earlier, hasMore: true }
+    }
     const after = start.logs ?? -1n
     const logs = search.logs.filter(({ blockNumber }) => BigInt(blockNumber ?? 0) > after)
     const ofTokens = await tokenFlows(node, tokens, unread, logs)

@@ -5,6 +5,7 @@
  */
 import type { Asset } from '@/lib/base/asset/asset'
 import { min } from '@/lib/base/asset/bounds'
+import { DAY, MINUTE } from '@/lib/base/time/duration'
 import { familyOf } from '@/lib/chains/families'
 import type { Flows, Unread } from '@/lib/chains/flow'
 import { type ChainId, coinOf, type Network } from '@/lib/chains/network'
@@ -20,6 +21,10 @@ import { emptyTrail, type Trail } from './trail'
 const ADDRESSES_AT_ONCE = 100
 /** A backend that lags leaves things out with no error, so a difference must be seen again this often. */
 const MAX_DOUBTS = 2
+/** A first reading goes back to a permission this old at most. A free node needs thousands of calls for that. */
+const OLDEST_GRANT = 7 * DAY
+/** Entries are dated by the computer's clock, which may be ahead of the chain's. */
+const CLOCK_MARGIN = 5 * MINUTE
 
 export type FromChainDeps = HolderDeps &
   Pick<Core, 'ledger' | 'registry' | 'clock'> & { store: Store; drafts: Drafts; isBrief: boolean }
@@ -63,7 +68,14 @@ async function unsettled(pass: Pass, trails: readonly Trail[]): Promise<Trail[]>
   return left
 }
 
-function unreadOf({ store, network, isBrief }: Pass, trail: Trail): Unread {
+async function firstGrantAt({ ledger, now }: Pass, { grants }: Trail): Promise<number | undefined> {
+  const entries = await ledger.getMany(grants.map(({ cause }) => cause.entryId))
+  const dates = entries.map(({ at }) => at).filter((at) => at > now - OLDEST_GRANT)
+  return dates.length > 0 ? Math.min(...dates) - CLOCK_MARGIN : undefined
+}
+
+function unreadOf(pass: Pass, trail: Trail): Unread {
+  const { store, network, isBrief } = pass
   const { holder, bookmark, since } = trail
   return {
     address: holder.address,
@@ -72,6 +84,7 @@ function unreadOf({ store, network, isBrief }: Pass, trail: Trail): Unread {
     known: {
       coinAt: async (block) => (await store.heldAt(trail, block))[coinOf(network).id] ?? 0n,
       has: async (hash) => (await store.posting(postingId(holder, hash))) !== undefined,
+      grantedAt: () => firstGrantAt(pass, trail),
       isBrief,
     },
   }
