@@ -17,7 +17,7 @@ test('a short soak strikes with every kind of fault, and the promises hold', {
     '40',
     '--speed',
     '4',
-    '--no-grants',
+    '--basic',
   ]
   const { stdout, stderr } = await promisify(execFile)('npm', args, { cwd: ROOT }).catch(
     (failure) => Promise.reject(new Error(`${failure.stdout}\n${failure.stderr}`)),

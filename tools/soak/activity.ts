@@ -6,14 +6,24 @@ import type { Effect } from '@/lib/chains/effects/effect'
 import type { OwnerPort } from '@/sandbox/owner-port'
 import { ofRow } from './claims'
 import { asPayee, type Ledger, type Row } from './evidence'
+import { permitId } from './orders'
 import type { Stage } from './stage'
 
 /** The order that an effect is for, if it is a payment. */
 export function paymentIn(effect: Effect) {
   switch (effect.kind) {
     case 'transfer':
-    case 'allowance':
+    case 'payee-allowance':
+    case 'call':
       return { payee: asPayee(effect.to), amount: effect.amount, id: undefined }
+    case 'allowance': {
+      if (effect.serves === 'deposit') return undefined
+      const payee = asPayee(effect.to)
+      const id = effect.permission.standard === 'erc2612' ? permitId(payee) : undefined
+      return { payee, amount: effect.amount, id }
+    }
+    case 'deposit':
+      return { payee: asPayee(effect.vault), amount: effect.amount, id: undefined }
     case 'authorization':
       return {
         payee: asPayee(effect.to),
@@ -49,7 +59,7 @@ export async function readActivity(
     const payment = effects.map(paymentIn).find((each) => each && ordered.has(each.payee))
     const id = payment?.id ?? hash
     // An allowance is drawn in another transaction than the one that gave it.
-    if (payment && effects[0]?.kind === 'allowance')
+    if (payment && effects.some(({ kind }) => kind === 'allowance' || kind === 'payee-allowance'))
       return { ...payment, id, formerHashes, at, status, sentence }
     return { ...payment, id, hash, formerHashes, at, status, sentence }
   })

@@ -5,6 +5,7 @@ import { address, initEccLib, networks, Transaction } from 'bitcoinjs-lib'
 import {
   decodeFunctionData,
   erc20Abi,
+  getAbiItem,
   type Hex,
   keccak256,
   parseTransaction,
@@ -12,6 +13,7 @@ import {
   type TransactionSerialized,
   toFunctionSelector,
 } from 'viem'
+import { allowancesAbi } from '@/lib/chains/evm/contracts/allowances'
 import { outpointsOf } from '@/sandbox/bitcoin/ledger'
 import { type Call, readCalls } from '@/sandbox/json-rpc'
 import type { RoughNetwork } from '@/sandbox/rough'
@@ -25,6 +27,14 @@ export type Family = keyof RoughNetwork
 export type Broadcast = { id: string; slot: string; recipients: string[] }
 
 const TRANSFER = toFunctionSelector('transfer(address,uint256)')
+const CREATE = toFunctionSelector(getAbiItem({ abi: allowancesAbi, name: 'create' }))
+
+/** The payee of a token transfer or of a new allowance. */
+function payeeIn(data: Hex): unknown {
+  if (data.startsWith(TRANSFER)) return decodeFunctionData({ abi: erc20Abi, data }).args[0]
+  if (data.startsWith(CREATE)) return decodeFunctionData({ abi: allowancesAbi, data }).args?.[1]
+  return undefined
+}
 
 export const isSend = ({ method }: Call) => /^(eth_sendRaw|send)Transaction$/.test(method)
 
@@ -47,14 +57,13 @@ export function bitcoinAddressOf(script: Uint8Array): string {
 
 export const readBroadcast: Record<Family, (raw: string) => Promise<Broadcast>> = {
   async evm(raw) {
-    const { data = '0x', nonce = 0 } = parseTransaction(raw as Hex)
+    const { to, data = '0x', nonce = 0 } = parseTransaction(raw as Hex)
     const serializedTransaction = raw as TransactionSerialized
     const from = await recoverTransactionAddress({ serializedTransaction })
-    const [to] = data.startsWith(TRANSFER) ? decodeFunctionData({ abi: erc20Abi, data }).args : []
     return {
       id: keccak256(raw as Hex),
       slot: `${from} ${nonce}`,
-      recipients: to ? [lower(to)] : [],
+      recipients: [payeeIn(data), to].filter((each) => typeof each === 'string').map(lower),
     }
   },
   async solana(raw) {

@@ -31,8 +31,18 @@ export const workloads = [
   'swap',
 ] as const
 
-/** A run may leave grants out. */
-export type Workload = (typeof workloads)[number] | 'grant'
+/** What a basic run leaves out, since each is slow or needs ntfy. */
+export const furtherWorkloads = [
+  'grant',
+  'permit',
+  'allowance',
+  'deposit',
+  'call',
+  'phoneApproval',
+  'phoneFreeze',
+] as const
+
+export type Workload = (typeof workloads)[number] | (typeof furtherWorkloads)[number]
 
 /** One thing to be paid for. No other order has its payee, so the chain shows each apart. */
 export type Order = {
@@ -114,8 +124,11 @@ export type Limit = { agentId: string; asset: Asset; amount: bigint; from: numbe
 /** One side of a swap. */
 export type Leg = { asset: 'USDC' | 'ETH' | 'WETH'; amount: bigint }
 
-/** No other sells the same amount, so the chain shows each apart. */
-export type SwapOrder = { sold: Leg; askedAt: number }
+/**
+ * No other sells the same amount, so the chain shows each apart. `etherPrice` is the feed's answer
+ * from before the order until its outcome, in dollars.
+ */
+export type SwapOrder = { sold: Leg; askedAt: number; etherPrice: bigint }
 
 /** As a final chain shows it. */
 export type Swap = { hash: string; sold: Leg; bought: Leg; at: number }
@@ -129,7 +142,7 @@ export type Trading = {
   swaps: Swap[]
   /** What the router may still draw at the end. */
   approved: Leg[]
-  /** The feed's answer, in dollars. It never changes in a run. */
+  /** The feed's last answer, in dollars. */
   etherPrice: bigint
 }
 

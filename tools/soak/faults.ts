@@ -22,6 +22,8 @@ export type Kind = keyof typeof deck
 const DECK_SIZE = Object.values(deck).reduce((sum, count) => sum + count)
 export const kinds = Object.keys(deck) as Kind[]
 
+const KILLS: Kind[] = ['serviceWorker', 'offscreen', 'bridge', 'browser']
+
 const MOST_ARMED = 6
 /** After each deck. Funding a deal takes some 30 s of a busy node, and starts over at each restart. */
 const LULL = 20_000
@@ -80,7 +82,6 @@ function createStriker(stage: Stage, draws: Draws, signal: AbortSignal) {
   const { log, victim, nodeFaults, network } = stage
   const toss = () => draws.between(0, 1) === 0
   const aim = () => ({ hitsBroadcast: draws.between(0, 3) === 0, isHeard: toss() })
-  const pause = () => sleep(draws.between(0, 600), undefined, { signal })
   let stalls = 0
 
   async function arm(fault: NodeFault): Promise<void> {
@@ -125,7 +126,9 @@ function createStriker(stage: Stage, draws: Draws, signal: AbortSignal) {
   }
 
   return async (kind: Kind) => {
-    await pause()
+    const wait = draws.between(0, 600)
+    // The wallet is no quicker at a higher speed, and must get to work before it is killed.
+    await (KILLS.includes(kind) ? sleep(wait, undefined, { signal }) : stage.pause(wait, signal))
     await strikes[kind]()
     return kind
   }

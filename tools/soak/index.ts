@@ -17,13 +17,13 @@ function wholeNumber(flag: string, typed: string, least: number, most: number): 
   throw new Error(`--${flag} must be a whole number from ${least} to ${most}, not "${typed}".`)
 }
 
-/** `npm run soak -- [--seed N] [--faults N] [--speed N] [--no-grants] [--json]`. Stdout carries only the result. */
+/** `npm run soak -- [--seed N] [--faults N] [--speed N] [--basic] [--json]`. Stdout carries only the result. */
 export async function main(args: string[], signal: AbortSignal): Promise<void> {
   const { values } = parseArgs({
     args,
     options: {
       json: { type: 'boolean' },
-      'no-grants': { type: 'boolean' },
+      basic: { type: 'boolean' },
       seed: { type: 'string', default: '1' },
       faults: { type: 'string', default: '1000' },
       speed: { type: 'string', default: '1' },
@@ -35,7 +35,7 @@ export async function main(args: string[], signal: AbortSignal): Promise<void> {
   if (process.platform === 'win32') throw new Error('The soak needs Linux or macOS.')
 
   const run = await runSoak(
-    { seed, faults, speed, hasGrants: !values['no-grants'] },
+    { seed, faults, speed, isBasic: values.basic ?? false },
     { log: console.error, signal },
   )
   const report = reportOn(seed, run)

@@ -5,6 +5,7 @@ import {
   encodeFunctionData,
   type Hash,
   type Hex,
+  type LocalAccount,
   parseGwei,
   type RpcTransactionReceipt,
   toHex,
@@ -29,8 +30,6 @@ export const DEPTH = addedConfirmations.real
 /** Outsiders pay enough to be mined at any base fee that a run reaches. */
 const OUTSIDER = { from: DEPLOYER, gas: toHex(200_000), maxFeePerGas: toHex(parseGwei('1000')) }
 
-const isWallets = ({ from }: { from: Address }) => from !== lower(DEPLOYER)
-
 export type Nodes = { chain: Chain; solana: Solana; bitcoin: Bitcoin }
 export type Network = ReturnType<typeof createNetwork>
 
@@ -49,6 +48,8 @@ export function createNetwork(
   }
   const cashed = new Set<Hex>()
   const serving = new Set<Promise<unknown>>()
+  const outsiders = new Set([lower(DEPLOYER)])
+  const isWallets = ({ from }: { from: Address }) => !outsiders.has(from)
   let undone = 0
 
   /** One that is already mined, or is dead, is turned away. */
@@ -95,6 +96,13 @@ export function createNetwork(
 
   const send = (call: { to: Address; data?: Hex; value?: Hex; gas?: Hex }) =>
     resultOf<Hash>(ask('eth_sendTransaction', [{ ...OUTSIDER, ...call }]))
+
+  /** From a payee with a key of its own. */
+  function sendAs(account: LocalAccount, call: { to: Address; data: Hex }): Promise<Hash> {
+    outsiders.add(lower(account.address))
+    const fees = { gas: BigInt(OUTSIDER.gas), maxFeePerGas: BigInt(OUTSIDER.maxFeePerGas) }
+    return client.sendTransaction({ account, ...call, ...fees })
+  }
 
   function cash(signed: Authorization): Promise<Hash> {
     cashed.add(signed.signature)
@@ -151,6 +159,7 @@ export function createNetwork(
     mine: withNonceLock(mine),
     reorganise: withNonceLock(reorganise),
     send: withNonceLock(send),
+    sendAs: withNonceLock(sendAs),
     cash: withNonceLock(cash),
     cashIn: withNonceLock(cashIn),
     setBaseFee: withNonceLock((gwei: number) =>

@@ -214,7 +214,7 @@ function* wrongMovements(
       yield `The books of ${agentId} cannot explain ${amount} ${asset} units.`
   }
   const payments = movements.filter(
-    ({ kind, amount }) => amount < 0n && ['payment', 'draw', 'escrow'].includes(kind),
+    ({ kind, amount }) => amount < 0n && ['payment', 'draw', 'escrow', 'vault'].includes(kind),
   )
   const keyOf = (each: Sum & { hash: string | undefined }) =>
     `${each.asset} by ${each.agentId} in ${each.hash}`

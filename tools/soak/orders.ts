@@ -20,7 +20,12 @@ export type Form = 'transfer' | 'authorization' | 'x402' | 'solana' | 'bitcoin'
 type Message = { from: Address; to: Address; value: string; validBefore: number; nonce: Hex }
 export type Authorization = { message: Message; signature: Hex }
 export type Request = { method: string; params: unknown[] }
-export type Purchase = { form: Form; order: Order; request: Request; message?: Message }
+export type Purchase = {
+  form: Form | 'deposit' | 'call'
+  order: Order
+  request: Request
+  message?: Message
+}
 export type Market = { usdc: Address; sellerUrl: string }
 
 /** The call by which anyone submits an authorization. */
@@ -34,7 +39,16 @@ export function cashing(usdc: Address, { message, signature }: Authorization) {
   return { to: usdc, data }
 }
 
-const randomBytes = (draws: Draws, size: number) =>
+/** The request that has `from` sign this typed data. */
+export function signing(from: Address, { types, ...data }: { types: object }): Request {
+  const typedData = JSON.stringify({ ...data, types: { EIP712Domain, ...types } })
+  return { method: 'eth_signTypedData_v4', params: [from, typedData] }
+}
+
+/** Permits may share a nonce, so each goes by its spender. */
+export const permitId = (spender: string) => `The permit of ${spender}`
+
+export const randomBytes = (draws: Draws, size: number) =>
   Uint8Array.from({ length: size }, () => draws.between(0, 255))
 
 const newPayee: Record<Asset, (draws: Draws) => string> = {
@@ -74,9 +88,7 @@ export function drawPurchase(
     const validBefore = Math.floor(Date.now() / 1000) + draws.pick(LIFETIMES)
     const nonce = toHex(randomBytes(draws, 32))
     const message = { from, to, value: String(amount), validBefore, nonce }
-    const { types, ...data } = authorization(usdc, message)
-    const typedData = JSON.stringify({ ...data, types: { EIP712Domain, ...types } })
-    const request = { method: 'eth_signTypedData_v4', params: [from, typedData] }
+    const request = signing(from, authorization(usdc, message))
     return {
       form,
       order: { ...order, isKeyed, validUntil: validBefore * 1000 },

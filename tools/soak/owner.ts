@@ -107,24 +107,28 @@ export function lift(stage: Stage, agentId: string | undefined, signal: AbortSig
   return agentId === undefined ? unfreeze() : stage.withLock('all frozen', unfreeze)
 }
 
-/** By the owner or by an agent itself, of one agent or of all. */
+/** By the owner at the desk or on the phone, or by an agent itself, of one agent or of all. */
 export async function keepFreezing(
   stage: Stage,
   draws: Draws,
   signal: AbortSignal,
 ): Promise<never> {
-  const { log, payers } = stage
+  const { log, payers, phone, awaited } = stage
   for (;;) {
     const due = log.sightings.length + draws.between(40, 160)
-    while (log.sightings.length < due) await sleep(LOOK, undefined, { signal })
+    const isAwaited = () => awaited.has('phoneFreeze')
+    while (log.sightings.length < due && !isAwaited()) await sleep(LOOK, undefined, { signal })
+    const isByPhone = phone && (isAwaited() || draws.between(0, 2) === 0)
     const caller = draws.pick(payers)
     const agentId = draws.between(0, 3) === 0 ? undefined : caller.agent.id
-    const isAsked = agentId !== undefined && draws.between(0, 1) === 0
+    const isAsked = !isByPhone && agentId !== undefined && draws.between(0, 1) === 0
     const asked = isAsked ? await caller.call({ method: 'aesp_freeze', params: [{}] }) : undefined
     const wait = () => sleep(draws.between(300, 2000), undefined, { signal })
     async function freezeAndLift() {
-      if (asked?.outcome !== 'answered') await insisting(stage, signal)('freeze', { agentId })
+      if (isByPhone) await phone.freeze(agentId, signal)
+      else if (asked?.outcome !== 'answered') await insisting(stage, signal)('freeze', { agentId })
       await whileFrozen(stage, agentId, wait, signal)
+      if (isByPhone) log.completed.push('phoneFreeze')
     }
     await (agentId === undefined ? stage.withLock('all frozen', freezeAndLift) : freezeAndLift())
   }

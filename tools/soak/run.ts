@@ -6,11 +6,13 @@ import { withTeardown } from '@/sandbox/teardown'
 import { seeded } from '@/tools/eval/seeded'
 import { readActivity } from './activity'
 import { keepBooks } from './books'
-import { type Evidence, workloads } from './evidence'
+import { type Evidence, furtherWorkloads, workloads } from './evidence'
 import { dealFaults, type Kind, planFaults, watchOpenCalls } from './faults'
 import { gather } from './gather'
+import { keepUsingContracts } from './jobs/contracts'
 import { keepDealing } from './jobs/deals'
 import { keepGranting } from './jobs/grants'
+import { keepPermitting } from './jobs/permissions'
 import { keepRecalling } from './jobs/recalls'
 import { keepAsking, keepReviewing } from './jobs/reviews'
 import { keepRevoking } from './jobs/revocations'
@@ -114,7 +116,7 @@ async function torment(stage: Stage, settings: Settings, progress: Required<Prog
     }
     await until('the last faults to strike', () => nodeFaults.armed.length === 0, signal)
     await untilRecovered(stage, signal)
-    await untilWhole(stage, signal)
+    await untilWhole(stage, settings, signal)
     progress.log(`Every workload was seen to its end in ${elapsed()}. Letting the wallet settle…`)
     acting.abort()
     await inTime('The last calls', Promise.all(actors))
@@ -133,7 +135,7 @@ async function torment(stage: Stage, settings: Settings, progress: Required<Prog
 
 function startActors(
   stage: Stage,
-  { seed, speed }: Settings,
+  { seed, speed, isBasic }: Settings,
   signal: AbortSignal,
 ): Promise<unknown>[] {
   const jobs = {
@@ -142,8 +144,8 @@ function startActors(
     keepRevoking,
     keepRecalling,
     keepDealing,
-    keepGranting,
     keepSwapping,
+    ...(!isBasic && { keepGranting, keepPermitting, keepUsingContracts }),
   }
   // With the other jobs, four payers are all that five calls a second can serve.
   const payers = speed > 1 ? [...stage.payers, ...stage.payers] : stage.payers
@@ -179,11 +181,12 @@ async function untilRecovered(stage: Stage, signal: AbortSignal): Promise<void> 
 
 /** Every workload must complete after the last fault, so none is stuck, and a budget must run out. */
 async function untilWhole(
-  { log, firstLimits, awaited, grantor }: Stage,
+  { log, firstLimits, awaited }: Stage,
+  { isBasic }: Settings,
   signal: AbortSignal,
 ): Promise<void> {
   const before = log.completed.length
-  for (const workload of grantor ? [...workloads, 'grant' as const] : workloads) {
+  for (const workload of isBasic ? workloads : [...workloads, ...furtherWorkloads]) {
     awaited.add(workload)
     const isDone = () => log.completed.includes(workload, before)
     await untilDone(`one "${workload}" to complete`, isDone, signal)

@@ -42,8 +42,9 @@ import { startFacilitator } from './facilitator'
 import { raiseLimits } from './limits'
 import { createNetwork, DEPTH, type Network, type Nodes } from './network'
 import { createNodeFaults } from './node-faults'
+import { pairPhone } from './phone'
 import { startSeller } from './seller'
-import { PASSWORD, startVictim } from './victim'
+import { PASSWORD, startVictim, unlockedView } from './victim'
 import { until } from './wait'
 
 const AMPLE = { perTransaction: '1', perDay: '1000' }
@@ -59,15 +60,15 @@ const ASKING = assetNames.map((asset) => ({
   extensions: { asset, money: assets[asset].money },
 }))
 
-/** The longest that the wallet takes. The feed is not updated in a run. */
+/** The longest that the wallet takes. The feed is updated only before a swap. */
 const HEARTBEAT_SECONDS = 172_800
 
 /** `speed` divides every time of the rough network, and multiplies its rate limit. */
-export type Settings = { seed: number; faults: number; speed: number; hasGrants: boolean }
+export type Settings = { seed: number; faults: number; speed: number; isBasic: boolean }
 export type Stage = Awaited<ReturnType<typeof setStage>>
 
 export async function setStage(
-  { seed, speed, hasGrants }: Settings,
+  { seed, speed, isBasic }: Settings,
   teardown: Teardown,
   progress: Required<Progress>,
 ) {
@@ -78,7 +79,7 @@ export async function setStage(
   progress.log('Starting the chains and the browser…')
   const nodes = await startNodes(teardown)
   const { chain } = nodes
-  if (hasGrants) await placeFramework(chain.client)
+  if (!isBasic) await placeFramework(chain.client)
   await placeMarket(chain)
   // The run mines the blocks itself, and the set-up is no part of the test.
   const rough = await roughen(
@@ -177,7 +178,8 @@ export async function setStage(
     if (![isolated, agents.below, agents.seller].includes(agent))
       await network.giveEther(agent.address, parseEther('100'))
   }
-  const grantor = hasGrants ? await addGrantor(port, network) : undefined
+  const grantor = isBasic ? undefined : await addGrantor(port, network)
+  const phone = isBasic ? undefined : await pairPhone(port, teardown, signal)
   const trader = await cast('trader')
   await network.giveUsdc(trader.address, 10n ** 13n)
   await network.giveEther(trader.address, parseEther('100'))
@@ -198,6 +200,7 @@ export async function setStage(
     network,
     nodeFaults,
     victim,
+    phone,
     owner,
     agents,
     /** The agent that gives grants. Its own job judges it, and the oracle only its books. */
@@ -266,7 +269,11 @@ async function addNetworks(
     money: 'real',
     rpcUrl: rough.evm.url,
   })
-  await call('network.setContracts', { chainId, escrow: contracts.escrow })
+  await call('network.setContracts', {
+    chainId,
+    escrow: contracts.escrow,
+    allowances: contracts.allowances,
+  })
   await call('network.setNode', { chainId: solana.chain, rpcUrl: rough.solana.url })
   await call('network.setNode', { chainId: bitcoin.chain, rpcUrl: rough.bitcoin.url })
   await call('wallet.configure', { chainId })
@@ -293,12 +300,6 @@ async function addGrantor(port: OwnerPort, network: Network) {
   const { address = '' } = (await unlockedView(port)).agents.find(({ id }) => id === agentId) ?? {}
   await network.giveUsdc(lower(address), 10n ** 13n)
   return { id: agentId, address: lower(address) }
-}
-
-async function unlockedView({ view }: OwnerPort) {
-  const shown = await view()
-  if (shown.status !== 'unlocked') throw new Error(`The wallet is ${shown.status}.`)
-  return shown
 }
 
 async function admit(owner: OwnerPort, accountId: string, signal: AbortSignal): Promise<void> {

@@ -1,16 +1,31 @@
 /** The promises again, for the agent that swaps. Its dollars come from the chain and its feed alone. */
+import { max } from '@/lib/base/asset/bounds'
 import type { Evidence, Leg, Swap, Trading } from './evidence'
 
 const WEI = 10n ** 18n
 
-function dollarsOf({ etherPrice }: Trading, legs: readonly Leg[]): bigint {
-  const worth = ({ asset, amount }: Leg) =>
-    asset === 'USDC' ? amount : (amount * etherPrice) / WEI
-  return legs.reduce((total, leg) => total + worth(leg), 0n)
+const sum = (amounts: readonly bigint[]) => amounts.reduce((total, amount) => total + amount, 0n)
+const isSame = (a: Leg, b: Leg) => a.asset === b.asset && a.amount === b.amount
+const orderFor = ({ orders }: Trading, leg: Leg) => orders.find(({ sold }) => isSame(sold, leg))
+
+const dollarsOf = ({ asset, amount }: Leg, etherPrice: bigint) =>
+  asset === 'USDC' ? amount : (amount * etherPrice) / WEI
+
+/** The least that it may count for: at the price that stood when it was ordered. */
+const leastFor = (trading: Trading, leg: Leg) =>
+  dollarsOf(leg, (orderFor(trading, leg) ?? trading).etherPrice)
+
+/** The most for all orders. WETH is sold by an approval, which counts at its highest price while it lives. */
+function mostFor(trading: Trading): bigint {
+  const prices = [...trading.orders, trading].map(({ etherPrice }) => etherPrice)
+  const highestSince = (at: number) => prices.slice(at).reduce(max)
+  return sum(
+    trading.orders.map(({ sold, etherPrice }, at) =>
+      dollarsOf(sold, sold.asset === 'WETH' ? highestSince(at) : etherPrice),
+    ),
+  )
 }
 
-const soldIn = (items: readonly { sold: Leg }[]) => items.map(({ sold }) => sold)
-const isSame = (a: Leg, b: Leg) => a.asset === b.asset && a.amount === b.amount
 const inWords = ({ amount, asset }: Leg) => `${amount} ${asset} units`
 
 /** When a node first saw it, or else when it was mined. */
@@ -28,7 +43,7 @@ export function* overspending(evidence: Evidence) {
   ].sort((a, b) => a.at - b.at)
   let out = 0n
   for (const { at, legs } of changes) {
-    out += dollarsOf(trading, legs)
+    out += sum(legs.map((leg) => leastFor(trading, leg)))
     const limit = limits.findLast(({ from }) => from <= at)?.amount ?? 0n
     if (out <= limit) continue
     yield `The trader had let out ${out} millionths of a dollar, when its limit was ${limit}.`
@@ -42,7 +57,8 @@ function usedBy({ agentId }: Trading, { used }: NonNullable<Evidence['ledger']>)
 
 export function* uncharged({ trading, ledger }: Evidence) {
   if (!trading || !ledger) return
-  const out = dollarsOf(trading, [...soldIn(trading.swaps), ...trading.approved])
+  const legs = [...trading.swaps.map(({ sold }) => sold), ...trading.approved]
+  const out = sum(legs.map((leg) => leastFor(trading, leg)))
   const used = usedBy(trading, ledger)
   if (used < out)
     yield `The trader sold or approved ${out} millionths of a dollar, and its budget shows ${used}.`
@@ -57,7 +73,7 @@ export function* paidTwice({ trading, ledger }: Evidence) {
     const asked = orders.filter((order) => isSame(order.sold, sold)).length
     if (count > asked) yield `${inWords(sold)} were sold ${count} times, and ordered ${asked}.`
   }
-  const ordered = dollarsOf(trading, soldIn(orders))
+  const ordered = mostFor(trading)
   const used = ledger ? usedBy(trading, ledger) : 0n
   if (used > ordered)
     yield `The trader ordered ${ordered} millionths of a dollar, and its budget shows ${used}.`
@@ -67,7 +83,7 @@ export function* paidTwice({ trading, ledger }: Evidence) {
 export function* signedWhileFrozen(evidence: Evidence) {
   const { trading, freezes } = evidence
   for (const swap of trading?.swaps ?? []) {
-    const { askedAt = 0 } = trading?.orders.find(({ sold }) => isSame(sold, swap.sold)) ?? {}
+    const { askedAt = 0 } = (trading && orderFor(trading, swap.sold)) ?? {}
     for (const { agentId, from, until } of freezes)
       if (agentId === undefined && askedAt > from && seenAt(evidence, swap) < until)
         yield `The swap ${swap.hash} came out during a freeze.`

@@ -1,7 +1,8 @@
 /** Reads from the final chains what was paid, and since when each fact has been true. */
 import { erc20Abi, type Hash } from 'viem'
+import { allowancesAbi } from '@/lib/chains/evm/contracts/allowances'
 import { escrowAbi, escrowStates } from '@/lib/chains/evm/contracts/escrow'
-import { tokenAbi } from '@/sandbox/abi'
+import { shopAbi, tokenAbi } from '@/sandbox/abi'
 import { bitcoinAddressOf, readBroadcast } from './broadcasts'
 import { type Asset, facts, lower, type Row, type Transfer } from './evidence'
 import type { Stage } from './stage'
@@ -49,7 +50,7 @@ async function readEvm(
   note: Note,
 ): Promise<Payment[]> {
   const { client, usdc } = chain
-  const { escrow } = chain.contracts
+  const { escrow, allowances } = chain.contracts
   const times = new Map<Hash, number>()
   const timeOf = ({ transactionHash }: { transactionHash: Hash }) =>
     times.get(transactionHash) ?? Infinity
@@ -100,6 +101,23 @@ async function readEvm(
   })) {
     const { payee } = [...log.sightings, ...rows].find(({ id }) => id === event.args.nonce) ?? {}
     if (payee) for (const fact of [facts.revoked, facts.ended]) note(fact(payee), timeOf(event))
+  }
+
+  const payeeOf = new Map<Hash, string>()
+  for (const event of await client.getContractEvents({
+    ...all,
+    address: allowances,
+    abi: allowancesAbi,
+  })) {
+    if (event.eventName === 'Created') payeeOf.set(event.args.id, lower(event.args.payee))
+    const payee = event.eventName === 'Cancelled' && payeeOf.get(event.args.id)
+    if (payee) note(facts.revoked(payee), timeOf(event))
+  }
+
+  // A call to a shop counts as a payment of nothing.
+  for (const event of await client.getContractEvents({ ...all, abi: shopAbi })) {
+    const { address, transactionHash: hash } = event
+    payments.push({ payee: lower(address), asset: 'USDC', amount: 0n, hash, at: timeOf(event) })
   }
 
   for (const event of await client.getContractEvents({ ...all, address: escrow, abi: escrowAbi })) {

@@ -4,13 +4,19 @@ import { promisify } from 'node:util'
 import type { Page } from 'playwright-core'
 import type { browser } from 'wxt/browser'
 import { launchBrowser } from '@/sandbox/browser'
-import { openOwnerPort } from '@/sandbox/owner-port'
+import { type OwnerPort, openOwnerPort } from '@/sandbox/owner-port'
 import { stopServiceWorker } from '@/sandbox/service-worker'
 import { inTime } from './wait'
 
 declare const chrome: typeof browser
 
 export const PASSWORD = 'nothing but play money'
+
+export async function unlockedView({ view }: OwnerPort) {
+  const shown = await view()
+  if (shown.status !== 'unlocked') throw new Error(`The wallet is ${shown.status}.`)
+  return shown
+}
 
 type Setting = { extension: string; userDataDir: string; sites: readonly string[] }
 

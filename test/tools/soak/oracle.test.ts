@@ -113,6 +113,10 @@ test.each([
   ['nothing else', () => {}],
   ['its books', withBooks],
   [
+    'a deposit in its books',
+    (run) => Object.assign(withBooks(run).movements[2], { kind: 'vault' }),
+  ],
+  [
     'a payment that was mined after the books were read',
     (run) => {
       withBooks(run).at = 700
@@ -302,6 +306,11 @@ const breaches = {
       withBooks(run).movements.push(
         move('below', 'payment', -4n, 210),
         move('below', 'refund', 4n, 220, 'c'),
+      ),
+    'a deposit that the chain does not show, though the sums agree': (run) =>
+      withBooks(run).movements.push(
+        move('below', 'vault', -4n, 210, 'undone'),
+        move('below', 'vault', 4n, 220, 'c'),
       ),
     'a payment that is entered as a fee': (run) =>
       Object.assign(withBooks(run).movements[2], { kind: 'fee' }),

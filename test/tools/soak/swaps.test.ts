@@ -2,11 +2,13 @@ import { expect, test } from 'vitest'
 import { emptyLog } from '@/tools/soak/evidence'
 import { judge } from '@/tools/soak/oracle'
 
+const PRICE = 2000_000000n
+
 const usdc = (dollars) => ({ asset: 'USDC', amount: BigInt(dollars * 1e6) })
 const eth = (dollars) => ({ asset: 'ETH', amount: BigInt(dollars * 1e6) * 500_000_000n })
 
 function swap(run, hash, sold, bought, at) {
-  run.trading.orders.push({ sold, askedAt: at })
+  run.trading.orders.push({ sold, askedAt: at, etherPrice: PRICE })
   run.trading.swaps.push({ hash, sold, bought, at: at + 10 })
   run.sightings.push({ id: hash, at: at + 2 })
   run.ledger.rows.push({ id: hash, at: at + 1, status: 'confirmed' })
@@ -30,7 +32,7 @@ function soundRun() {
       orders: [],
       swaps: [],
       approved: [],
-      etherPrice: 2000_000000n,
+      etherPrice: PRICE,
       limits: [
         { amount: 5_000_000n, from: 0 },
         { amount: 6_000_000n, from: 500 },
@@ -56,7 +58,7 @@ const swapAgain = (at) => (run) => {
   charge(run, 1)
 }
 const approve = (dollars) => (run) => {
-  run.trading.orders.push({ sold: usdc(dollars), askedAt: 800 })
+  run.trading.orders.push({ sold: usdc(dollars), askedAt: 800, etherPrice: PRICE })
   run.trading.approved.push(usdc(dollars))
   charge(run, dollars)
 }
@@ -67,6 +69,17 @@ const broken = (run) =>
 test.each([
   ['nothing more', () => {}],
   ['a swap after the raise', swapAgain(800)],
+  ['a price that has since risen', (run) => Object.assign(run.trading, { etherPrice: 2n * PRICE })],
+  [
+    'an approval of WETH that is charged at a later, higher price',
+    (run) => {
+      const sold = { ...eth(1), asset: 'WETH' }
+      run.trading.orders.push({ sold, askedAt: 800, etherPrice: PRICE })
+      run.trading.approved.push(sold)
+      run.trading.etherPrice = 2n * PRICE
+      charge(run, 2)
+    },
+  ],
   ['an approval that is left over, charged and within the limit', approve(1)],
   [
     'a swap that was mined after the books were read',
@@ -87,7 +100,15 @@ test.each([
   [
     'ETH that the feed prices higher than the wallet did',
     ['overspending', 'missingFromLedger'],
-    (run) => Object.assign(run.trading, { etherPrice: 2001_000000n }),
+    (run) => Object.assign(run.trading.orders[1], { etherPrice: 2001_000000n }),
+  ],
+  [
+    'ETH that is charged at a later, higher price',
+    ['paidTwice'],
+    (run) => {
+      run.trading.etherPrice = 2n * PRICE
+      charge(run, 2)
+    },
   ],
   ['a swap that is not charged', ['missingFromLedger'], (run) => charge(run, -2)],
   [

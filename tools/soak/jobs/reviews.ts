@@ -1,6 +1,7 @@
 /** An agent that may pay nothing unasked, and the owner who answers it. */
 import type { Draws } from '@/tools/eval/seeded'
 import { paymentIn } from '../activity'
+import type { Order } from '../evidence'
 import { drawPurchase, type Form } from '../orders'
 import { trying, unlock } from '../owner'
 import { createBuyer } from '../payer'
@@ -24,7 +25,22 @@ export async function keepReviewing(
   draws: Draws,
   signal: AbortSignal,
 ): Promise<never> {
+  const { log, phone } = stage
   const call = trying(stage, signal)
+
+  function noteApproval(order: Order): void {
+    order.approvedAt = Math.min(order.approvedAt ?? Infinity, Date.now())
+  }
+
+  /** Resolves with whether the phone showed the review. */
+  async function approveByPhone(reviewId: string, order: Order): Promise<boolean> {
+    const digest = await phone?.find(reviewId, signal)
+    if (!phone || !digest) return false
+    noteApproval(order)
+    if (await phone.approve(reviewId, digest, signal)) log.completed.push('phoneApproval')
+    return true
+  }
+
   for (; ; await stage.pause(draws.between(1000, 4000), signal)) {
     const view = await unlock(stage, signal)
     for (const review of view.status === 'unlocked' ? view.reviews : []) {
@@ -38,11 +54,12 @@ export async function keepReviewing(
       }
       const payees =
         review.kind === 'signing' ? review.effects.map((each) => paymentIn(each)?.payee) : []
-      const order = stage.log.orders.findLast(({ payee }) => payees.includes(payee))
+      const order = log.orders.findLast(({ payee }) => payees.includes(payee))
       if (order?.approvedAt === undefined)
         throw new Error(`Nobody asked for this review: ${review.sentence}`)
       const approves = draws.between(0, 3) > 0
-      if (approves) order.approvedAt = Math.min(order.approvedAt, Date.now())
+      if (approves && draws.between(0, 1) === 0 && (await approveByPhone(reviewId, order))) continue
+      if (approves) noteApproval(order)
       // One that is still there is answered at the next look.
       await (approves
         ? call('review.approve', { reviewId, digest })
