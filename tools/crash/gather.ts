@@ -1,5 +1,6 @@
 /** Reads how a run ended: from the chains themselves, and from the owner's screens. */
 import { type Hex, parseEventLogs, type RpcLog, type RpcTransactionReceipt } from 'viem'
+import { encodeJson } from '@/lib/base/text/json'
 import { SECOND } from '@/lib/base/time/duration'
 import { escrowAbi, escrowStates } from '@/lib/chains/evm/contracts/escrow'
 import { isUnmined } from '@/lib/core/ledger/status'
@@ -89,7 +90,10 @@ async function readBooks(world: World, from: number, payments: Payment[]): Promi
   const { agents, evm, clock, others, log, until } = world
   const call = insisting(world)
   const at = Date.now()
-  await until('the books', () => sync(call))
+  await until('the books', async () => {
+    if (await sync(call)) return true
+    throw new Error(encodeJson((await call('books.sync', { notBefore: Date.now() })).problems))
+  })
   const holdings = await until('the holdings', () => lookAtHoldings(call))
   const statements = await readStatements(agents, call, from)
   const reported = await readMovements(call)

@@ -125,13 +125,15 @@ export function installClock(start: number, patch: Patch) {
     })
   }
 
+  const isWorking = () => program.calls > 0 && program.waits === 0
+
   /** Waits until all that is left waits for an event. */
   async function untilIdle(): Promise<void> {
-    for (let quietTasks = 0; quietTasks < 2; quietTasks++) {
-      const isWorking = program.calls > 0 && program.waits === 0
-      if (immediates > 0 || held.size > 0 || isWorking) quietTasks = 0
-      if (held.size > 0) await Promise.allSettled(held)
-      else await (isWorking ? reallySleep(1) : nextTask())
+    for (let quietTasks = 0; quietTasks < 2; ) {
+      await Promise.allSettled(held)
+      await (isWorking() ? reallySleep(1) : nextTask())
+      // Only after a task has all that followed from the last one begun.
+      quietTasks = immediates > 0 || held.size > 0 || isWorking() ? 0 : quietTasks + 1
     }
   }
 
