@@ -10,7 +10,7 @@ import {
   submitSchema,
 } from '@/lib/api/provider/payments'
 import { identifyAddress } from '@/lib/base/asset/any-address'
-import { createKeyedMutex } from '@/lib/base/concurrency/mutex'
+import { createMutexes } from '@/lib/base/concurrency/mutex'
 import { waitAtMost } from '@/lib/base/concurrency/wait'
 import { fromFailure, WalletError } from '@/lib/base/errors/wallet-error'
 import { SECOND } from '@/lib/base/time/duration'
@@ -206,7 +206,7 @@ function asDuplicate(found: Tracked, notice: string): Started {
 type Repeatable = Options & { again?: boolean | undefined }
 type Marks = Pick<Memo, 'isOwnSwap' | 'fingerprint'>
 
-const withLock = createKeyedMutex<string>()
+const lockOf = createMutexes<string>()
 
 /**
  * Tracks a request whose calls depend on the moment, such as an approval that adds to
@@ -244,7 +244,7 @@ export async function startPlan(
     ...(idempotencyKey && { idempotencyKey }),
   }
   let repeat: Repeat | undefined = replayOf(invocation, asked)
-  const found = await withLock(scope, () =>
+  const found = await lockOf(gate)(scope, () =>
     gate.track({ key, memo }, async () => {
       repeat = undefined
       const { site, ask } = await plan(requestId)
