@@ -63,7 +63,7 @@ test('a passkey’s threshold goes by the asset, and not by its worth', async ()
   expect(tiers).toEqual(['biometric', 'review'])
 })
 
-test('the remote command pays under a grant, and the wallet counts that in dollars', async () => {
+test('a remote agent pays under a grant, and the wallet counts that in dollars', async () => {
   const rig = await createGrantRig()
   await refreshFeeds(rig.chain)
   await nameFeed(rig)
@@ -72,8 +72,8 @@ test('the remote command pays under a grant, and the wallet counts that in dolla
   await rig.chain.fund(machine.address, { eth: '1' })
   const terms = { isCoin: true, amount: parseEther('0.1'), period: 0 }
   await machine.use(await grantTo(rig, machine.address, terms))
-  expect(await machine.reins.json('pay', A, '0.04')).toMatchObject({ exit: 0 })
-  expect(await rig.chain.client.getBalance({ address: A })).toBe(parseEther('0.04'))
+  await (await machine.connect()).pay({ to: A, amount: '0.04' })
+  await expect.poll(() => rig.chain.client.getBalance({ address: A })).toBe(parseEther('0.04'))
   await rig.wallet.tracker.catchUp(rig.page.agentId, rig.chain.chainId)
   expect(await rig.page.used()).toBe('200')
 })

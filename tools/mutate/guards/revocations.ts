@@ -73,7 +73,7 @@ export const revocationGuards = [
     ],
   ]),
   ...guardsIn('features/grants/narrowed', [
-    ['a shorter list revokes', '«before.includes(name)»', 'false', freeze('to a shorter list')],
+    ['a shorter list revokes', '«before.includes(name)»', 'false', freeze('a grant for anyone')],
   ]),
   ...guardsIn('features/grants/lowered', [
     [
