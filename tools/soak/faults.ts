@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { Draws } from '@/tools/eval/seeded'
 import { errorForms, type NodeFault } from './node-faults'
 import type { Stage } from './stage'
-import { until } from './wait'
+import { isStarved, until } from './wait'
 
 /** How many of each are in a deck of 40. */
 const deck = {
@@ -21,8 +21,6 @@ const deck = {
 export type Kind = keyof typeof deck
 const DECK_SIZE = Object.values(deck).reduce((sum, count) => sum + count)
 export const kinds = Object.keys(deck) as Kind[]
-
-const KILLS: Kind[] = ['serviceWorker', 'offscreen', 'bridge', 'browser']
 
 const MOST_ARMED = 6
 /** After each deck. Funding a deal takes some 30 s of a busy node, and starts over at each restart. */
@@ -82,6 +80,7 @@ function createStriker(stage: Stage, draws: Draws, signal: AbortSignal) {
   const { log, victim, nodeFaults, network } = stage
   const toss = () => draws.between(0, 1) === 0
   const aim = () => ({ hitsBroadcast: draws.between(0, 3) === 0, isHeard: toss() })
+  const pause = () => sleep(draws.between(0, 600), undefined, { signal })
   let stalls = 0
 
   async function arm(fault: NodeFault): Promise<void> {
@@ -91,6 +90,7 @@ function createStriker(stage: Stage, draws: Draws, signal: AbortSignal) {
 
   /** Most kills wait until the wallet answers again. The rest catch the wallet as it recovers. */
   async function kill(name: string, attempt: () => Promise<boolean>): Promise<void> {
+    await until('the owner to get through', () => !isStarved(), signal)
     await until(name, attempt, signal)
     const before = log.calls.length
     // The bridge is the last to come back, since it needs all the other parts.
@@ -126,9 +126,7 @@ function createStriker(stage: Stage, draws: Draws, signal: AbortSignal) {
   }
 
   return async (kind: Kind) => {
-    const wait = draws.between(0, 600)
-    // The wallet is no quicker at a higher speed, and must get to work before it is killed.
-    await (KILLS.includes(kind) ? sleep(wait, undefined, { signal }) : stage.pause(wait, signal))
+    await pause()
     await strikes[kind]()
     return kind
   }

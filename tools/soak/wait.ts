@@ -2,6 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { LONG_PATIENCE, PATIENCE } from './oracle'
 
 const POLL = 10
+const STARVED_AFTER = PATIENCE / 4
+const insisted = new Set<{ since: number }>()
 let lastFaultAt = 0
 /** Work of many transactions. Any fault can send it back to its start, so it is timed from the last. */
 const SLOW = { patience: LONG_PATIENCE, poll: 1000, setBackAt: () => lastFaultAt }
@@ -36,16 +38,24 @@ export const untilDone = <Value>(
 
 /** Tries again whatever a fault cuts off. */
 export async function insist<Value>(attempt: () => Promise<Value>, signal: AbortSignal) {
-  const deadline = Date.now() + PATIENCE
-  for (;;) {
-    try {
-      return await attempt()
-    } catch (error) {
-      if (Date.now() > deadline) throw error
-      await sleep(10 * POLL, undefined, { signal })
+  const work = { since: Date.now() }
+  insisted.add(work)
+  try {
+    for (;;) {
+      try {
+        return await attempt()
+      } catch (error) {
+        if (Date.now() > work.since + PATIENCE) throw error
+        await sleep(10 * POLL, undefined, { signal })
+      }
     }
+  } finally {
+    insisted.delete(work)
   }
 }
+
+/** On a busy machine, kills can come faster than a password is checked. They must then wait. */
+export const isStarved = () => [...insisted].some(({ since }) => Date.now() > since + STARVED_AFTER)
 
 /** For work that would otherwise hang the run. */
 export function inTime<Value>(what: string, work: Promise<Value>): Promise<Value> {
