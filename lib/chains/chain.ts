@@ -5,7 +5,7 @@ import type { TransactionBuilder } from './builder'
 import type { Signatures } from './effects/description'
 import type { Fee, Intent } from './effects/effect'
 import type { Pull } from './effects/row'
-import type { FeeHelp } from './fee-help'
+import type { Cover, FeeHelp } from './fee-help'
 import type { ReadFlows, Source, Unread } from './flow'
 import type { Network } from './network'
 import type { Nodes } from './nodes/nodes'
@@ -21,6 +21,8 @@ export type Prepared = {
   fee?: Fee | undefined
   /** If the address pays though it was offered help: the coin that this request leaves it. */
   spare?: bigint | undefined
+  /** For a token's transfer, the balance that it counts on. */
+  cover?: Cover | undefined
 }
 
 /** `fee` is set only if it changed. It is then judged anew, and a rise is shown to the owner. */

@@ -34,6 +34,7 @@ import { reprice } from './reprice'
 import { type BareCall, balanceChanges, COIN_EMITTER, nftsReceived, simulate } from './simulate'
 import { transferCalls } from './tempo/calls'
 import { prepareExpiring, startingAt } from './tempo/expiring'
+import { forgetReadings, renewCount } from './transfer-quote'
 import { vaultAt } from './vaults'
 
 const MAX_SIMULATED_TOKENS = 20
@@ -140,8 +141,7 @@ export function evmChain(registry: Registry, chainId: number, account: Address):
         return [{ payload }]
       }
       const funder = ask.funder as Address | undefined
-      const isListed = (token: Address) => listedToken(token) !== undefined
-      const payer = { ...help, node: node(), account, coin, funder, isListed }
+      const payer = { ...help, node: node(), account, coin, funder, listedToken }
       if (ask.kind === 'transfers') return prepareTransfers(payer, ask.transfers)
       if (ask.kind === 'evm-calls')
         return prepareCalls(payer, await atomically(payer.node, account, ask))
@@ -216,7 +216,14 @@ export function evmChain(registry: Registry, chainId: number, account: Address):
 
     hashOf: (raw: Hex, payload) => (isSignedLast(payload) ? keccak256(raw) : undefined),
 
-    broadcast: (raw: Hex, options) => broadcast(node(), raw, options?.isRepeat === true),
+    async broadcast(raw: Hex, options) {
+      const isRepeat = options?.isRepeat === true
+      const sending = broadcast(node(), raw, isRepeat)
+      if (!isRepeat) renewCount(node(), account)
+      const reception = await sending.catch(() => undefined)
+      if (isRepeat || reception !== 'taken') forgetReadings(node(), account)
+      return sending
+    },
 
     facilitate: ({ typedData }, signature: Hex) =>
       facilitate(node(), network.facilitatorUrl, typedData, signature),

@@ -19,6 +19,8 @@ type Nonces = {
 /** In multiples of `headLife`. Only a transaction sent from elsewhere can outdate a count. */
 const COUNT_LIFE = 10
 
+export const countLife = (node: Node) => COUNT_LIFE * headLife(node)
+
 /** How many transactions the account has sent as of a block. */
 export function countAt(
   node: Node,
@@ -34,7 +36,7 @@ export function countAt(
 
 /** The node's count with those that wait. One that was read ahead for this request will do. */
 export function pendingCount(node: Node, account: Address): Promise<number> {
-  const life = Math.max(COUNT_LIFE * headLife(node), sinceBegun(node.nodes))
+  const life = Math.max(countLife(node), sinceBegun(node.nodes))
   return countAt(node, account, 'pending', life)
 }
 

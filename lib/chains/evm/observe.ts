@@ -23,6 +23,7 @@ import { relayedState } from './relayed-outcome'
 import { TRANSFER_TOPIC } from './simulate'
 import { expiringState } from './tempo/expiring-outcome'
 import { isFeeLog } from './tempo/protocol'
+import { forgetReadings } from './transfer-quote'
 import { createUseFinder } from './use'
 import { isProxied, isUpTo } from './x402-proxies'
 
@@ -96,12 +97,15 @@ export function observe(node: Node, account: Address, confirmations: number): Ob
   }
 
   return {
-    transaction(sent, { isLate } = { isLate: true }) {
+    async transaction(sent, { isLate } = { isLate: true }) {
       const { payload, hash } = sent
       if (payload.kind === 'tempo-transaction') return expiringState(subject, payload, sent, isLate)
-      return payload.kind === 'evm-relayed-transaction'
-        ? relayedState({ ...subject, permission }, payload.typedData, { hash, isLate })
-        : stateOf(subject, sent, isLate)
+      if (payload.kind === 'evm-relayed-transaction')
+        return relayedState({ ...subject, permission }, payload.typedData, { hash, isLate })
+      const is = await stateOf(subject, sent, isLate)
+      const hasFailed = is.state === 'mined' ? !is.succeeded : is.state !== 'waiting'
+      if (hasFailed) forgetReadings(node, account)
+      return is
     },
     async gather(hashes, first) {
       const found = await gatherReceipts(node, hashes, { first, confirmations })

@@ -1,6 +1,5 @@
 /** Who pays the gas of a request: its own address, a facilitator, or the owner's account. */
 import type { Address } from 'viem'
-import type { Asset } from '@/lib/base/asset/asset'
 import type { Prepared } from '../chain'
 import { type FeeHelp, lacksFee } from '../fee-help'
 import type { Call, Transfer } from '../request'
@@ -11,22 +10,17 @@ import { balanceOf } from './contract'
 import { readCall } from './decode/calldata'
 import { erc20Calls } from './decode/erc20'
 import { limitAlone } from './gas'
-import { learned, type Node } from './node'
-import { costOf, type Priced, paidFrom, quoteCalls } from './prepare'
+import { learned } from './node'
+import { costOf, type Priced, paidFrom, type Quote, quoteCalls } from './prepare'
 import { authorizationFor, plainCallOf, STAND_IN_SIGNATURE, submissionOf } from './relay'
 import { assertSignable } from './tempo/protocol'
 import { transferLimit } from './transfer-gas'
+import { quoteTransfer, type Sender } from './transfer-quote'
 import { unfundedCall } from './unfunded'
 import { redeemCall } from './vaults'
 
 /** `funder` gives the account what it lacks once the request is allowed. */
-export type Payer = FeeHelp & {
-  node: Node
-  account: Address
-  coin: Asset
-  funder: Address | undefined
-  isListed(token: Address): boolean
-}
+export type Payer = FeeHelp & Sender & { funder: Address | undefined }
 
 export function callFor({ asset, to, amount, keep, redeems }: Transfer, account: Address): Call {
   return redeems && amount !== 'all'
@@ -41,14 +35,14 @@ const asPrepared = ({ transaction, fee }: Priced): Prepared => ({
 
 /** The call as a relayed transfer, if it is a plain transfer that `relayer` can take. */
 async function relayed(
-  { node, account, isListed, owner }: Payer,
+  { node, account, listedToken, owner }: Payer,
   { to: token, value: coin, data, nonce }: Call,
   relayer: RelayedTransfer['relayer'],
 ): Promise<RelayedTransfer | undefined> {
   const { facilitatorUrl, usdc } = node.network
   // The owner's account calls the token, so it must be one that the owner believes in.
   const isTaken =
-    relayer === 'owner' ? owner && token && isListed(token) : facilitatorUrl && token === usdc
+    relayer === 'owner' ? owner && token && listedToken(token) : facilitatorUrl && token === usdc
   const call = readCall(erc20Calls, data)
   if (!token || !isTaken || call?.functionName !== 'transfer') return undefined
   const [to, value] = call.args
@@ -85,21 +79,34 @@ function readHelp(payer: Payer, calls: readonly Call[], areApart: boolean) {
 /** The accounts whose last request could not pay its own fee. */
 const shortAccounts = learned(() => new Set<Address>())
 
-/** An address that can pay its own fees does. */
 export async function prepareCalls(
   payer: Payer,
   calls: readonly Call[],
   areApart = calls.length === 1,
 ): Promise<Prepared[]> {
-  const { node, account, coin, owner, funder, promised } = payer
+  const { node, account, coin, owner, funder } = payer
   if (node.network.tempo) calls.forEach(assertSignable)
   const short = shortAccounts(node)
   // It will most likely need help again, so that is read in the same round trip.
   const early =
     owner && !funder && short.has(account) ? readHelp(payer, calls, areApart) : undefined
-  const { priced, balance } = await quoteCalls(node, account, coin, calls, funder !== undefined)
+  const quoting = funder ? undefined : quoteTransfer(payer, calls)
+  const quote = await (quoting ?? quoteCalls(node, account, coin, calls, funder !== undefined))
   short.delete(account)
-  if (funder) return priced.map(asPrepared)
+  if (funder) return quote.priced.map(asPrepared)
+  const help = () => early ?? readHelp(payer, calls, areApart)
+  const prepared = await withPayers(payer, calls, areApart, quote, help)
+  return prepared.map((each) => ({ ...each, cover: quote.cover }))
+}
+
+/** An address that can pay its own fees does. */
+async function withPayers(
+  { node, account, coin, owner, promised }: Payer,
+  calls: readonly Call[],
+  areApart: boolean,
+  { priced, balance }: Quote,
+  help: () => ReturnType<typeof readHelp>,
+): Promise<Prepared[]> {
   const spare = balance - costOf(priced)
   const onItsOwn = () => paidFrom(balance, coin, calls, priced).map(asPrepared)
   const sent = priced.reduce((sum, { transaction }) => sum + coinSentBy(transaction), 0n)
@@ -108,8 +115,8 @@ export async function prepareCalls(
   if (!isOffered || sent > balance || calls.some(({ value }) => value === 'all')) return onItsOwn()
   if (spare >= promised) return onItsOwn().map((each) => ({ ...each, spare }))
 
-  if (owner) short.add(account)
-  const { relays, ownersBalance } = early ?? readHelp(payer, calls, areApart)
+  if (owner) shortAccounts(node).add(account)
+  const { relays, ownersBalance } = help()
   const supplied = (own: Priced) => asPrepared({ ...own, fee: { ...own.fee, sponsor: 'supplies' } })
   const byOthers = await relays
   const helped = priced.map((own, at) => byOthers[at] ?? (owner ? supplied(own) : undefined))

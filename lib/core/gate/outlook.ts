@@ -24,8 +24,11 @@ export const isSent = ({ feePayer, steps }: Order) =>
   feePayer !== undefined && !steps.some(({ payload }) => isSignOnly(payload))
 
 /** Prepares to read one address's funds. The ledger comes first, so that no payment is missed. */
-export async function fundsAt({ ledger, tracker, chainAt }: GateDeps, place: Place) {
-  const chain = chainAt(place, { priority: 'owner' })
+export async function fundsAt(
+  { ledger, tracker, chainAt }: GateDeps,
+  place: Place,
+  chain = chainAt(place, { priority: 'owner' }),
+) {
   if (!chain.isInBlock) await tracker.catchUpAt(place)
   const open = (await ledger.openAt('transaction', place)).filter(
     ({ status }) => status === 'pending',
@@ -64,7 +67,7 @@ function needsOf({ steps }: Order, simulation: Simulation | undefined): Outlay[]
   return [...losses, ...outlay.filter(({ asset }) => isCoin(asset))]
 }
 
-function shortfall({ asset, amount, held, promised }: Outlay & Funds): Obstacle {
+export function shortfall({ asset, amount, held, promised }: Outlay & Funds): Obstacle {
   // A sum in the coin includes a fee, whose last digits nobody reads.
   const rounded = asset.contract ? amount : roundUp(amount, 4)
   const [needed, has, leaving] = [rounded, held, promised].map((sum) => formatAmount(sum, asset))

@@ -5,6 +5,7 @@ import type { RulesFor } from './authority'
 import type { GateDeps } from './deps'
 import { assertMaySign } from './identify'
 import { keepsLock, type NonceLock, nonceHolderOf, sequenced } from './nonces'
+import { assertNoOverdraft } from './overdraft'
 import { type PriceReading, readPrices } from './pricing'
 import { readAhead } from './read-ahead'
 import type { Admission, Order, Sender } from './request'
@@ -47,6 +48,7 @@ export function createPipeline(
       const [{ order: ready, payloads }, prices] = await Promise.all([
         sequenced(deps, current, since),
         Promise.resolve(pricing).then((earlier) => pricesOf(current, earlier)),
+        assertNoOverdraft(deps, current),
       ])
 
       // 4. Decide: allow, review or deny.

@@ -85,6 +85,7 @@ export async function readOrder(
   const order = {
     ...sender,
     spare: prepared.at(-1)?.spare,
+    cover: prepared.at(-1)?.cover,
     steps: await withPrepaid(deps, signer, steps),
   }
   assertMayUpgrade(deps, order)

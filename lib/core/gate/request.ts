@@ -1,4 +1,5 @@
 /** What is put to the gate, and on whose authority. */
+import type { Cover } from '@/lib/chains/fee-help'
 import type { DerivedAddress } from '@/lib/chains/place'
 import { type Ask, isTransaction } from '@/lib/chains/request'
 import type { Entry, Memo, Purpose } from '../ledger/entry'
@@ -70,6 +71,8 @@ export type Order = Sender & {
   steps: Step[]
   /** The coin that it leaves, if the address pays its own fee and need not have. */
   spare?: bigint | undefined
+  /** See `Prepared.cover`. */
+  cover?: Cover | undefined
 }
 
 /** Whether its address must be sent something before it can be signed. */

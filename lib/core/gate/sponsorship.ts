@@ -1,6 +1,7 @@
 /** When the owner's account may pay an agent's network fee, and what it may sign for that. */
 import { sameAddress } from '@/lib/base/asset/address'
 import { toUnits } from '@/lib/base/asset/amount'
+import type { Asset } from '@/lib/base/asset/asset'
 import { max } from '@/lib/base/asset/bounds'
 import { WalletError } from '@/lib/base/errors/wallet-error'
 import type { Effect } from '@/lib/chains/effects/effect'
@@ -35,7 +36,12 @@ export function helpFor(deps: GateDeps, sender: Sender): FeeHelp {
     : ['owner', 'approval', 'upgrade'].includes(authority.kind)
   if (pocket || purpose) return { promised: 0n }
   const owner = isAllowed && accountId !== OWNER && deps.addressAt({ accountId: OWNER, chainId })
-  return { promised: promisedAt(deps, signer), ...(owner && { owner }) }
+  const outflowOf = ({ id }: Asset) => deps.ledger.totals.pool(accountId, outflowPool(id))
+  return {
+    promised: promisedAt(deps, signer),
+    ...(owner && { owner }),
+    ...(authority.kind === 'policy' && { outflowOf }),
+  }
 }
 
 /** Whether requests that were read beside this one have taken the coin that it counted on. */

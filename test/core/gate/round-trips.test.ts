@@ -89,8 +89,10 @@ describe('transfers that are asked for together', () => {
     const amounts = [6000, 5000, 20_000]
     const paying = amounts.map((amount, at) => () => rig.page.pay(payee(at), amount))
     const [first, second, tooMuch] = await together(rig, paying)
+    second.catch(() => {})
     expect(await reasonOf(tooMuch)).toBe('WOULD_REVERT')
-    await Promise.allSettled([first, second])
+    await first
+    expect(await reasonOf(second)).toBe('INSUFFICIENT_FUNDS')
     expect(count(rig, 'eth_simulateV1')).toBe(1)
   })
 
