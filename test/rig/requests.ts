@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import { encodeFunctionData, parseUnits, toHex } from 'viem'
-import { freshen } from '@/lib/provider/waiting'
+import { waitAtMost } from '@/lib/base/concurrency/wait'
 import { tokenAbi } from '@/sandbox/abi'
 import { mined } from '@/sandbox/client'
 import { authorization, permit } from './typed-data'
@@ -76,7 +76,7 @@ export function requestsFor(page, from, rig) {
     /** What the first budget shows as used, once the tracker has looked at the chain. */
     async used(window = 'day') {
       const agent = rig.wallet.accounts.agents().find(({ address }) => address === from)
-      if (agent) await freshen(rig.wallet, agent.id, chain.chainId)
+      if (agent) await waitAtMost(5, rig.wallet.tracker.catchUp(agent.id, chain.chainId))
       const { budgets } = await page.request('aesp_getBudget')
       return budgets[0].windows.find((each) => each.window === window).used
     },
