@@ -15,7 +15,7 @@ const tracking = {
   chain: chainArgument,
   reason: reasonArgument,
   idempotencyKey: keyArgument,
-  again: z.boolean('must be true or false').optional(),
+  again: z.boolean('must be true or false').optional().describe('Only to do it twice.'),
 }
 
 async function send(call: Call, method: string, params: object) {
