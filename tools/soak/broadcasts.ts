@@ -63,7 +63,9 @@ export const readBroadcast: Record<Family, (raw: string) => Promise<Broadcast>> 
     return {
       id: keccak256(raw as Hex),
       slot: `${from} ${nonce}`,
-      recipients: [payeeIn(data), to].filter((each) => typeof each === 'string').map(lower),
+      recipients: [payeeIn(data), data !== '0x' && to]
+        .filter((each) => typeof each === 'string')
+        .map(lower),
     }
   },
   async solana(raw) {

@@ -32,12 +32,10 @@ export function connectDirectly(rpcUrls: readonly string[]) {
     return JSON.stringify({ ...answer, id })
   }
 
-  const headers = new Headers({ 'content-type': 'application/json' })
   globalThis.fetch = async (url, init) => {
     if (!ours.has(String(url))) return original(url, init)
     const text = await ask(String(url), String(init?.body))
-    // All that viem reads of a response. A real one costs more to build than the call does.
-    return { ok: true, headers, text: async () => text } as Response
+    return new Response(text, { headers: { 'content-type': 'application/json' } })
   }
 
   return {
