@@ -63,18 +63,20 @@ const views = [
 
 export type { BlockName }
 
-export function viewsOf<const Views extends Abi>(abi: Views) {
-  /** Undefined if the contract gives no answer. Throws if the node gives none. */
-  return async function view<
-    Name extends ContractFunctionName<Views, 'view'>,
-    const Args extends ContractFunctionArgs<Views, 'view', Name>,
-  >(
-    node: Node,
-    to: Address,
-    functionName: Name,
-    args: Args,
-    block: BlockName = 'latest',
-  ): Promise<ContractFunctionReturnType<Views, 'view', Name, Args> | undefined> {
+/** Undefined if the contract gives no answer. Throws if the node gives none. */
+type View<Views extends Abi> = <
+  Name extends ContractFunctionName<Views, 'view'>,
+  const Args extends ContractFunctionArgs<Views, 'view', Name>,
+>(
+  node: Node,
+  to: Address,
+  functionName: Name,
+  args: Args,
+  block?: BlockName,
+) => Promise<ContractFunctionReturnType<Views, 'view', Name, Args> | undefined>
+
+export function viewsOf<const Views extends Abi>(abi: Views): View<Views> {
+  return async (node, to, functionName, args, block = 'latest') => {
     const call = { abi, functionName, args }
     const data = encodeFunctionData(call as never)
     const result = await readState(node, { to, data }, block)
@@ -86,7 +88,7 @@ export function viewsOf<const Views extends Abi>(abi: Views) {
   }
 }
 
-export const view = viewsOf(views)
+export const view: View<typeof views> = viewsOf(views)
 
 export async function balanceOf(
   node: Node,
