@@ -22,11 +22,14 @@ async function tryGuards(chosen: readonly Guard[], signal: AbortSignal): Promise
 
   const problems: string[] = []
   const ran = new Set<number>()
+  let isStopped = false
   await withScratch(guards, (root) =>
     runTrials(root, trials, signal, (index, outcome, stop) => {
       const guard = chosen[index - baseline.length]
       if (ran.has(index)) problems.push(`"${trials[index]?.title}" names more than one test.`)
       ran.add(index)
+      // After a stop, the remaining trials are reported without having run.
+      if (guard && isStopped) return
       if (guard) {
         const verdict = verdictOf(outcome)
         const line = `${verdict.padEnd(9)} ${guard.file}: ${guard.name}`
@@ -35,7 +38,9 @@ async function tryGuards(chosen: readonly Guard[], signal: AbortSignal): Promise
       } else if (outcome.error !== undefined) {
         problems.push(`"${trials[index]?.title}" fails with every guard: ${outcome.error}`)
       }
-      if (index === baseline.length - 1 && problems.length > 0) stop()
+      if (index !== baseline.length - 1 || problems.length === 0) return
+      isStopped = true
+      stop()
     }),
   )
 

@@ -256,6 +256,9 @@ const TRADERS = [
   'slippage_increase',
 ]
 
+// Each makes some hundred thousand decisions, beside other files' chains.
+const slow = { timeout: 300_000 }
+
 /** Fails on a change that needs nothing and lets through more. Returns what the changes showed. */
 function tryOut(changes, numRuns) {
   const situations = fc.sample(situation, { seed: 20262, numRuns: 3000 })
@@ -284,7 +287,7 @@ function tryOut(changes, numRuns) {
   return seen
 }
 
-test('no change that needs nothing lets through a request that was stopped before', () => {
+test('no change that needs nothing lets through a request that was stopped before', slow, () => {
   const seen = tryOut(changes, 5000)
   // The changes are real ones, and the requests are keen enough to tell a widening when it comes.
   expect(seen.free).toBeGreaterThan(500)
@@ -293,7 +296,7 @@ test('no change that needs nothing lets through a request that was stopped befor
   expect([...seen.witnessed].filter((change) => !TRADERS.includes(change))).toHaveLength(23)
 })
 
-test('nor does such a change to a policy in dollars that swaps', () => {
+test('nor does such a change to a policy in dollars that swaps', slow, () => {
   const seen = tryOut(tradersChanges, 1500)
   expect(seen.narrowed).toBeGreaterThan(50)
   expect([...seen.witnessed]).toEqual(expect.arrayContaining(TRADERS))

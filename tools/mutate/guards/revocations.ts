@@ -53,7 +53,7 @@ export const revocationGuards = [
       'a freeze revokes unknown grants',
       'return «mayHaveUnknown(record(place))» ? [...known',
       'false',
-      recovery('a recall revokes'),
+      recovery('from the phrase a recall revokes'),
     ],
   ]),
   ...guardsIn('features/grants/revocation/unknown', [
