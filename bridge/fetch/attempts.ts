@@ -103,8 +103,12 @@ async function resultOf(job: Job, number: number): Promise<FetchResult> {
 export async function until<Result>(deadline: number, result: Promise<Result>) {
   if (deadline === Infinity) return result
   const waiting = new AbortController()
-  const timeUp = sleep(Math.max(0, deadline - performance.now()), undefined, waiting)
-  return Promise.race([result, timeUp]).finally(() => waiting.abort())
+  // A timer may fire just before its time, and a batch would then begin another purchase.
+  async function timeUp(): Promise<undefined> {
+    do await sleep(Math.max(0, deadline - performance.now()), undefined, waiting)
+    while (performance.now() < deadline)
+  }
+  return Promise.race([result, timeUp()]).finally(() => waiting.abort())
 }
 
 async function fromDisk({ record, request }: Job, number: number, deadline: number) {
